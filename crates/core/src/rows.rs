@@ -1,0 +1,97 @@
+//! What the file formats and the service hand each other.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use crate::Data;
+
+/// Whether the public sees a version.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    /// Only callers with a token see it.
+    #[default]
+    Draft,
+    /// Everyone sees it.
+    Published,
+}
+
+/// One document in one locale, as a file holds it.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct DocumentRow {
+    /// The collection's name.
+    pub collection: String,
+    /// The document's id, which its translations share.
+    pub id: Option<Uuid>,
+    /// The explicit path.
+    pub path: Option<String>,
+    /// The locale of `data`; the default if absent.
+    pub locale: Option<String>,
+    /// The status; the import's own if absent.
+    pub status: Option<Status>,
+    /// Former URLs, percent-encoded.
+    pub aliases: Vec<String>,
+    /// The field values.
+    pub data: Data,
+}
+
+/// One redirect, as a file holds it.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct RedirectRow {
+    /// The old URL, percent-encoded.
+    pub from: String,
+    /// The new URL; none for 410.
+    pub to: Option<String>,
+    /// The HTTP status; 301, or 410 without `to`, if absent.
+    pub status: Option<u16>,
+    /// Whether URLs below `from` follow too.
+    pub prefix: bool,
+}
+
+/// What a file reader finds next.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Entry<Row> {
+    /// Where it starts in the file, counted from 1.
+    pub line: u64,
+    /// What stands there.
+    pub finding: Finding<Row>,
+}
+
+/// The kinds of thing that a file reader finds.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Finding<Row> {
+    /// A row to import.
+    Row(Row),
+    /// Something invalid, which fails the import. The text names the cause.
+    Invalid(String),
+    /// Something past a limit, which fails the import. The text states the limit.
+    TooLarge(String),
+    /// Something left out on purpose.
+    LeftOut {
+        /// How many items this adds to the report's `skipped`.
+        skipped: u64,
+        /// What was left out, and why.
+        message: String,
+    },
+}
+
+/// One URL of a sitemap.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct SitemapUrl {
+    /// The canonical URL's path, percent-encoded.
+    pub url: String,
+    /// When the published version was saved.
+    pub modified: chrono::DateTime<chrono::Utc>,
+    /// The same document in each of its languages.
+    pub alternates: Vec<Alternate>,
+}
+
+/// A document's URL in one locale.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
+pub struct Alternate {
+    /// The value for `hreflang`.
+    pub locale: String,
+    /// The canonical URL's path, percent-encoded.
+    pub url: String,
+}

@@ -1,0 +1,1 @@
+//! Readable, unique and stable addresses for the documents of a CMS.

@@ -1,0 +1,1 @@
+//! The rules of docpath: writes, path policies and URL resolution.
