@@ -184,11 +184,11 @@ impl Cluster {
     pub(crate) fn copy_to(&self, home: &Path) -> Result<(), Error> {
         let _gate = self.locks.enter_gate()?;
         self.release()?;
-        self.refuse_outside_server()?;
         if self.locks.server_is_alive()? {
             let problem = "has to be copied but is in use; stop the docpath that uses it first";
             return Err(Error::unusable(&self.data, problem));
         }
+        self.refuse_outside_server()?;
         if self.private.exists() {
             files::run(Command::new("cp").arg("-RPp").arg(&self.private).arg(home))?;
             files::run(&mut Command::new("sync"))?;

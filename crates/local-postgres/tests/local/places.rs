@@ -66,6 +66,23 @@ fn a_copy_is_independent_of_its_original() {
 }
 
 #[test]
+fn a_copy_never_shares_a_running_server() {
+    let sandbox = sandbox();
+    let original = sandbox.start("closed/a");
+    copy(&sandbox, "closed/a", "closed/b");
+    if is_root() {
+        let refusal = sandbox.refusal("closed/b");
+        assert!(refusal.contains("is in use"), "{refusal}");
+    } else {
+        assert_ne!(
+            postmaster(sandbox.start("closed/b").url()),
+            postmaster(original.url())
+        );
+    }
+    assert!(answers(original.url()));
+}
+
+#[test]
 fn a_pointer_that_cannot_be_followed_is_refused() {
     let sandbox = sandbox();
     fs::write(sandbox.path("open/postgres-location"), "/no/such/cluster\n").unwrap();
