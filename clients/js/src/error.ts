@@ -1,0 +1,18 @@
+import type { ErrorCode, Problem } from './types.js';
+
+/** A request that failed. Branch on `code`; `message` is for people. */
+export class DocpathError extends Error {
+  override readonly name = 'DocpathError';
+  readonly code: ErrorCode;
+  /** The HTTP status, or 0 if there was no answer. */
+  readonly status: number;
+  /** Facts that depend on the code, such as the `suggestion` of an `ERR_PATH_CONFLICT`. */
+  readonly details: Problem['details'];
+
+  constructor(problem: Pick<Problem, 'code' | 'status' | 'detail' | 'details'>, options?: ErrorOptions) {
+    super(problem.detail, options);
+    this.code = problem.code;
+    this.status = problem.status;
+    this.details = problem.details;
+  }
+}

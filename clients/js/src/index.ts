@@ -1,0 +1,6 @@
+export { type Client, createClient } from './client.js';
+export type { CollectionClient } from './collection.js';
+export { DocpathError } from './error.js';
+export type { components, paths } from './schema.js';
+export type { ClientOptions } from './transport.js';
+export type * from './types.js';

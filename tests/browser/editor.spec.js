@@ -1,0 +1,245 @@
+import {
+  button,
+  editorOf,
+  expect,
+  expectAccessible,
+  expectToast,
+  link,
+  test,
+  textbox,
+  TOKEN,
+} from './fixtures.js';
+
+test('the journey: create, publish, rename, redirect, translate, conflict', async ({
+  page,
+  server,
+  client,
+  publish,
+  expectedFailures,
+}) => {
+  const [title, path, dialog] = [textbox(page, 'Title'), textbox(page, 'Path'), page.getByRole('dialog')];
+  const pages = client.collection('pages');
+
+  await page.goto(`${server.url}/admin`);
+  await expect(page.getByLabel('Token')).toHaveAttribute('type', 'password');
+  await page.getByLabel('Token').fill('not-the-token');
+  expectedFailures.push(401);
+  await button(page, 'Sign in').click();
+  await expect(page.getByRole('alert')).toHaveText("That is not an editor's token.");
+  await expectAccessible(page);
+  await page.getByLabel('Token').fill(TOKEN);
+  await button(page, 'Sign in').click();
+
+  await link(page, 'Pages').click();
+  await link(page, 'New document').click();
+  await title.fill('Our story');
+  await expect(path).toHaveAttribute('placeholder', 'Will be saved as "our-story"');
+  await button(page, 'Save').click();
+  await expect(path).toHaveValue('our-story');
+  expect((await client.resolve('/our-story')).kind).toBe('not_found');
+  await button(page, 'Publish').click();
+  await expectToast(page, 'Published.');
+  const { id, version } = await pages.findByPath('our-story');
+  await publish('pages', 'Early years', { parent: id });
+
+  await path.fill('history');
+  await expect(page.getByText('Unsaved changes to the path')).toBeVisible();
+  await button(page, 'Save').click();
+  await expect(dialog).toContainText(/From\/our-storyTo\/history1 descendant will move/);
+  await expectAccessible(page);
+  await button(dialog, 'Cancel').click();
+  expect((await pages.get(id)).path).toBe('our-story');
+  await button(page, 'Save').click();
+  await button(dialog, 'Change URL').click();
+  await expectToast(page, 'Path changed.');
+  expect(await pages.get(id, { status: 'any' })).toMatchObject({
+    path: 'history',
+    version,
+    status: 'published',
+  });
+  await expect(page.getByRole('region', { name: 'URL history' })).toContainText('our-story → history');
+
+  await link(page, 'URL tester').click();
+  await textbox(page, 'URL').fill('/our-story');
+  await button(page, 'Test').click();
+  await expect(page.getByRole('region', { name: 'Verdict' })).toContainText(
+    /301 RedirectLocation\/history.*former URL/,
+  );
+  await expectAccessible(page);
+
+  await link(page, 'Pages').click();
+  await link(page, 'Our story').click();
+  await link(page, 'de').click();
+  await expect(title).toHaveAttribute('placeholder', 'Our story');
+  await title.fill('Über früher');
+  await button(page, 'Publish').click();
+  await expect(path).toHaveValue('ueber-frueher');
+  expect((await client.resolve('/de/ueber-frueher')).document.data.title).toBe('Über früher');
+
+  await link(page, 'Pages').first().click();
+  await link(page, 'New document').click();
+  await title.fill('History');
+  await textbox(page, 'Body').fill('Typed with care');
+  expectedFailures.push(409);
+  await button(page, 'Publish').click();
+  await button(page.getByRole('alert'), 'Use "history-2"').click();
+  await button(page, 'Publish').click();
+  await expect(page.getByRole('heading', { level: 1 })).toHaveText('History');
+  expect((await pages.findByPath('history-2')).data.body).toBe('Typed with care');
+
+  await button(page, 'Sign out').click();
+  await page.reload();
+  await expect(page.getByLabel('Token')).toBeVisible();
+});
+
+test('content is saved without a question, and leaves the path alone', async ({
+  page,
+  open,
+  publish,
+  client,
+}) => {
+  const post = await publish('posts', 'Sticky');
+  await open(editorOf(post));
+  await textbox(page, 'Title').fill('Sticky, revised');
+  await button(page, 'Save').click();
+  await expect(page.getByText('Published, with draft')).toBeVisible();
+  expect(await client.collection('posts').get(post.id, { status: 'any' })).toMatchObject({
+    path: 'sticky',
+    version: 2,
+  });
+});
+
+test('a conflict on a rename writes nothing and loses nothing', async ({ page, open, publish, client }) => {
+  await publish('posts', 'Wanted');
+  const post = await publish('posts', 'Wanting');
+  const stored = () => client.collection('posts').get(post.id, { status: 'any' });
+  await open(editorOf(post));
+  await expect(textbox(page, 'Path')).toHaveValue('wanting');
+  await textbox(page, 'Body').fill('New text');
+  await textbox(page, 'Path').fill('wanted');
+  await button(page, 'Save').click();
+  await button(page.getByRole('alert'), 'Use "wanted-2"').click();
+  expect(await stored()).toMatchObject({ path: 'wanting', version: 1 });
+  await button(page, 'Save').click();
+  await button(page, 'Change URL').click();
+  await expectToast(page, 'Path changed. Draft saved.');
+  expect(await stored()).toMatchObject({ path: 'wanted-2', version: 2, data: { body: 'New text' } });
+});
+
+test('a stale save, or leaving, loses nothing unasked', async ({
+  page,
+  open,
+  publish,
+  client,
+  expectedFailures,
+}) => {
+  const post = await publish('posts', 'Contested');
+  const posts = client.collection('posts');
+  await open(editorOf(post));
+  await textbox(page, 'Body').fill('Mine');
+  await posts.update(post.id, { data: { title: 'Contested', body: 'Theirs' } });
+  expectedFailures.push(412);
+  await button(page, 'Save').click();
+  await expect(page.getByRole('alert')).toContainText('someone else has changed');
+  await link(page, 'de').click();
+  await button(page.getByRole('dialog'), 'Cancel').click();
+  await expect(textbox(page, 'Body')).toHaveValue('Mine');
+  await button(page, 'Save mine anyway').click();
+  await expectToast(page, 'Draft saved.');
+  expect((await posts.get(post.id, { status: 'any' })).data.body).toBe('Mine');
+
+  await textbox(page, 'Body').fill('Abandoned');
+  await link(page, 'Redirects').click();
+  await button(page, 'Discard').click();
+  await expect(page.getByRole('heading', { level: 1 })).toHaveText('Redirects');
+});
+
+test('restore, unpublish, duplicate, delete and undelete', async ({
+  page,
+  open,
+  publish,
+  client,
+  expectedFailures,
+}) => {
+  const post = await publish('posts', 'Phoenix');
+  await client.collection('posts').update(post.id, { data: { title: 'Ashes' } });
+  await open(editorOf(post));
+  await button(page, 'Restore version 1').click();
+  await expect(textbox(page, 'Title')).toHaveValue('Phoenix');
+  await button(page, 'Unpublish').click();
+  await expectToast(page, 'Unpublished.');
+  expect((await client.resolve('/posts/phoenix')).kind).toBe('not_found');
+
+  await button(page, 'Duplicate').click();
+  await expect(textbox(page, 'Path')).toHaveValue(/^phoenix-/);
+  const copyPath = await textbox(page, 'Path').inputValue();
+  await button(page, 'Delete').click();
+  await button(page.getByRole('dialog'), 'Delete').click();
+  await link(page, 'Deleted').click();
+  await publish('posts', 'Squatter', { path: copyPath });
+  expectedFailures.push(409);
+  await button(page.getByRole('row', { name: copyPath }), 'Undelete').click();
+  const offered = await page.getByRole('dialog').locator('code').textContent();
+  await button(page.getByRole('dialog'), 'Undelete').click();
+  await expect(textbox(page, 'Path')).toHaveValue(offered);
+});
+
+test('every type of field is written, and survives a later save', async ({ page, open, publish, client }) => {
+  const report = await publish('posts', 'Fair report');
+  const field = (label) => page.getByLabel(label, { exact: true });
+  await open('collections/events/new');
+  const typed = {
+    Title: 'Fair',
+    'Starts at': '2031-05-04T18:30',
+    'Ends on': '2031-05-06',
+    Doors: '17:45',
+    Seats: '0',
+    Summary: 'Short',
+    Extra: '{',
+  };
+  for (const [label, text] of Object.entries(typed)) await field(label).fill(text);
+  await expect(textbox(page, 'Path')).toHaveAttribute('placeholder', 'Will be saved as "2031/fair"');
+  await button(page, 'Save').click();
+  await expect(field('Extra')).toBeFocused();
+  await field('Extra').fill('{"a": [1]}');
+  await field('Free').selectOption('No');
+  await field('Kind').selectOption('talk');
+  await field('Report').fill('fair-rep');
+  await expect(page.locator('datalist option')).toHaveAttribute('value', report.id);
+  await field('Report').fill(report.id);
+  for (const room of ['Hall', 'Attic', 'Yard']) {
+    await button(page, 'Add item').click();
+    await page.keyboard.type(room);
+  }
+  await button(page, 'Move up').nth(1).click();
+  await button(page, 'Remove').nth(2).click();
+  await button(page, 'Add quote').click();
+  await page.keyboard.type('Welcome');
+  await button(page, 'Save').click();
+  await expect(textbox(page, 'Path')).toHaveValue('2031/fair');
+
+  const events = client.collection('events');
+  const { id, data } = await events.findByPath('2031/fair');
+  expect(data).toEqual({
+    title: 'Fair',
+    starts_at: '2031-05-04T18:30:00Z',
+    ends_on: '2031-05-06',
+    doors: '17:45',
+    seats: 0,
+    free: false,
+    kind: 'talk',
+    extra: { a: [1] },
+    report: report.id,
+    seo: { summary: 'Short' },
+    rooms: [{ room: 'Attic' }, { room: 'Hall' }],
+    programme: [{ _type: 'quote', text: 'Welcome' }],
+  });
+
+  const precise = { ...data, starts_at: '2031-05-04T18:30:00.123456+05:30', seo: { summary: 'One\r\nTwo' } };
+  await events.update(id, { data: precise });
+  await page.reload();
+  await field('Seats').fill('12');
+  await button(page, 'Save').click();
+  await expectToast(page, 'Published.');
+  expect((await events.get(id)).data).toEqual({ ...precise, seats: 12 });
+});

@@ -1,0 +1,89 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import AxeBuilder from '@axe-core/playwright';
+import { test as base, expect } from '@playwright/test';
+import { createClient } from '@docpath/client';
+import { startServer, TOKEN } from '../../clients/js/test/server.js';
+
+export { expect, TOKEN };
+
+export const test = base.extend({
+  /** Another origin, which stands for a CMS's own admin. It serves whatever its `html` is. */
+  cms: [
+    async ({}, use) => {
+      const cms = { html: '' };
+      const server = createServer((_, response) =>
+        response.writeHead(200, { 'content-type': 'text/html; charset=utf-8' }).end(cms.html),
+      );
+      await once(server.listen(0, '127.0.0.1'), 'listening');
+      await use(Object.assign(cms, { url: `http://127.0.0.1:${server.address().port}` }));
+      server.close().closeAllConnections();
+    },
+    { scope: 'worker' },
+  ],
+
+  server: [
+    async ({ cms }, use) => {
+      const server = await startServer(
+        '--config',
+        join(import.meta.dirname, 'site.toml'),
+        '--cors-origin',
+        cms.url,
+      );
+      await use(server);
+      await server.stop();
+    },
+    { scope: 'worker', timeout: 120_000 },
+  ],
+
+  client: ({ server }, use) => use(createClient({ url: server.url, token: TOKEN })),
+
+  /** Publishes a document with a title. */
+  publish: ({ client }, use) =>
+    use((collection, title, options) =>
+      client.collection(collection).create({ data: { title }, status: 'published', ...options }),
+    ),
+
+  /** The failed requests that a test causes on purpose, in order: Chromium logs each as an error. */
+  expectedFailures: ({}, use) => use([]),
+
+  /** A page that fails its test on a console error, an alert, or a serious finding of axe at the end. */
+  page: async ({ page, expectedFailures }, use) => {
+    const errors = [];
+    page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
+    page.on('pageerror', (error) => errors.push(String(error.stack)));
+    page.on('dialog', (dialog) => {
+      errors.push(`${dialog.type()}: ${dialog.message()}`);
+      return dialog.dismiss();
+    });
+    await use(page);
+    await expectAccessible(page);
+    expect(errors).toEqual(expectedFailures.map((failure) => expect.stringContaining(String(failure))));
+  },
+
+  /** Opens a screen of the console, signed in. */
+  open: async ({ page, server }, use) => {
+    await page.addInitScript(
+      (token) => location.pathname === '/admin' && sessionStorage.setItem('docpath-token', token),
+      TOKEN,
+    );
+    await use(async (route) => {
+      await page.goto(`${server.url}/admin#/${route}`);
+      await expect(page.getByRole('heading', { level: 1 })).toBeVisible();
+    });
+  },
+});
+
+export async function expectAccessible(page) {
+  // The other mode opens a second page for each run, which only matters with frames.
+  const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
+  const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
+  expect(serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`))).toEqual([]);
+}
+
+export const button = (scope, name) => scope.getByRole('button', { name, exact: true });
+export const link = (scope, name) => scope.getByRole('link', { name, exact: true });
+export const textbox = (scope, name) => scope.getByRole('textbox', { name, exact: true });
+export const editorOf = ({ collection, id }) => `collections/${collection}/${id}`;
+export const expectToast = (page, text) => expect(page.locator('.toast')).toContainText(text);
