@@ -1,5 +1,7 @@
 //! Deriving a path from a document's fields.
 
+mod pieces;
+
 use std::fmt;
 
 use chrono::format::{DelayedFormat, Item, StrftimeItems};
@@ -10,7 +12,8 @@ use crate::config::FieldType;
 use crate::limits::PATH_CHARS;
 use crate::path::{Path, PathError, nfc};
 use crate::slug::iso::Moment;
-use crate::slug::{STRICT_MAX_LENGTH, cut, is_strict_segment};
+use crate::slug::{STRICT_MAX_LENGTH, is_strict_segment};
+use pieces::Piece;
 
 /// A template such as `{published_on:%Y}/{title}`.
 #[derive(Debug, Clone)]
@@ -163,13 +166,7 @@ impl PathPattern {
                 }
             }
         }
-        for segment in pieces.split_inclusive_mut(Piece::ends_segment) {
-            let slash = segment.last().is_some_and(Piece::ends_segment);
-            fit(segment, self.segment_chars + usize::from(slash));
-        }
-        fit(&mut pieces, PATH_CHARS);
-        let complete = pieces.iter().all(|piece| !piece.text().is_empty());
-        Ok(complete.then(|| pieces.iter().map(Piece::text).collect()))
+        Ok(pieces::join(pieces, self.segment_chars))
     }
 
     /// The path in which every slug is one letter.
@@ -260,23 +257,6 @@ fn strftime(moment: Moment, items: &[Item<'_>]) -> Option<String> {
     Some(text)
 }
 
-/// A stretch of a path in the making.
-enum Piece {
-    Fixed(String),
-    Slug(String),
-}
-
-impl Piece {
-    fn text(&self) -> &str {
-        let (Self::Fixed(text) | Self::Slug(text)) = self;
-        text
-    }
-
-    fn ends_segment(&self) -> bool {
-        matches!(self, Self::Fixed(text) if text.ends_with('/'))
-    }
-}
-
 /// What a placeholder becomes; `None` if `value` is not the date or time that `format` needs.
 fn fill(
     value: &str,
@@ -291,23 +271,4 @@ fn fill(
         .split('/')
         .flat_map(|s| [Piece::Fixed("/".into()), Piece::Slug(slugify(s))]);
     Some(pieces.skip(1).collect())
-}
-
-/// Cuts the slugs to the greatest common limit with which all pieces fit in `room` characters.
-fn fit(pieces: &mut [Piece], room: usize) {
-    let length_with = |limit: usize| -> usize {
-        let length = |piece: &Piece| match piece {
-            Piece::Fixed(text) => text.chars().count(),
-            Piece::Slug(slug) => slug.chars().take(limit).count(),
-        };
-        pieces.iter().map(length).sum()
-    };
-    let limit = (0..=room)
-        .rfind(|&limit| length_with(limit) <= room)
-        .unwrap_or(0);
-    for piece in pieces {
-        if let Piece::Slug(slug) = piece {
-            slug.truncate(cut(slug, limit).len());
-        }
-    }
 }
