@@ -1,1 +1,22 @@
-//! The file formats that docpath imports and exports.
+//! Files to rows and back: JSON, CSV, xlsx, WordPress, Netlify, nginx and sitemaps.
+//!
+//! Readers recognise a format by its content, stream in bounded memory and only convert: the
+//! service validates what they find. `docs/file-formats.md` describes each format.
+//!
+//! This crate is internal: only what `docpath` re-exports is stable.
+
+mod cell;
+mod csv_writer;
+mod documents;
+mod limits;
+mod options;
+mod redirects;
+mod report;
+pub mod sitemap;
+mod source;
+mod urls;
+
+pub use documents::{DocumentFormat, DocumentWriter, read_documents};
+pub use options::{DateOrder, ReadOptions};
+pub use redirects::{RedirectFormat, RedirectWriter, read_redirects};
+pub use urls::read_urls;

@@ -1,0 +1,50 @@
+//! A JSON object as a document's row.
+
+use docpath_core::Data;
+use docpath_core::rows::DocumentRow;
+use serde_json::Value;
+
+use super::row::{self, FIELD_PREFIX, Key, Target};
+use crate::report::{Fault, quoted};
+
+pub fn row(object: Data, target: Target<'_>) -> Result<DocumentRow, Fault> {
+    let mut row = DocumentRow::default();
+    let mut fields = Vec::new();
+    for (name, value) in object {
+        match Key::find(|key| key == name) {
+            _ if target.options.ignores(&name) => {}
+            Some(key) => set(key, value, &mut row).map_err(|cause| format!("{name}: {cause}"))?,
+            None => fields.push((name, value)),
+        }
+    }
+    let own = Some(row.collection.as_str()).filter(|name| !name.is_empty());
+    let collection = target.collection(own)?;
+    for (name, value) in fields {
+        let Some(field) = collection.field(name.strip_prefix(FIELD_PREFIX).unwrap_or(&name)) else {
+            return Err(Fault::Invalid(format!(
+                "unknown key {}, which is no field of {}; \
+                 rename it, or leave it out with --ignore-column",
+                quoted(&name),
+                collection.name
+            )));
+        };
+        row::set_field(&mut row, field.name.clone(), value)?;
+    }
+    row::finish(row, collection)
+}
+
+fn set(key: Key, value: Value, row: &mut DocumentRow) -> Result<(), String> {
+    match (key, value) {
+        (_, Value::Null) => {}
+        (_, Value::String(text)) if text.is_empty() => {}
+        (_, Value::String(text)) => key.set(row, text)?,
+        (Key::Id, Value::Number(number)) => key.set(row, number.to_string())?,
+        (Key::Data, Value::Object(data)) => row.data = data,
+        (Key::Data, _) => return Err("must be an object".into()),
+        (Key::Aliases, list) => {
+            row.aliases = serde_json::from_value(list).map_err(|_| "must be a list of URLs")?;
+        }
+        _ => return Err("must be a string".into()),
+    }
+    Ok(())
+}

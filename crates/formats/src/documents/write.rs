@@ -1,0 +1,175 @@
+//! Writes documents so that reading gives them back exactly.
+
+use std::collections::HashMap;
+use std::io::{self, BufWriter, Write};
+
+use docpath_core::Data;
+use docpath_core::config::{Collection, Field};
+use docpath_core::rows::{DocumentRow, Status};
+use serde::Serialize;
+use uuid::Uuid;
+
+use super::row::{FIELD_PREFIX, Key};
+use crate::cell;
+use crate::csv_writer::CsvWriter;
+use crate::report::quoted;
+
+/// The formats that documents are exported in.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum DocumentFormat {
+    /// One JSON object on each line.
+    Ndjson,
+    /// One column for each field.
+    Csv,
+}
+
+/// Writes what [`read_documents`](crate::read_documents) reads back. It buffers its output.
+pub struct DocumentWriter<W: Write>(Output<W>);
+
+enum Output<W: Write> {
+    Ndjson(BufWriter<W>),
+    Csv(Box<CsvOutput<W>>),
+}
+
+impl<W: Write> DocumentWriter<W> {
+    /// Starts a file for rows of `collections`.
+    pub fn new(out: W, format: DocumentFormat, collections: &[&Collection]) -> io::Result<Self> {
+        Ok(Self(match format {
+            DocumentFormat::Ndjson => Output::Ndjson(BufWriter::new(out)),
+            DocumentFormat::Csv => Output::Csv(Box::new(CsvOutput::new(out, collections)?)),
+        }))
+    }
+
+    /// Adds a row. CSV refuses a value that the row's collection declares no field for.
+    pub fn write(&mut self, row: &DocumentRow) -> io::Result<()> {
+        match &mut self.0 {
+            Output::Ndjson(out) => {
+                serde_json::to_writer(&mut *out, &JsonRow::from(row))?;
+                out.write_all(b"\n")
+            }
+            Output::Csv(out) => out.write(row),
+        }
+    }
+
+    /// Writes out what is buffered.
+    pub fn finish(self) -> io::Result<()> {
+        match self.0 {
+            Output::Ndjson(mut out) => out.flush(),
+            Output::Csv(mut out) => out.rows.flush(),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct JsonRow<'a> {
+    collection: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    id: Option<Uuid>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    path: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    locale: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    status: Option<Status>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    aliases: &'a [String],
+    data: &'a Data,
+}
+
+impl<'a> From<&'a DocumentRow> for JsonRow<'a> {
+    fn from(row: &'a DocumentRow) -> Self {
+        Self {
+            collection: &row.collection,
+            id: row.id,
+            path: row.path.as_deref(),
+            locale: row.locale.as_deref(),
+            status: row.status,
+            aliases: &row.aliases,
+            data: &row.data,
+        }
+    }
+}
+
+const KEY_COLUMNS: [&str; 6] = ["collection", "id", "path", "locale", "status", "aliases"];
+
+struct CsvOutput<W: Write> {
+    rows: CsvWriter<W>,
+    width: usize,
+    /// By collection and name, each field and its column.
+    columns: HashMap<String, HashMap<String, (Field, usize)>>,
+}
+
+impl<W: Write> CsvOutput<W> {
+    fn new(out: W, collections: &[&Collection]) -> io::Result<Self> {
+        let mut header = KEY_COLUMNS.map(str::to_owned).to_vec();
+        let mut columns: HashMap<_, HashMap<_, _>> = HashMap::new();
+        for collection in collections {
+            for field in &collection.fields {
+                let name = column_name(&field.name);
+                let column = header
+                    .iter()
+                    .position(|known| *known == name)
+                    .unwrap_or_else(|| {
+                        header.push(name);
+                        header.len() - 1
+                    });
+                let fields = columns.entry(collection.name.clone()).or_default();
+                fields.insert(field.name.clone(), (field.clone(), column));
+            }
+        }
+        Ok(Self {
+            rows: CsvWriter::new(out, &header)?,
+            width: header.len(),
+            columns,
+        })
+    }
+
+    fn write(&mut self, row: &DocumentRow) -> io::Result<()> {
+        let text = |text: &Option<String>| text.as_deref().map(cell::from_text).unwrap_or_default();
+        let status = match row.status {
+            Some(Status::Draft) => "draft",
+            Some(Status::Published) => "published",
+            None => "",
+        };
+        let mut cells = vec![
+            cell::from_text(&row.collection),
+            row.id.map(|id| id.to_string()).unwrap_or_default(),
+            text(&row.path),
+            text(&row.locale),
+            status.to_owned(),
+            aliases_cell(&row.aliases)?,
+        ];
+        cells.resize(self.width, String::new());
+        let fields = self.columns.get(&row.collection);
+        for (name, value) in &row.data {
+            let (field, column) = fields.and_then(|fields| fields.get(name)).ok_or_else(|| {
+                let message = format!(
+                    "a document holds {}, which {} does not declare, so CSV has no column for it; \
+                     export as NDJSON",
+                    quoted(name),
+                    row.collection
+                );
+                io::Error::new(io::ErrorKind::InvalidData, message)
+            })?;
+            cells[*column] = cell::from_value(value, field);
+        }
+        self.rows.write(&cells)
+    }
+}
+
+fn column_name(field: &str) -> String {
+    let is_plain = field.starts_with(char::is_alphabetic);
+    if is_plain && Key::find(|key| key.eq_ignore_ascii_case(field)).is_none() {
+        field.to_owned()
+    } else {
+        format!("{FIELD_PREFIX}{field}")
+    }
+}
+
+fn aliases_cell(aliases: &[String]) -> io::Result<String> {
+    let is_plain = |url: &String| url.starts_with('/') && !url.contains(char::is_whitespace);
+    match aliases.iter().all(is_plain) {
+        true => Ok(aliases.join(" ")),
+        false => Ok(cell::from_text(&serde_json::to_string(aliases)?)),
+    }
+}
