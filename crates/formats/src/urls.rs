@@ -5,8 +5,8 @@ use std::io::Read;
 use docpath_core::rows::Entry;
 
 use crate::report::{Halt, Report};
+use crate::source::columns::same_name;
 use crate::source::lines::Lines;
-use crate::source::table::same_name;
 use crate::source::text::Text;
 use crate::source::xml::{Element, Xml};
 use crate::source::{self, Source};
@@ -30,7 +30,7 @@ fn read_list(text: Text<'_>, report: &mut Report<'_, String>) -> Result<(), Halt
     while let Some(line) = lines.next()? {
         let url = line.text.map(|text| unquoted(text.trim()));
         let is_header = |url| line.number == 1 && HEADERS.iter().any(|name| same_name(name, url));
-        let is_noise = |url: &&str| url.is_empty() || url.starts_with(['#', '`']);
+        let is_noise = |url: &&str| url.is_empty() || url.starts_with('#');
         if !url
             .as_ref()
             .is_ok_and(|url| is_noise(url) || (!url.contains('/') && is_header(url)))

@@ -1,7 +1,7 @@
 //! A table's cell as a field's value, and back.
 
 mod date;
-mod number;
+pub mod number;
 
 use std::borrow::Cow;
 

@@ -6,7 +6,8 @@ use docpath_core::rows::DocumentRow;
 use super::row::{self, FIELD_PREFIX, Key, Target};
 use crate::cell::{self, Dialect};
 use crate::report::{Fault, Halt, Report, listed};
-use crate::source::table::{Columns, Record, Table, same_name};
+use crate::source::columns::{Columns, same_name};
+use crate::source::table::{Record, Table};
 
 #[derive(PartialEq)]
 enum Meaning<'a> {

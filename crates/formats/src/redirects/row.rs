@@ -63,14 +63,15 @@ impl Key {
 }
 
 pub fn status(text: &str) -> Result<u16, String> {
-    match text.to_lowercase().trim_end_matches(".0") {
-        "permanent" => Ok(301),
-        "temporary" => Ok(302),
-        "gone" => Ok(GONE),
-        number => number
-            .parse()
-            .map_err(|_| format!("{} is not an HTTP status", quoted(text))),
-    }
+    let status = match text.to_lowercase().as_str() {
+        "permanent" => Some(301),
+        "temporary" => Some(302),
+        "gone" => Some(GONE),
+        _ => cell::number::parse(text, false)
+            .ok()
+            .and_then(|n| n.as_u64()?.try_into().ok()),
+    };
+    status.ok_or_else(|| format!("{} is not an HTTP status", quoted(text)))
 }
 
 pub fn looks_like_url(text: &str) -> bool {

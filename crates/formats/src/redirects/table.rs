@@ -6,7 +6,8 @@ use super::row::{self, EXPECTED, Key, STATUSES, looks_like_url};
 use crate::limits::HEADER_ROWS;
 use crate::options::ReadOptions;
 use crate::report::{Halt, Report};
-use crate::source::table::{Columns, Record, Table};
+use crate::source::columns::Columns;
+use crate::source::table::{Record, Table};
 
 /// The columns of a table without a header, and of an export.
 pub const COLUMNS: [&str; 4] = ["from", "to", "status", "prefix"];

@@ -10,6 +10,8 @@ use super::text::Text;
 use crate::limits::ROW_BYTES;
 use crate::report::{Fault, Halt, Report};
 
+pub const NO_COMMENTS: &str = "JSON allows no comments";
+
 /// Whether a text starts as JSON rows do, rather than as a table with a title in brackets.
 pub fn opens(head: &str) -> bool {
     let head = head.trim_start();
@@ -125,7 +127,7 @@ impl Values<'_> {
                 (Some(b'['), false) | (Some(b']'), true) => self.in_array = !self.in_array,
                 (Some(b'\n'), _) => self.line += 1,
                 (Some(b' ' | b'\t' | b','), _) => {}
-                (Some(b'/'), _) => return Err(Halt::invalid(self.line, "JSON allows no comments")),
+                (Some(b'/'), _) => return Err(Halt::invalid(self.line, NO_COMMENTS)),
                 _ => return Err(Halt::invalid(self.line, "the row is not a JSON object")),
             }
             self.text.consume(1);

@@ -1,5 +1,6 @@
 //! Containers and syntax, whatever the rows in them mean.
 
+pub mod columns;
 pub mod delimited;
 mod encoding;
 pub mod json;
@@ -57,6 +58,15 @@ pub fn open<'a>(mut input: Bytes<'a>, encoding: Option<&str>) -> Result<Source<'
     }
     let encoding = encoding::declared(&head, encoding).map_err(|fault| fault.at(1))?;
     let text = Text::new(Box::new(Cursor::new(head).chain(input)), encoding);
+    if text.head().trim_start().starts_with("```") {
+        return Err(Halt::invalid(
+            1,
+            "the file is inside a Markdown code fence; remove the ``` lines",
+        ));
+    }
+    if text.head().starts_with("//") && text.head().lines().any(json::opens) {
+        return Err(Halt::invalid(1, json::NO_COMMENTS));
+    }
     Ok(if json::opens(text.head()) {
         Source::Json(text)
     } else if text.head().trim_start().starts_with('<') {

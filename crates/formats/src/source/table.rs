@@ -4,8 +4,11 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use crate::limits::{COLUMNS, HEADER_ROWS, ROW_BYTES};
-use crate::options::ReadOptions;
-use crate::report::{Fault, Halt, Report, listed, quoted};
+use crate::report::{Fault, Halt, Report};
+
+const TOTALS_LABELS: [&str; 5] = ["total", "total:", "totals", "grand total", "sum"];
+const TOTALS: &str =
+    "the last row looks like a spreadsheet's totals; remove it, or move it up if it is data";
 
 /// One row. It holds only cells with content, so a far cell costs no more than a near one.
 #[derive(Debug, Default)]
@@ -51,6 +54,13 @@ impl Record {
         self.cells
             .iter()
             .map(|(column, range)| (*column, &self.text[range.clone()]))
+    }
+
+    fn looks_like_totals(&self) -> bool {
+        let is_label = |cell: &str| TOTALS_LABELS.iter().any(|it| it.eq_ignore_ascii_case(cell));
+        let is_figure = |cell: &str| !cell.contains(|c: char| c.is_alphabetic() || c == '/');
+        let mut cells = self.cells().map(|(_, cell)| cell);
+        self.cells.len() > 1 && cells.next().is_some_and(is_label) && cells.all(is_figure)
     }
 
     pub fn get(&self, column: usize) -> Option<&str> {
@@ -144,8 +154,17 @@ impl<'a> Table<'a> {
         report: &mut Report<'_, Row>,
         convert: impl Fn(&Record) -> Result<Row, Fault>,
     ) -> Result<(), Halt> {
+        // Only the last row can hold totals, so a row that looks like them waits for the next.
+        let mut totals = None;
         let mut emit = |record: &mut Record| {
+            if let Some((line, row)) = totals.take() {
+                report.row(line, row)?;
+            }
             let row = record.fault.take().map_or_else(|| convert(record), Err);
+            if record.looks_like_totals() {
+                totals = Some((record.line, row));
+                return Ok(());
+            }
             report.row(record.line, row)
         };
         self.ahead.iter_mut().try_for_each(&mut emit)?;
@@ -154,119 +173,6 @@ impl<'a> Table<'a> {
         while self.rest.next(&mut record)? {
             emit(&mut record)?;
         }
-        Ok(())
+        totals.map_or(Ok(()), |(line, _)| Err(Halt::invalid(line, TOTALS)))
     }
-}
-
-/// What each column of a table means.
-pub struct Columns<Meaning>(Vec<Column<Meaning>>);
-
-enum Column<Meaning> {
-    Unnamed,
-    Ignored,
-    Named(String, Meaning),
-}
-
-impl<Meaning: PartialEq> Columns<Meaning> {
-    /// Reads a header, refusing unknown and repeated columns. `expected` lists the known ones.
-    pub fn new(
-        header: &Record,
-        options: &ReadOptions,
-        meaning: impl Fn(&str) -> Option<Meaning>,
-        expected: &str,
-    ) -> Result<Self, Halt> {
-        if let Some(fault) = &header.fault {
-            return Err(fault.clone().at(header.line));
-        }
-        let mut columns = Self(Vec::new());
-        for number in options
-            .ignore_columns
-            .iter()
-            .filter_map(|name| name.parse().ok())
-        {
-            if (1..=COLUMNS).contains(&number) {
-                *columns.slot(number - 1) = Column::Ignored;
-            }
-        }
-        let mut unknown = Vec::new();
-        for (index, name) in header.cells() {
-            if options.ignores(name) || matches!(columns.slot(index), Column::Ignored) {
-                *columns.slot(index) = Column::Ignored;
-            } else if let Some(meaning) = meaning(name) {
-                if let Some(twin) = columns.name_of(&meaning) {
-                    let (twin, name, number) = (quoted(twin), quoted(name), index + 1);
-                    let message = format!(
-                        "the columns {twin} and {name} mean the same; \
-                         remove one, or pass --ignore-column {number}"
-                    );
-                    return Err(Halt::invalid(header.line, message));
-                }
-                *columns.slot(index) = Column::Named(name.to_owned(), meaning);
-            } else {
-                unknown.push(name);
-            }
-        }
-        if unknown.is_empty() {
-            return Ok(columns);
-        }
-        let message = format!(
-            "unknown column {}; the header may name {expected}. \
-             Rename it, or leave it out with --ignore-column",
-            listed(unknown)
-        );
-        Err(Halt::invalid(header.line, message))
-    }
-
-    fn slot(&mut self, index: usize) -> &mut Column<Meaning> {
-        if self.0.len() <= index {
-            self.0.resize_with(index + 1, || Column::Unnamed);
-        }
-        &mut self.0[index]
-    }
-
-    fn name_of(&self, wanted: &Meaning) -> Option<&str> {
-        match &self.0[self.position(wanted)?] {
-            Column::Named(name, _) => Some(name),
-            _ => None,
-        }
-    }
-
-    /// The column that has this meaning.
-    pub fn position(&self, wanted: &Meaning) -> Option<usize> {
-        let is_wanted = |column: &_| matches!(column, Column::Named(_, it) if it == wanted);
-        self.0.iter().position(is_wanted)
-    }
-
-    /// Hands `take` each cell that is not ignored, and names the column in what it refuses.
-    pub fn each(
-        &self,
-        record: &Record,
-        mut take: impl FnMut(&Meaning, &str) -> Result<(), String>,
-    ) -> Result<(), Fault> {
-        for (index, cell) in record.cells() {
-            match self.0.get(index) {
-                Some(Column::Ignored) => {}
-                Some(Column::Named(name, meaning)) => take(meaning, cell)
-                    .map_err(|cause| format!("column {}: {cause}", quoted(name)))?,
-                Some(Column::Unnamed) | None => {
-                    let (cell, number) = (quoted(cell), index + 1);
-                    return Err(Fault::Invalid(format!(
-                        "{cell} is in column {number}, which has no name; put quotes around \
-                         a cell that holds the separator, or pass --ignore-column {number}"
-                    )));
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
-/// Whether two column names are the same but for case, spacing and punctuation.
-pub fn same_name(left: &str, right: &str) -> bool {
-    fn letters(name: &str) -> impl Iterator<Item = char> {
-        name.chars()
-            .filter(|c| c.is_alphanumeric())
-            .flat_map(char::to_lowercase)
-    }
-    left == right || (letters(left).next().is_some() && letters(left).eq(letters(right)))
 }

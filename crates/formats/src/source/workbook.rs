@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, BufReader, Read, Seek};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use calamine::{Cell, DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
+use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
 use super::Bytes;
 use super::table::{HeaderScore, Record, Records, Table};
@@ -13,7 +13,11 @@ use super::workbook_limits::{self, damaged};
 use crate::limits::WORKBOOK_BYTES;
 use crate::report::{Fault, Halt, Report, listed, quoted};
 
+type Cell<'a> = calamine::XlsxCellFormulaMetadataRecord<'a>;
 type Workbook = Xlsx<BufReader<File>>;
+
+const UNCALCULATED: &str =
+    "a formula in this row has no saved result; open the workbook in a spreadsheet and save it";
 
 /// Hands `read` the sheet called `wanted`, or else the only one with a header.
 pub fn with_table<Row>(
@@ -110,7 +114,7 @@ fn with_sheet<T>(
     read: impl FnOnce(Table<'_>) -> T,
 ) -> Result<T, Halt> {
     let mut cells = guarded(|| workbook.worksheet_cells_reader(name))?;
-    let next_cell = || guarded(|| cells.next_cell());
+    let next_cell = || guarded(|| cells.next_cell_with_formula_metadata());
     let mut sheet = Sheet {
         next_cell,
         pending: None,
@@ -123,7 +127,7 @@ fn with_sheet<T>(
 /// Groups a stream of cells into rows, never laying out the sheet's whole grid.
 struct Sheet<'a, NextCell> {
     next_cell: NextCell,
-    pending: Option<Cell<DataRef<'a>>>,
+    pending: Option<Cell<'a>>,
     ended: bool,
     /// The text so far. Cells share texts, so it can be far more than the workbook holds.
     bytes: u64,
@@ -131,7 +135,7 @@ struct Sheet<'a, NextCell> {
 
 impl<'a, NextCell> Records for Sheet<'a, NextCell>
 where
-    NextCell: FnMut() -> Result<Option<Cell<DataRef<'a>>>, Halt>,
+    NextCell: FnMut() -> Result<Option<Cell<'a>>, Halt>,
 {
     fn next(&mut self, record: &mut Record) -> Result<bool, Halt> {
         record.start(0);
@@ -144,7 +148,7 @@ where
                 self.ended = true;
                 break;
             };
-            let (row, column) = cell.get_position();
+            let (row, column) = cell.pos;
             let line = u64::from(row) + 1;
             if record.is_blank() {
                 record.start(line);
@@ -152,7 +156,10 @@ where
                 self.pending = Some(cell);
                 break;
             }
-            let text = text_of(cell.get_value());
+            if cell.formula.is_some() && cell.value == DataRef::Empty {
+                record.fault = Some(Fault::Invalid(UNCALCULATED.into()));
+            }
+            let text = text_of(&cell.value);
             self.bytes += text.len() as u64;
             if self.bytes > WORKBOOK_BYTES {
                 return Err(Fault::too_large("the sheet's text", WORKBOOK_BYTES).at(line));
