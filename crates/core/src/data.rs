@@ -52,13 +52,7 @@ pub fn validate<'a>(
             let fault = "is not localized, so only the default locale can set it";
             return Err(Place::Key(root, &field.name).error(fault));
         }
-        check_field(
-            field,
-            field.required && !translation,
-            data,
-            root,
-            &mut relations,
-        )?;
+        check_field(field, field.required && !translation, data, root, &mut relations)?;
     }
     Ok(relations)
 }
@@ -73,10 +67,7 @@ enum Place<'a> {
 impl Place<'_> {
     fn error(&self, fault: impl fmt::Display) -> DataError {
         let field = self.to_string();
-        DataError {
-            message: format!("{field} {fault}."),
-            field,
-        }
+        DataError { message: format!("{field} {fault}."), field }
     }
 
     fn must_be(&self, expected: &str) -> DataError {
@@ -95,12 +86,10 @@ impl fmt::Display for Place<'_> {
             Self::Index(parent, index) => write!(f, "{parent}[{index}]"),
             Self::Key(parent, key) => {
                 write!(f, "{parent}.")?;
-                key.chars()
-                    .take(QUOTED_KEY_CHARS)
-                    .try_for_each(|c| match c.is_control() {
-                        true => write!(f, "{}", c.escape_default()),
-                        false => write!(f, "{c}"),
-                    })
+                key.chars().take(QUOTED_KEY_CHARS).try_for_each(|c| match c.is_control() {
+                    true => write!(f, "{}", c.escape_default()),
+                    false => write!(f, "{c}"),
+                })
             }
         }
     }
@@ -110,12 +99,13 @@ impl fmt::Display for Place<'_> {
 fn check_storable(value: &Value, place: &Place<'_>, depth: usize) -> Result<(), DataError> {
     match value {
         Value::String(text) if text.contains('\0') => Err(place.error("contains a NUL character")),
-        Value::Array(_) | Value::Object(_) if depth > DATA_DEPTH => Err(place.error(format_args!(
-            "is nested deeper than the limit of {DATA_DEPTH} levels"
-        ))),
-        Value::Array(items) => items.iter().enumerate().try_for_each(|(index, item)| {
-            check_storable(item, &Place::Index(place, index), depth + 1)
-        }),
+        Value::Array(_) | Value::Object(_) if depth > DATA_DEPTH => {
+            Err(place.error(format_args!("is nested deeper than the limit of {DATA_DEPTH} levels")))
+        }
+        Value::Array(items) => items
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, item)| check_storable(item, &Place::Index(place, index), depth + 1)),
         Value::Object(object) => check_storable_object(object, place, depth),
         _ => Ok(()),
     }
@@ -163,11 +153,7 @@ fn check_field<'a>(
         return Ok(());
     }
     let expect = |holds: bool, what| {
-        if holds {
-            Ok(())
-        } else {
-            Err(place.must_be(what))
-        }
+        if holds { Ok(()) } else { Err(place.must_be(what)) }
     };
     let has_date_and_time = || {
         let moment = value.as_str().and_then(Moment::parse);
@@ -178,30 +164,18 @@ fn check_field<'a>(
         FieldType::Number => expect(value.is_number(), "a number"),
         FieldType::Boolean => expect(value.is_boolean(), "true or false"),
         FieldType::Json => Ok(()),
-        FieldType::Date => expect(
-            has_date_and_time() == (true, false),
-            "a date such as 2030-12-31",
-        ),
+        FieldType::Date => expect(has_date_and_time() == (true, false), "a date such as 2030-12-31"),
         FieldType::Time => expect(has_date_and_time() == (false, true), "a time such as 18:30"),
-        FieldType::Datetime => expect(
-            has_date_and_time() == (true, true),
-            "a date and time such as 2030-12-31T18:30:00Z",
-        ),
+        FieldType::Datetime => {
+            expect(has_date_and_time() == (true, true), "a date and time such as 2030-12-31T18:30:00Z")
+        }
         FieldType::Select if field.options.iter().any(|option| value == option) => Ok(()),
         FieldType::Select => Err(place.must_be_one_of(&field.options)),
         FieldType::Relation => {
-            let id = value
-                .as_str()
-                .and_then(|text| text.parse::<Hyphenated>().ok());
-            let id = id
-                .ok_or_else(|| place.must_be("a document's id"))?
-                .into_uuid();
+            let id = value.as_str().and_then(|text| text.parse::<Hyphenated>().ok());
+            let id = id.ok_or_else(|| place.must_be("a document's id"))?.into_uuid();
             let collection = field.collection.as_deref().unwrap_or_default();
-            relations.push(Relation {
-                field: place.to_string(),
-                collection,
-                id,
-            });
+            relations.push(Relation { field: place.to_string(), collection, id });
             Ok(())
         }
         FieldType::Group => check_object(field, value, place, relations),
@@ -221,29 +195,18 @@ fn check_object<'a>(
     place: &Place<'_>,
     relations: &mut Vec<Relation<'a>>,
 ) -> Result<(), DataError> {
-    let object = value
-        .as_object()
-        .ok_or_else(|| place.must_be("an object"))?;
+    let object = value.as_object().ok_or_else(|| place.must_be("an object"))?;
     let (members, type_key) = match field.kind {
         FieldType::Blocks => (block_fields(field, object, place)?, Some(BLOCK_TYPE_KEY)),
         _ => (field.fields.as_slice(), None),
     };
     check_keys(members, object, place, type_key)?;
-    members
-        .iter()
-        .try_for_each(|m| check_field(m, m.required, object, place, relations))
+    members.iter().try_for_each(|m| check_field(m, m.required, object, place, relations))
 }
 
-fn block_fields<'a>(
-    field: &'a Field,
-    item: &Data,
-    place: &Place<'_>,
-) -> Result<&'a [Field], DataError> {
+fn block_fields<'a>(field: &'a Field, item: &Data, place: &Place<'_>) -> Result<&'a [Field], DataError> {
     let name = item.get(BLOCK_TYPE_KEY).and_then(Value::as_str);
-    let block = field
-        .blocks
-        .iter()
-        .find(|block| Some(block.name.as_str()) == name);
+    let block = field.blocks.iter().find(|block| Some(block.name.as_str()) == name);
     block.map(|block| block.fields.as_slice()).ok_or_else(|| {
         let names: Vec<_> = field.blocks.iter().map(|block| &block.name).collect();
         Place::Key(place, BLOCK_TYPE_KEY).must_be_one_of(&names)

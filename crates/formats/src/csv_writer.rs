@@ -13,12 +13,10 @@ impl<W: Write> CsvWriter<W> {
     }
 
     pub fn write(&mut self, cells: &[impl AsRef<[u8]>]) -> io::Result<()> {
-        self.0
-            .write_record(cells)
-            .map_err(|error| match error.kind() {
-                csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), error),
-                _ => error.into(),
-            })
+        self.0.write_record(cells).map_err(|error| match error.kind() {
+            csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), error),
+            _ => error.into(),
+        })
     }
 
     pub fn flush(&mut self) -> io::Result<()> {

@@ -16,10 +16,7 @@ pub enum Fault {
 impl Fault {
     /// `what` has more bytes than `limit`.
     pub fn too_large(what: &str, limit: u64) -> Self {
-        Self::TooLarge(format!(
-            "{what} is larger than the limit of {} MiB",
-            limit >> 20
-        ))
+        Self::TooLarge(format!("{what} is larger than the limit of {} MiB", limit >> 20))
     }
 
     /// `what` has more bytes than a row may have.
@@ -94,9 +91,7 @@ impl<'a, Row> Report<'a, Row> {
     }
 
     fn emit(&mut self, line: u64, finding: Finding<Row>) -> Result<(), Halt> {
-        (self.0)(Entry { line, finding })
-            .then_some(())
-            .ok_or(Halt::Asked)
+        (self.0)(Entry { line, finding }).then_some(()).ok_or(Halt::Asked)
     }
 }
 

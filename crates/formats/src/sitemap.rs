@@ -23,10 +23,7 @@ pub fn write_url(out: &mut String, base_url: &str, url: &SitemapUrl) {
     out.extend(["<url><loc>", &base, &escape(&url.url), "</loc>"]);
     out.extend(["<lastmod>", &modified, "</lastmod>"]);
     for alternate in url.alternates.iter().filter(|_| url.alternates.len() > 1) {
-        out.extend([
-            r#"<xhtml:link rel="alternate" hreflang=""#,
-            &escape(&alternate.locale),
-        ]);
+        out.extend([r#"<xhtml:link rel="alternate" hreflang=""#, &escape(&alternate.locale)]);
         out.extend([r#"" href=""#, &base, &escape(&alternate.url), r#""/>"#]);
     }
     out.push_str("</url>\n");

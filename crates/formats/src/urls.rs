@@ -31,10 +31,7 @@ fn read_list(text: Text<'_>, report: &mut Report<'_, String>) -> Result<(), Halt
         let url = line.text.map(|text| unquoted(text.trim()));
         let is_header = |url| line.number == 1 && HEADERS.iter().any(|name| same_name(name, url));
         let is_noise = |url: &&str| url.is_empty() || url.starts_with('#');
-        if !url
-            .as_ref()
-            .is_ok_and(|url| is_noise(url) || (!url.contains('/') && is_header(url)))
-        {
+        if !url.as_ref().is_ok_and(|url| is_noise(url) || (!url.contains('/') && is_header(url))) {
             report.row(line.number, url.map(str::to_owned))?;
         }
     }
@@ -43,9 +40,7 @@ fn read_list(text: Text<'_>, report: &mut Report<'_, String>) -> Result<(), Halt
 
 /// A spreadsheet puts quotes around a URL with a comma.
 fn unquoted(text: &str) -> &str {
-    text.strip_prefix('"')
-        .and_then(|rest| rest.strip_suffix('"'))
-        .unwrap_or(text)
+    text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(text)
 }
 
 fn read_sitemap(mut xml: Xml<Text<'_>>, report: &mut Report<'_, String>) -> Result<(), Halt> {
@@ -65,11 +60,7 @@ fn read_sitemap(mut xml: Xml<Text<'_>>, report: &mut Report<'_, String>) -> Resu
     }
 }
 
-fn read_entry(
-    xml: &mut Xml<Text<'_>>,
-    entry: &Element,
-    report: &mut Report<'_, String>,
-) -> Result<(), Halt> {
+fn read_entry(xml: &mut Xml<Text<'_>>, entry: &Element, report: &mut Report<'_, String>) -> Result<(), Halt> {
     let mut location = String::new();
     while let Some(element) = xml.child(entry)? {
         let url = match element.name().1 {

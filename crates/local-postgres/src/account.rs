@@ -28,10 +28,7 @@ impl Account {
         if !Uid::effective().is_root() {
             return Ok(Self::Caller);
         }
-        UNPRIVILEGED
-            .iter()
-            .find_map(|name| Self::unprivileged(User::from_name(name)))
-            .ok_or(Error::NoAccount)
+        UNPRIVILEGED.iter().find_map(|name| Self::unprivileged(User::from_name(name))).ok_or(Error::NoAccount)
     }
 
     /// Root keeps to the owner of existing data, so that `sudo` takes nothing from a user.
@@ -44,10 +41,7 @@ impl Account {
     }
 
     fn unprivileged(lookup: nix::Result<Option<User>>) -> Option<Self> {
-        lookup
-            .ok()?
-            .filter(|user| !user.uid.is_root())
-            .map(Self::Unprivileged)
+        lookup.ok()?.filter(|user| !user.uid.is_root()).map(Self::Unprivileged)
     }
 
     pub(crate) fn uid(&self) -> u32 {
@@ -62,17 +56,10 @@ impl Account {
         command
             .current_dir("/")
             .env_clear()
-            .envs(
-                INHERITED
-                    .iter()
-                    .filter_map(|name| Some((name, env::var_os(name)?))),
-            )
+            .envs(INHERITED.iter().filter_map(|name| Some((name, env::var_os(name)?))))
             .env("LC_ALL", "C");
         if let Self::Unprivileged(user) = self {
-            command
-                .uid(user.uid.as_raw())
-                .gid(user.gid.as_raw())
-                .env("HOME", &user.dir);
+            command.uid(user.uid.as_raw()).gid(user.gid.as_raw()).env("HOME", &user.dir);
         }
         command
     }

@@ -45,21 +45,11 @@ impl Binaries {
     }
 
     /// `major` is the version that made the data, which no other can open.
-    pub(crate) fn find_for(
-        options: &Options,
-        account: &Account,
-        major: Option<u32>,
-    ) -> Result<Self, Error> {
-        let mut search = Search {
-            account,
-            major,
-            reasons: Vec::new(),
-        };
+    pub(crate) fn find_for(options: &Options, account: &Account, major: Option<u32>) -> Result<Self, Error> {
+        let mut search = Search { account, major, reasons: Vec::new() };
         let found = match &options.bin_dir {
             Some(dir) => search.consider(dir),
-            None => search
-                .installed(options)
-                .or_else(|| search.downloaded(options)),
+            None => search.installed(options).or_else(|| search.downloaded(options)),
         };
         found.ok_or_else(|| Error::NoBinaries {
             needed: match major {
@@ -95,8 +85,7 @@ impl Search<'_> {
             .filter(|dir| seen.insert(dir.clone()))
             .find_map(|dir| self.consider(&dir));
         if seen.is_empty() {
-            self.reasons
-                .push("none is on PATH or in the usual places".to_owned());
+            self.reasons.push("none is on PATH or in the usual places".to_owned());
         }
         found
     }
@@ -122,16 +111,12 @@ impl Search<'_> {
     }
 
     fn consider(&mut self, dir: &Path) -> Option<Binaries> {
-        self.check(dir)
-            .map_err(|reason| self.reasons.push(reason.to_string()))
-            .ok()
+        self.check(dir).map_err(|reason| self.reasons.push(reason.to_string())).ok()
     }
 
     fn check(&self, dir: &Path) -> Result<Binaries, Error> {
-        let binaries = Binaries {
-            dir: dir.canonicalize().context("find", dir)?,
-            account: self.account.clone(),
-        };
+        let binaries =
+            Binaries { dir: dir.canonicalize().context("find", dir)?, account: self.account.clone() };
         if let Account::Unprivileged(user) = self.account
             && !self.account.can_enter(&binaries.dir)?
         {
@@ -148,11 +133,7 @@ impl Search<'_> {
 
 fn parse_major(version_line: &str) -> Option<u32> {
     let (_, version) = version_line.split_once("(PostgreSQL) ")?;
-    version
-        .split(|c: char| !c.is_ascii_digit())
-        .next()?
-        .parse()
-        .ok()
+    version.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
 }
 
 /// The system's description, in the form of `/etc/os-release`.
@@ -164,10 +145,7 @@ fn install_line(os_release: &str, major: Option<u32>) -> String {
     let version = |separator: &str| major.map_or_else(String::new, |n| format!("{separator}{n}"));
     os_release
         .lines()
-        .filter_map(|line| {
-            line.strip_prefix("ID=")
-                .or_else(|| line.strip_prefix("ID_LIKE="))
-        })
+        .filter_map(|line| line.strip_prefix("ID=").or_else(|| line.strip_prefix("ID_LIKE=")))
         .flat_map(|names| names.trim_matches('"').split(' '))
         .find_map(|name| {
             Some(match name {
@@ -176,10 +154,7 @@ fn install_line(os_release: &str, major: Option<u32>) -> String {
                 "suse" => format!("sudo zypper install postgresql{}-server", version("")),
                 "alpine" => format!("sudo apk add postgresql{}", version("")),
                 "arch" if major.is_none() => "sudo pacman -S postgresql".to_owned(),
-                "macos" => format!(
-                    "brew install postgresql@{}",
-                    major.unwrap_or(download::MAJOR)
-                ),
+                "macos" => format!("brew install postgresql@{}", major.unwrap_or(download::MAJOR)),
                 _ => return None,
             })
         })
@@ -192,10 +167,7 @@ mod tests {
 
     #[test]
     fn reads_the_major_of_releases_and_betas() {
-        assert_eq!(
-            parse_major("postgres (PostgreSQL) 15.8 (Debian 15.8-0)\n"),
-            Some(15)
-        );
+        assert_eq!(parse_major("postgres (PostgreSQL) 15.8 (Debian 15.8-0)\n"), Some(15));
         assert_eq!(parse_major("postgres (PostgreSQL) 18beta1\n"), Some(18));
         assert_eq!(parse_major("something else 3.1"), None);
     }
@@ -204,17 +176,8 @@ mod tests {
     fn the_install_line_fits_the_system_and_the_data() {
         let mint = "NAME=Mint\nID=linuxmint\nID_LIKE=\"ubuntu debian\"";
         assert_eq!(install_line(mint, None), "sudo apt-get install postgresql");
-        assert_eq!(
-            install_line(mint, Some(16)),
-            "sudo apt-get install postgresql-16"
-        );
-        assert_eq!(
-            install_line("ID=macos", Some(14)),
-            "brew install postgresql@14"
-        );
-        assert_eq!(
-            install_line("ID=arch", Some(14)),
-            "conda install -c conda-forge postgresql=14"
-        );
+        assert_eq!(install_line(mint, Some(16)), "sudo apt-get install postgresql-16");
+        assert_eq!(install_line("ID=macos", Some(14)), "brew install postgresql@14");
+        assert_eq!(install_line("ID=arch", Some(14)), "conda install -c conda-forge postgresql=14");
     }
 }

@@ -21,12 +21,8 @@ use crate::socket::{PORT, ROLE, Socket};
 use crate::{Binaries, Options, files};
 
 /// On the command line, where no configuration file can undo them.
-const SETTINGS: [&str; 4] = [
-    "--listen_addresses=",
-    "--fsync=on",
-    "--shared_buffers=256MB",
-    "--max_wal_size=4GB",
-];
+const SETTINGS: [&str; 4] =
+    ["--listen_addresses=", "--fsync=on", "--shared_buffers=256MB", "--max_wal_size=4GB"];
 
 /// Long enough to replay or checkpoint `max_wal_size` on a slow disk.
 const PATIENCE: Duration = Duration::from_secs(300);
@@ -61,9 +57,7 @@ impl Cluster {
         let major = self.major()?;
         let binaries = Binaries::find_for(options, &self.account, major)?;
         files::create_dirs(&self.private, 0o700)?;
-        self.account
-            .own_tree(&self.private)
-            .context("change the owner of", &self.private)?;
+        self.account.own_tree(&self.private).context("change the owner of", &self.private)?;
         if major.is_none() {
             self.initialize(&binaries)?;
         }
@@ -89,9 +83,7 @@ impl Cluster {
             .spawn()
             .context("run postgres in", binaries.dir())?;
         // Reaps the server whenever it ends, which may be long after this handle is dropped.
-        thread::Builder::new()
-            .spawn(move || server.wait())
-            .context("watch", &self.data)?;
+        thread::Builder::new().spawn(move || server.wait()).context("watch", &self.data)?;
         Ok(())
     }
 
@@ -116,18 +108,12 @@ impl Cluster {
         }
         let file = self.data.join("PG_VERSION");
         let text = fs::read_to_string(&file).context("read", &file)?;
-        text.trim()
-            .parse()
-            .map(Some)
-            .map_err(|_| Error::unusable(&file, "names no version"))
+        text.trim().parse().map(Some).map_err(|_| Error::unusable(&file, "names no version"))
     }
 
     fn pid_file(&self) -> Vec<String> {
         let bytes = fs::read(self.data.join("postmaster.pid")).unwrap_or_default();
-        String::from_utf8_lossy(&bytes)
-            .lines()
-            .map(|line| line.trim().to_owned())
-            .collect()
+        String::from_utf8_lossy(&bytes).lines().map(|line| line.trim().to_owned()).collect()
     }
 
     /// The postmaster's pid, once it has said that it is ready.
@@ -141,14 +127,11 @@ impl Cluster {
     /// A server started by hand holds none of our locks, but its pid file is not stale.
     fn refuse_outside_server(&self) -> Result<(), Error> {
         if let [pid, data, _, port, socket_dir, ..] = self.pid_file().as_slice()
-            && Path::new(data)
-                .canonicalize()
-                .is_ok_and(|data| data == self.data)
+            && Path::new(data).canonicalize().is_ok_and(|data| data == self.data)
             && UnixStream::connect(format!("{socket_dir}/.s.PGSQL.{port}")).is_ok()
         {
-            let problem = format!(
-                "is served by a Postgres (pid {pid}) that docpath did not start; stop it first"
-            );
+            let problem =
+                format!("is served by a Postgres (pid {pid}) that docpath did not start; stop it first");
             return Err(Error::unusable(&self.data, problem));
         }
         Ok(())
@@ -164,11 +147,7 @@ impl Cluster {
         {
             self.stop(pid)?;
         }
-        if self.locks.server_is_alive()? {
-            Ok(())
-        } else {
-            self.socket.remove()
-        }
+        if self.locks.server_is_alive()? { Ok(()) } else { self.socket.remove() }
     }
 
     /// A fast shutdown: it ends open sessions and writes a checkpoint.

@@ -33,10 +33,7 @@ pub(crate) fn install(options: &Options, parent: &Path) -> Result<PathBuf, Failu
     let lock = files::open_private(&parent.join("download.lock"))?;
     let _alone = Held::exclusive(&lock)?;
     if !installed.exists() {
-        let url = format!(
-            "{}/{VERSION}/{name}.tar.gz",
-            options.mirror.trim_end_matches('/')
-        );
+        let url = format!("{}/{VERSION}/{name}.tar.gz", options.mirror.trim_end_matches('/'));
         tracing::info!("no Postgres is installed, so downloading {VERSION} into {installed:?}");
         let archive = fetch_verified(&url, options.sha256.as_deref(), parent)?;
         let staging = tempfile::tempdir_in(parent)?;
@@ -68,8 +65,7 @@ fn fetch_verified(url: &str, pinned: Option<&str>, scratch: &Path) -> Result<Fil
         None => {
             let mut text = Vec::new();
             fetch(&format!("{url}.sha256"), MAX_CHECKSUM_BYTES, &mut text)?;
-            find_checksum(&String::from_utf8_lossy(&text))
-                .ok_or("the .sha256 file holds no checksum")?
+            find_checksum(&String::from_utf8_lossy(&text)).ok_or("the .sha256 file holds no checksum")?
         }
     };
     let mut archive = tempfile::tempfile_in(scratch)?;
@@ -91,21 +87,12 @@ fn find_checksum(text: &str) -> Option<String> {
 fn fetch(url: &str, limit: u64, out: &mut impl Write) -> Result<String, Failure> {
     // Only the file's name: a mirror's URL may hold a password.
     let name = url.rsplit('/').next().unwrap_or_default();
-    let response = agent(url)
-        .get(url)
-        .call()
-        .map_err(|error| format!("{name}: {error}"))?;
-    let mut body = response
-        .into_body()
-        .into_with_config()
-        .limit(limit)
-        .reader();
+    let response = agent(url).get(url).call().map_err(|error| format!("{name}: {error}"))?;
+    let mut body = response.into_body().into_with_config().limit(limit).reader();
     let mut hasher = Sha256::new();
     let mut buffer = vec![0; 64 << 10];
     loop {
-        let length = body
-            .read(&mut buffer)
-            .map_err(|error| format!("{name}: {error}"))?;
+        let length = body.read(&mut buffer).map_err(|error| format!("{name}: {error}"))?;
         if length == 0 {
             return Ok(hex::encode(hasher.finalize()));
         }
@@ -115,17 +102,10 @@ fn fetch(url: &str, limit: u64, out: &mut impl Write) -> Result<String, Failure>
 }
 
 fn agent(url: &str) -> Agent {
-    #[allow(
-        deprecated,
-        reason = "sqlx uses ring, and a second provider would double the build"
-    )]
+    #[allow(deprecated, reason = "sqlx uses ring, and a second provider would double the build")]
     let crypto = Arc::new(rustls::crypto::ring::default_provider());
     Agent::config_builder()
-        .tls_config(
-            TlsConfig::builder()
-                .unversioned_rustls_crypto_provider(crypto)
-                .build(),
-        )
+        .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(crypto).build())
         // A redirect must not drop the encryption.
         .https_only(url.starts_with("https:"))
         .timeout_resolve(Some(Duration::from_secs(10)))
@@ -140,10 +120,8 @@ fn agent(url: &str) -> Agent {
 fn unpack(archive: File, top: &str, staging: &Path) -> Result<(), Failure> {
     let mut archive = tar::Archive::new(GzDecoder::new(archive).take(MAX_UNPACKED_BYTES));
     archive.set_mask(0o022);
-    let descends = |path: &Path| {
-        path.components()
-            .all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
-    };
+    let descends =
+        |path: &Path| path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
     for entry in archive.entries()? {
         let mut entry = entry?;
         let path = entry.path()?.into_owned();

@@ -53,10 +53,7 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn unusable(path: &Path, problem: impl Into<String>) -> Self {
-        Self::Unusable {
-            path: path.to_owned(),
-            problem: problem.into(),
-        }
+        Self::Unusable { path: path.to_owned(), problem: problem.into() }
     }
 }
 
@@ -67,10 +64,6 @@ pub(crate) trait Context<T> {
 
 impl<T> Context<T> for io::Result<T> {
     fn context(self, action: &'static str, path: impl AsRef<Path>) -> Result<T, Error> {
-        self.map_err(|cause| Error::Io {
-            action,
-            path: path.as_ref().to_owned(),
-            cause,
-        })
+        self.map_err(|cause| Error::Io { action, path: path.as_ref().to_owned(), cause })
     }
 }

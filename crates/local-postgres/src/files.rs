@@ -12,10 +12,8 @@ use crate::error::{Context, Error};
 
 /// Creates `dir` and its missing parents with exactly `mode`. Those that exist keep theirs.
 pub(crate) fn create_dirs(dir: &Path, mode: u32) -> Result<(), Error> {
-    let missing: Vec<_> = dir
-        .ancestors()
-        .take_while(|dir| !dir.as_os_str().is_empty() && !dir.is_dir())
-        .collect();
+    let missing: Vec<_> =
+        dir.ancestors().take_while(|dir| !dir.as_os_str().is_empty() && !dir.is_dir()).collect();
     for dir in missing.into_iter().rev() {
         match DirBuilder::new().mode(mode).create(dir) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists && dir.is_dir() => {}
@@ -70,9 +68,7 @@ pub(crate) fn write_pointer(file: &Path, target: &Path) -> Result<(), Error> {
 
 /// Renames so that the new name survives a power cut.
 pub(crate) fn rename_durably(from: &Path, to: &Path) -> Result<(), Error> {
-    fs::rename(from, to)
-        .and_then(|()| File::open(to.parent().unwrap_or(to))?.sync_all())
-        .context("write", to)
+    fs::rename(from, to).and_then(|()| File::open(to.parent().unwrap_or(to))?.sync_all()).context("write", to)
 }
 
 /// Runs `command` to its end and returns its standard output.
@@ -83,10 +79,6 @@ pub(crate) fn run(command: &mut Command) -> Result<String, Error> {
     }
     Err(Error::Program {
         program: command.get_program().to_string_lossy().into_owned(),
-        output: format!(
-            "{}({})",
-            String::from_utf8_lossy(&output.stderr),
-            output.status
-        ),
+        output: format!("{}({})", String::from_utf8_lossy(&output.stderr), output.status),
     })
 }

@@ -40,9 +40,7 @@ fn create_data_dir(dir: &Path) -> Result<PathBuf, Error> {
     let ignore = dir.join(".gitignore");
     match File::create_new(&ignore) {
         Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
-        file => file
-            .and_then(|mut file| file.write_all(b"*\n"))
-            .context("write", &ignore)?,
+        file => file.and_then(|mut file| file.write_all(b"*\n")).context("write", &ignore)?,
     }
     dir.canonicalize().context("find", dir)
 }
@@ -87,11 +85,7 @@ fn follow(data_dir: &Path, home: PathBuf, system_dir: &Path) -> Result<PathBuf, 
 }
 
 /// The name is random, so a data directory that is deleted and made again starts empty.
-fn settle_outside(
-    data_dir: &Path,
-    system_dir: &Path,
-    source: Option<&Path>,
-) -> Result<PathBuf, Error> {
+fn settle_outside(data_dir: &Path, system_dir: &Path, source: Option<&Path>) -> Result<PathBuf, Error> {
     files::create_dirs(system_dir, 0o711)?;
     let system_dir = system_dir.canonicalize().context("find", system_dir)?;
     if !Account::for_new_data()?.can_enter(&system_dir)? {

@@ -70,10 +70,7 @@ impl Locks {
 
     /// Stops being a user, and says whether any are left.
     pub(crate) fn leave(&self) -> Result<bool, Error> {
-        self.users
-            .unlock()
-            .and_then(|()| is_held(&self.users))
-            .context("unlock", &self.home)
+        self.users.unlock().and_then(|()| is_held(&self.users)).context("unlock", &self.home)
     }
 
     pub(crate) fn server_is_alive(&self) -> Result<bool, Error> {
@@ -83,17 +80,13 @@ impl Locks {
     /// A locked file to give a process as its standard input, which its children inherit.
     pub(crate) fn sign_of_life(&self) -> Result<File, Error> {
         let file = files::open_private(&self.server_path)?;
-        file.set_len(0)
-            .and_then(|()| file.lock())
-            .context("lock", &self.server_path)?;
+        file.set_len(0).and_then(|()| file.lock()).context("lock", &self.server_path)?;
         Ok(file)
     }
 
     pub(crate) fn record_pid(&self, pid: Pid) -> Result<(), Error> {
         let line = format!("{:<10}\n", pid.as_raw());
-        self.server
-            .write_all_at(line.as_bytes(), 0)
-            .context("write", &self.server_path)
+        self.server.write_all_at(line.as_bytes(), 0).context("write", &self.server_path)
     }
 
     pub(crate) fn recorded_pid(&self) -> Option<Pid> {
@@ -111,11 +104,7 @@ impl Locks {
 
 /// Zero and negative numbers would signal whole groups of processes.
 pub(crate) fn parse_pid(text: &str) -> Option<Pid> {
-    text.trim()
-        .parse()
-        .ok()
-        .filter(|pid| *pid > 1)
-        .map(Pid::from_raw)
+    text.trim().parse().ok().filter(|pid| *pid > 1).map(Pid::from_raw)
 }
 
 fn is_held(file: &File) -> io::Result<bool> {

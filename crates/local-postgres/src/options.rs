@@ -62,11 +62,7 @@ fn search_dirs() -> Vec<PathBuf> {
     let mut dirs: Vec<_> = env::split_paths(&setting("PATH").unwrap_or_default()).collect();
     dirs.extend(setting("CONDA_PREFIX").map(|prefix| PathBuf::from(prefix).join("bin")));
     for pattern in USUAL_PLACES {
-        let mut found: Vec<_> = glob::glob(pattern)
-            .into_iter()
-            .flatten()
-            .flatten()
-            .collect();
+        let mut found: Vec<_> = glob::glob(pattern).into_iter().flatten().flatten().collect();
         // Supported versions all have two digits, so this puts the newest first.
         found.sort_by_key(|dir| Reverse(dir.clone()));
         dirs.append(&mut found);

@@ -20,10 +20,7 @@ impl LocalPostgres {
     pub fn start(options: &Options) -> Result<Self, Error> {
         let cluster = Cluster::open(&location::home(options)?)?;
         // Built first, so that a failure below stops a server that nobody else uses.
-        let postgres = Self {
-            url: cluster.socket.url(),
-            cluster,
-        };
+        let postgres = Self { url: cluster.socket.url(), cluster };
         postgres.join(options)?;
         Ok(postgres)
     }
@@ -64,21 +61,14 @@ impl LocalPostgres {
             Ok(cluster.socket.accepts_sessions().unwrap_or(false))
         })?;
         let verb = if launched { "started" } else { "attached to" };
-        tracing::info!(
-            "{verb} the private Postgres; its data is in {:?}",
-            cluster.data
-        );
+        tracing::info!("{verb} the private Postgres; its data is in {:?}", cluster.data);
         cluster.locks.join()
     }
 }
 
 impl Drop for LocalPostgres {
     fn drop(&mut self) {
-        let released = self
-            .cluster
-            .locks
-            .enter_gate()
-            .and_then(|_gate| self.cluster.release());
+        let released = self.cluster.locks.enter_gate().and_then(|_gate| self.cluster.release());
         if let Err(error) = released {
             tracing::warn!("could not stop the private Postgres: {error}");
         }

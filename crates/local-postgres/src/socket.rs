@@ -22,11 +22,7 @@ pub(crate) const PORT: u16 = 5432;
 /// macOS allows 103 bytes and Linux 107.
 const MAX_PATH_BYTES: usize = 103;
 
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
-    .remove(b'/')
-    .remove(b'-')
-    .remove(b'.')
-    .remove(b'_');
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_');
 
 /// The SQLSTATE field of "the database system is starting up", or shutting down, or recovering.
 const CANNOT_CONNECT_NOW: &[u8] = b"\0C57P03\0";
@@ -45,13 +41,9 @@ impl Socket {
         private_dir
             .to_str()
             .filter(|dir| !dir.contains([',', '"', '\n']))
-            .map(|dir| Self {
-                dir: format!("{dir}/{unique_name}"),
-            })
+            .map(|dir| Self { dir: format!("{dir}/{unique_name}") })
             .filter(|socket| socket.path().as_os_str().len() <= MAX_PATH_BYTES)
-            .unwrap_or_else(|| Self {
-                dir: format!("/tmp/docpath-{unique_name}"),
-            })
+            .unwrap_or_else(|| Self { dir: format!("/tmp/docpath-{unique_name}") })
     }
 
     pub(crate) fn dir(&self) -> &str {
@@ -76,9 +68,7 @@ impl Socket {
     }
 
     pub(crate) fn remove(&self) -> Result<(), Error> {
-        files::optional(fs::remove_dir_all(&self.dir))
-            .map(drop)
-            .context("remove", &self.dir)
+        files::optional(fs::remove_dir_all(&self.dir)).map(drop).context("remove", &self.dir)
     }
 
     /// The directory's permissions are the only authentication.
@@ -87,10 +77,7 @@ impl Socket {
         if found.is_dir() && found.uid() == account.uid() && found.mode() & 0o077 == 0 {
             return Ok(());
         }
-        Err(Error::unusable(
-            self.dir.as_ref(),
-            "is open to other users; remove it and try again",
-        ))
+        Err(Error::unusable(self.dir.as_ref(), "is open to other users; remove it and try again"))
     }
 
     /// Opens and closes a session, as `pg_isready` does.
@@ -103,9 +90,7 @@ impl Socket {
         stream.write_all(&[&length, startup.as_bytes(), terminate].concat())?;
         let mut answer = Vec::new();
         stream.read_to_end(&mut answer)?;
-        let busy = answer
-            .windows(CANNOT_CONNECT_NOW.len())
-            .any(|part| part == CANNOT_CONNECT_NOW);
+        let busy = answer.windows(CANNOT_CONNECT_NOW.len()).any(|part| part == CANNOT_CONNECT_NOW);
         Ok(!answer.is_empty() && !busy)
     }
 }

@@ -7,8 +7,7 @@ use percent_encoding::percent_decode_str;
 use super::reader::{Node, Place, Table, is_bare_key};
 use super::slugs::SlugOverrides;
 use super::{
-    Collection, Field, FieldType, Locales, OnConflict, Regenerate, SlugSettings, fields,
-    fingerprint,
+    Collection, Field, FieldType, Locales, OnConflict, Regenerate, SlugSettings, fields, fingerprint,
 };
 use crate::path::{Path, PathError, fold};
 use crate::pattern::PathPattern;
@@ -16,17 +15,11 @@ use crate::slug::{SlugStyle, is_strict_segment};
 
 const NAME_MAX_LENGTH: usize = 64;
 
-const ON_CONFLICT: [(&str, OnConflict); 3] = [
-    ("reject", OnConflict::Reject),
-    ("counter", OnConflict::Counter),
-    ("random", OnConflict::Random),
-];
+const ON_CONFLICT: [(&str, OnConflict); 3] =
+    [("reject", OnConflict::Reject), ("counter", OnConflict::Counter), ("random", OnConflict::Random)];
 
-const REGENERATE: [(&str, Regenerate); 3] = [
-    ("never", Regenerate::Never),
-    ("while_draft", Regenerate::WhileDraft),
-    ("always", Regenerate::Always),
-];
+const REGENERATE: [(&str, Regenerate); 3] =
+    [("never", Regenerate::Never), ("while_draft", Regenerate::WhileDraft), ("always", Regenerate::Always)];
 
 /// The types whose values can be slugified.
 const SOURCE_TYPES: [FieldType; 6] = [
@@ -45,17 +38,10 @@ pub(super) fn read(
 ) -> BTreeMap<String, Collection> {
     let entries = table.entries();
     let names = entries.iter().map(|(name, _)| *name).collect();
-    let mut site = Site {
-        names,
-        locales,
-        slugs,
-        prefix_owners: HashMap::new(),
-    };
+    let mut site = Site { names, locales, slugs, prefix_owners: HashMap::new() };
     let collections = entries.iter().filter_map(|&(name, ref node)| {
         if !is_bare_key(name) || name.len() > NAME_MAX_LENGTH {
-            node.report(format_args!(
-                "a name must be 1 to {NAME_MAX_LENGTH} of A-Z, a-z, 0-9, _ and -"
-            ));
+            node.report(format_args!("a name must be 1 to {NAME_MAX_LENGTH} of A-Z, a-z, 0-9, _ and -"));
         }
         Some((name.to_owned(), site.collection(name, node.table()?)))
     });
@@ -74,24 +60,16 @@ struct Site<'a> {
 impl<'a> Site<'a> {
     fn collection(&mut self, name: &'a str, mut table: Table<'_>) -> Collection {
         let fields = fields::read(&mut table, &self.names);
-        let slugs = SlugOverrides::read(table.table("slugs"))
-            .inherit(self.slugs)
-            .into_settings();
-        let use_as_title = table
-            .get("use_as_title")
-            .and_then(|node| title_field(&node, &fields));
+        let slugs = SlugOverrides::read(table.table("slugs")).inherit(self.slugs).into_settings();
+        let use_as_title = table.get("use_as_title").and_then(|node| title_field(&node, &fields));
         let pattern = pattern(&mut table, &fields, slugs.style);
         let collection = Collection {
             name: name.to_owned(),
             url_prefix: self.url_prefix(name, &mut table).unwrap_or_default(),
             drafts: table.flag("drafts", true),
-            on_conflict: table
-                .choice("on_conflict", &ON_CONFLICT)
-                .unwrap_or(OnConflict::Reject),
+            on_conflict: table.choice("on_conflict", &ON_CONFLICT).unwrap_or(OnConflict::Reject),
             always_unique: table.flag("always_unique", false),
-            regenerate: table
-                .choice("regenerate", &REGENERATE)
-                .unwrap_or(Regenerate::Never),
+            regenerate: table.choice("regenerate", &REGENERATE).unwrap_or(Regenerate::Never),
             redirects: table.flag("redirects", true),
             localized_paths: table.flag("localized_paths", false),
             nested: table.flag("nested", false),
@@ -118,31 +96,21 @@ impl<'a> Site<'a> {
     fn claim_prefix(&mut self, prefix: &str, name: &'a str, place: &Place<'_>) {
         let shown = format!("/{prefix}");
         let first = prefix.split('/').next().unwrap_or(prefix);
-        if let Some(locale) = self
-            .locales
-            .available
-            .iter()
-            .find(|l| l.eq_ignore_ascii_case(first))
-        {
+        if let Some(locale) = self.locales.available.iter().find(|l| l.eq_ignore_ascii_case(first)) {
             place.report(format_args!(
                 "the url_prefix {shown:?} falls under the prefix of the locale {locale:?}"
             ));
         }
         let owner = *self.prefix_owners.entry(fold(prefix)).or_insert(name);
         if owner != name {
-            place.report(format_args!(
-                "the url_prefix {shown:?} is taken by the collection {owner:?}"
-            ));
+            place.report(format_args!("the url_prefix {shown:?} is taken by the collection {owner:?}"));
         }
     }
 }
 
 fn decode_prefix(node: &Node<'_>) -> Option<String> {
     let text = node.string()?;
-    let fault = match percent_decode_str(text)
-        .decode_utf8()
-        .map(|decoded| Path::parse(&decoded))
-    {
+    let fault = match percent_decode_str(text).decode_utf8().map(|decoded| Path::parse(&decoded)) {
         _ if text.contains(['?', '#']) => "has a query or a fragment".to_owned(),
         Ok(Ok(path)) => return Some(path.into()),
         Ok(Err(PathError::Blank)) => return Some(String::new()),
@@ -156,9 +124,7 @@ fn decode_prefix(node: &Node<'_>) -> Option<String> {
 fn home(node: &Node<'_>, slugs: &SlugSettings) -> Option<String> {
     let home = node.path()?;
     if slugs.reserved.contains(&home) {
-        node.report(format_args!(
-            "{home:?} is reserved, so no document can have it"
-        ));
+        node.report(format_args!("{home:?} is reserved, so no document can have it"));
     } else if slugs.style == SlugStyle::Strict && !home.split('/').all(is_strict_segment) {
         node.report(format_args!("{home:?} is not a path in the strict style"));
     }
@@ -168,9 +134,7 @@ fn home(node: &Node<'_>, slugs: &SlugSettings) -> Option<String> {
 fn top_level_field<'a>(name: &str, fields: &'a [Field], node: &Node<'_>) -> Option<&'a Field> {
     let field = fields.iter().find(|field| field.name == name);
     if field.is_none() {
-        node.report(format_args!(
-            "{name:?} is not a top-level field of this collection"
-        ));
+        node.report(format_args!("{name:?} is not a top-level field of this collection"));
     }
     field
 }
@@ -185,9 +149,8 @@ fn pattern(table: &mut Table<'_>, fields: &[Field], style: SlugStyle) -> Option<
     if let (Some(_), Some(node)) = (&use_as_path, &path_pattern) {
         node.report("use_as_path is set too; keep one of them");
     }
-    let of_field = use_as_path.and_then(|node| {
-        check_pattern(PathPattern::of_field(node.string()?), &node, fields, style)
-    });
+    let of_field = use_as_path
+        .and_then(|node| check_pattern(PathPattern::of_field(node.string()?), &node, fields, style));
     let of_text = path_pattern.and_then(|node| {
         let pattern = PathPattern::parse(node.string()?).inspect_err(|fault| node.report(fault));
         check_pattern(pattern.ok()?, &node, fields, style)
@@ -201,20 +164,13 @@ fn check_pattern(
     fields: &[Field],
     style: SlugStyle,
 ) -> Option<PathPattern> {
-    for field in pattern
-        .fields()
-        .filter_map(|name| top_level_field(name, fields, node))
-    {
+    for field in pattern.fields().filter_map(|name| top_level_field(name, fields, node)) {
         let (name, kind) = (&field.name, fields::type_name(field.kind));
         if !SOURCE_TYPES.contains(&field.kind) {
             let types = SOURCE_TYPES.map(fields::type_name).join(", ");
-            node.report(format_args!(
-                "{name:?} has the type {kind}, and a path needs one of {types}"
-            ));
+            node.report(format_args!("{name:?} has the type {kind}, and a path needs one of {types}"));
         } else if !pattern.can_format(name, field.kind) {
-            node.report(format_args!(
-                "{name:?} has the type {kind}, which cannot fill its format"
-            ));
+            node.report(format_args!("{name:?} has the type {kind}, which cannot fill its format"));
         }
     }
     if style != SlugStyle::Strict {
@@ -222,9 +178,7 @@ fn check_pattern(
     }
     let strict = pattern.into_strict();
     if strict.is_none() {
-        node.report(
-            "the strict style allows only a-z, 0-9, / and single inner hyphens around placeholders",
-        );
+        node.report("the strict style allows only a-z, 0-9, / and single inner hyphens around placeholders");
     }
     strict
 }

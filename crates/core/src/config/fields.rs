@@ -23,10 +23,7 @@ const TYPES: [(&str, FieldType); 13] = [
 
 /// How the file spells `kind`.
 pub(super) fn type_name(kind: FieldType) -> &'static str {
-    TYPES
-        .iter()
-        .find(|(_, other)| *other == kind)
-        .map_or("", |(name, _)| name)
+    TYPES.iter().find(|(_, other)| *other == kind).map_or("", |(name, _)| name)
 }
 
 /// What a list of fields belongs to.
@@ -43,14 +40,9 @@ pub(super) fn read(collection: &mut Table<'_>, targets: &[&str]) -> Vec<Field> {
 }
 
 fn fields(parent: &mut Table<'_>, owner: Owner, targets: &[&str]) -> Vec<Field> {
-    let nodes = parent
-        .require("fields")
-        .map_or_else(Vec::new, |list| list.items());
+    let nodes = parent.require("fields").map_or_else(Vec::new, |list| list.items());
     let mut names = HashSet::new();
-    nodes
-        .iter()
-        .filter_map(|node| field(node.table()?, owner, &mut names, targets))
-        .collect()
+    nodes.iter().filter_map(|node| field(node.table()?, owner, &mut names, targets)).collect()
 }
 
 fn field<'a>(
@@ -59,17 +51,13 @@ fn field<'a>(
     names: &mut HashSet<&'a str>,
     targets: &[&str],
 ) -> Option<Field> {
-    let name = table
-        .require("name")
-        .and_then(|node| field_name(&node, owner, names));
+    let name = table.require("name").and_then(|node| field_name(&node, owner, names));
     let kind = table.require("type").and_then(|node| node.choice(&TYPES));
     let mut field = Field {
         name: name.unwrap_or_default().to_owned(),
         // With a stand-in type, the keys that name this field raise no second problem.
         kind: kind.unwrap_or(FieldType::Datetime),
-        localized: table
-            .get("localized")
-            .is_some_and(|node| localized(&node, owner)),
+        localized: table.get("localized").is_some_and(|node| localized(&node, owner)),
         required: table.flag("required", false),
         options: Vec::new(),
         collection: None,
@@ -94,17 +82,11 @@ fn field<'a>(
 fn field_name<'a>(node: &Node<'a>, owner: Owner, names: &mut HashSet<&'a str>) -> Option<&'a str> {
     let name = unique_name(node, names)?;
     if name == "path" {
-        node.report(
-            "no field may be named \"path\": the path is kept apart from a document's data",
-        );
+        node.report("no field may be named \"path\": the path is kept apart from a document's data");
     } else if name == BLOCK_TYPE_KEY && owner == Owner::Block {
-        node.report(format_args!(
-            "{name:?} is the key in which an item names its block"
-        ));
+        node.report(format_args!("{name:?} is the key in which an item names its block"));
     } else if name.contains('.') {
-        node.report(format_args!(
-            "{name:?} contains a dot, which filters put between names"
-        ));
+        node.report(format_args!("{name:?} contains a dot, which filters put between names"));
     }
     Some(name)
 }
@@ -129,44 +111,29 @@ fn localized(node: &Node<'_>, owner: Owner) -> bool {
 }
 
 fn options(field: &mut Table<'_>) -> Vec<String> {
-    let nodes = field
-        .require("options")
-        .map_or_else(Vec::new, |list| list.non_empty_items());
+    let nodes = field.require("options").map_or_else(Vec::new, |list| list.non_empty_items());
     let mut names = HashSet::new();
-    nodes
-        .iter()
-        .filter_map(|node| unique_name(node, &mut names))
-        .map(String::from)
-        .collect()
+    nodes.iter().filter_map(|node| unique_name(node, &mut names)).map(String::from).collect()
 }
 
 fn target(field: &mut Table<'_>, targets: &[&str]) -> Option<String> {
     let node = field.require("collection")?;
     let name = node.string()?;
     if !targets.contains(&name) {
-        node.report(format_args!(
-            "unknown collection {name:?}; the collections are {targets:?}"
-        ));
+        node.report(format_args!("unknown collection {name:?}; the collections are {targets:?}"));
     }
     Some(name.to_owned())
 }
 
 fn blocks(field: &mut Table<'_>, targets: &[&str]) -> Vec<Block> {
-    let nodes = field
-        .require("blocks")
-        .map_or_else(Vec::new, |list| list.non_empty_items());
+    let nodes = field.require("blocks").map_or_else(Vec::new, |list| list.non_empty_items());
     let mut names = HashSet::new();
     let blocks = nodes.iter().filter_map(|node| {
         let mut table = node.table()?;
-        let name = table
-            .require("name")
-            .and_then(|node| unique_name(&node, &mut names));
+        let name = table.require("name").and_then(|node| unique_name(&node, &mut names));
         let fields = fields(&mut table, Owner::Block, targets);
         table.refuse_other_keys();
-        Some(Block {
-            name: name?.to_owned(),
-            fields,
-        })
+        Some(Block { name: name?.to_owned(), fields })
     });
     blocks.collect()
 }

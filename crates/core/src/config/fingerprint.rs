@@ -16,19 +16,10 @@ pub(super) fn of(fields: &[Field], title: Option<&str>, pattern: Option<&PathPat
         encoder.entry("use_as_title", title);
     }
     if let Some(pattern) = pattern {
-        let key = if pattern.requires_values() {
-            "path_pattern"
-        } else {
-            "use_as_path"
-        };
+        let key = if pattern.requires_values() { "path_pattern" } else { "use_as_path" };
         encoder.entry(key, &pattern.to_string());
     }
-    encoder
-        .0
-        .finalize()
-        .iter()
-        .map(|byte| format!("{byte:02x}"))
-        .collect()
+    encoder.0.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 struct Encoder(Sha256);

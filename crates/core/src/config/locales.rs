@@ -12,30 +12,19 @@ type Fallbacks<'a> = BTreeMap<&'a str, Vec<&'a str>>;
 
 pub(super) fn read(mut table: Table<'_>) -> Locales {
     let named_default = table.get("default");
-    let mut available = table
-        .get("available")
-        .map_or_else(Vec::new, |node| tags(&node));
+    let mut available = table.get("available").map_or_else(Vec::new, |node| tags(&node));
     let default = match available.first() {
         Some(&first) => named_default
             .and_then(|node| known_locale(&node, &available))
-            .unwrap_or(if available.contains(&DEFAULT_LOCALE) {
-                DEFAULT_LOCALE
-            } else {
-                first
-            }),
-        None => named_default
-            .as_ref()
-            .and_then(tag)
-            .unwrap_or(DEFAULT_LOCALE),
+            .unwrap_or(if available.contains(&DEFAULT_LOCALE) { DEFAULT_LOCALE } else { first }),
+        None => named_default.as_ref().and_then(tag).unwrap_or(DEFAULT_LOCALE),
     };
     if available.is_empty() {
         available.push(default);
     }
 
     let fallbacks = fallbacks(&table.table("fallbacks"), &available);
-    let chains = available
-        .iter()
-        .map(|&locale| (locale.into(), chain(locale, &fallbacks, default)));
+    let chains = available.iter().map(|&locale| (locale.into(), chain(locale, &fallbacks, default)));
     let locales = Locales {
         default: default.to_owned(),
         prefix_default: table.flag("prefix_default", false),
@@ -50,10 +39,7 @@ fn tags<'a>(list: &Node<'a>) -> Vec<&'a str> {
     let mut tags: Vec<&str> = Vec::new();
     for node in list.non_empty_items() {
         let Some(tag) = tag(&node) else { continue };
-        match tags
-            .iter()
-            .find(|earlier| earlier.eq_ignore_ascii_case(tag))
-        {
+        match tags.iter().find(|earlier| earlier.eq_ignore_ascii_case(tag)) {
             Some(earlier) => node.report(format_args!("{tag:?} repeats {earlier:?}")),
             None => tags.push(tag),
         }
@@ -77,16 +63,13 @@ fn tag<'a>(node: &Node<'a>) -> Option<&'a str> {
 }
 
 fn known_locale<'a>(node: &Node<'a>, available: &[&str]) -> Option<&'a str> {
-    node.string()
-        .filter(|locale| check_known(locale, node, available))
+    node.string().filter(|locale| check_known(locale, node, available))
 }
 
 fn check_known(locale: &str, node: &Node<'_>, available: &[&str]) -> bool {
     let is_known = available.contains(&locale);
     if !is_known {
-        node.report(format_args!(
-            "unknown locale {locale:?}; locales.available is {available:?}"
-        ));
+        node.report(format_args!("unknown locale {locale:?}; locales.available is {available:?}"));
     }
     is_known
 }
@@ -94,13 +77,7 @@ fn check_known(locale: &str, node: &Node<'_>, available: &[&str]) -> bool {
 fn fallbacks<'a>(table: &Table<'a>, available: &[&str]) -> Fallbacks<'a> {
     let entry = |(locale, list): (&'a str, Node<'a>)| {
         check_known(locale, &list, available);
-        (
-            locale,
-            list.items()
-                .iter()
-                .filter_map(|node| known_locale(node, available))
-                .collect(),
-        )
+        (locale, list.items().iter().filter_map(|node| known_locale(node, available)).collect())
     };
     table.entries().into_iter().map(entry).collect()
 }

@@ -41,9 +41,7 @@ impl Locales {
     ///
     /// A locale that has left the configuration reads as the default.
     pub fn chain(&self, locale: &str) -> &[String] {
-        self.chains
-            .get(locale)
-            .map_or(std::slice::from_ref(&self.default), Vec::as_slice)
+        self.chains.get(locale).map_or(std::slice::from_ref(&self.default), Vec::as_slice)
     }
 }
 

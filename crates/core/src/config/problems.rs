@@ -14,10 +14,7 @@ impl ConfigError {
     pub(super) fn of_syntax(errors: &[toml::de::Error], text: &str) -> Self {
         let located = errors.iter().map(|error| {
             let message = error.message().replace(char::is_control, " ");
-            (
-                error.span().map_or(0, |span| span.start),
-                format!("invalid TOML: {message}"),
-            )
+            (error.span().map_or(0, |span| span.start), format!("invalid TOML: {message}"))
         });
         let mut error = Self::new(located.collect(), text);
         // Further errors on a line mostly follow from its first.
@@ -30,12 +27,8 @@ impl ConfigError {
         problems.sort_by_key(|(offset, _)| *offset);
         let line_ends: Vec<usize> = text.match_indices('\n').map(|(offset, _)| offset).collect();
         let line_of = |offset: usize| line_ends.partition_point(|&end| end < offset) + 1;
-        let problems = problems
-            .into_iter()
-            .map(|(offset, message)| (line_of(offset), message));
-        Self {
-            problems: problems.collect(),
-        }
+        let problems = problems.into_iter().map(|(offset, message)| (line_of(offset), message));
+        Self { problems: problems.collect() }
     }
 }
 
@@ -62,10 +55,6 @@ impl Problems {
 
     pub(super) fn into_result(self, text: &str) -> Result<(), ConfigError> {
         let problems = self.0.into_inner();
-        if problems.is_empty() {
-            Ok(())
-        } else {
-            Err(ConfigError::new(problems, text))
-        }
+        if problems.is_empty() { Ok(()) } else { Err(ConfigError::new(problems, text)) }
     }
 }

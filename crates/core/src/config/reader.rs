@@ -20,8 +20,7 @@ pub(super) struct Place<'a> {
 
 impl<'a> Place<'a> {
     pub(super) fn report(&self, problem: impl Display) {
-        self.problems
-            .add(self.offset, format!("{}: {problem}", self.key_path));
+        self.problems.add(self.offset, format!("{}: {problem}", self.key_path));
     }
 
     fn child(&self, key: &str, value: &'a Spanned<DeValue<'a>>) -> Node<'a> {
@@ -34,24 +33,14 @@ impl<'a> Place<'a> {
     }
 
     fn node(&self, key_path: String, value: &'a Spanned<DeValue<'a>>) -> Node<'a> {
-        let place = Place {
-            key_path,
-            offset: value.span().start,
-            problems: self.problems,
-        };
-        Node {
-            place,
-            value: value.get_ref(),
-        }
+        let place = Place { key_path, offset: value.span().start, problems: self.problems };
+        Node { place, value: value.get_ref() }
     }
 }
 
 /// Whether TOML needs no quotes around `key`, which is so for `[A-Za-z0-9_-]+`.
 pub(super) fn is_bare_key(key: &str) -> bool {
-    !key.is_empty()
-        && key
-            .bytes()
-            .all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte))
+    !key.is_empty() && key.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte))
 }
 
 /// A value. Asking for a type that it does not have reports that, and gives nothing.
@@ -104,14 +93,8 @@ impl<'a> Node<'a> {
     }
 
     pub(super) fn items(&self) -> Vec<Node<'a>> {
-        let items = self
-            .expect(self.value.as_array(), "a list")
-            .into_iter()
-            .flat_map(|a| a.iter());
-        let node = |(index, item)| {
-            self.place
-                .node(format!("{}[{index}]", self.place.key_path), item)
-        };
+        let items = self.expect(self.value.as_array(), "a list").into_iter().flat_map(|a| a.iter());
+        let node = |(index, item)| self.place.node(format!("{}[{index}]", self.place.key_path), item);
         items.enumerate().map(node).collect()
     }
 
@@ -124,11 +107,7 @@ impl<'a> Node<'a> {
 
     pub(super) fn table(&self) -> Option<Table<'a>> {
         let entries = self.expect(self.value.as_table(), "a table")?;
-        Some(Table {
-            place: self.place.clone(),
-            entries: Some(entries),
-            known_keys: Vec::new(),
-        })
+        Some(Table { place: self.place.clone(), entries: Some(entries), known_keys: Vec::new() })
     }
 }
 
@@ -142,16 +121,8 @@ pub(super) struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub(super) fn root(entries: &'a DeTable<'a>, problems: &'a Problems) -> Self {
-        let place = Place {
-            key_path: String::new(),
-            offset: 0,
-            problems,
-        };
-        Self {
-            place,
-            entries: Some(entries),
-            known_keys: Vec::new(),
-        }
+        let place = Place { key_path: String::new(), offset: 0, problems };
+        Self { place, entries: Some(entries), known_keys: Vec::new() }
     }
 
     pub(super) fn get(&mut self, key: &'static str) -> Option<Node<'a>> {
@@ -168,9 +139,7 @@ impl<'a> Table<'a> {
     }
 
     pub(super) fn flag(&mut self, key: &'static str, default: bool) -> bool {
-        self.get(key)
-            .and_then(|node| node.boolean())
-            .unwrap_or(default)
+        self.get(key).and_then(|node| node.boolean()).unwrap_or(default)
     }
 
     pub(super) fn choice<T: Copy>(&mut self, key: &'static str, of: &[(&str, T)]) -> Option<T> {
@@ -180,11 +149,7 @@ impl<'a> Table<'a> {
     /// The table at `key`, which is empty if the file has none.
     pub(super) fn table(&mut self, key: &'static str) -> Self {
         let table = self.get(key).and_then(|node| node.table());
-        table.unwrap_or(Self {
-            place: self.place.clone(),
-            entries: None,
-            known_keys: Vec::new(),
-        })
+        table.unwrap_or(Self { place: self.place.clone(), entries: None, known_keys: Vec::new() })
     }
 
     /// Every key with its value, in the order of the file.

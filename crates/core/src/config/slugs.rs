@@ -15,9 +15,8 @@ const STYLES: [(&str, SlugStyle); 4] = [
     ("filename", SlugStyle::Filename),
 ];
 
-const STRICT_RESERVED: [&str; 10] = [
-    "new", "edit", "admin", "api", "auth", "catalog", "search", "meta", "tags", "settings",
-];
+const STRICT_RESERVED: [&str; 10] =
+    ["new", "edit", "admin", "api", "auth", "catalog", "search", "meta", "tags", "settings"];
 
 /// The keys that one `[slugs]` table sets.
 pub(super) struct SlugOverrides {
@@ -32,9 +31,7 @@ impl SlugOverrides {
         let paths = |list: Node<'_>| list.items().iter().filter_map(Node::path).collect();
         let overrides = Self {
             style: table.choice("style", &STYLES),
-            max_length: table
-                .get("max_length")
-                .and_then(|node| node.count_up_to(PATH_CHARS)),
+            max_length: table.get("max_length").and_then(|node| node.count_up_to(PATH_CHARS)),
             replace: table.get("replace").and_then(|node| replacements(&node)),
             reserved: table.get("reserved").map(paths),
         };
@@ -63,9 +60,7 @@ impl SlugOverrides {
             style,
             max_length: self.max_length.unwrap_or(DEFAULT_MAX_LENGTH).min(longest),
             replace: self.replace.unwrap_or_default(),
-            reserved: self
-                .reserved
-                .unwrap_or_else(|| reserved.iter().map(|&w| w.into()).collect()),
+            reserved: self.reserved.unwrap_or_else(|| reserved.iter().map(|&w| w.into()).collect()),
         }
     }
 }
@@ -77,12 +72,5 @@ fn replacements(table: &Node<'_>) -> Option<BTreeMap<String, String>> {
         }
         Some((nfc(from).into_owned(), to.string()?.to_owned()))
     };
-    Some(
-        table
-            .table()?
-            .entries()
-            .into_iter()
-            .filter_map(replacement)
-            .collect(),
-    )
+    Some(table.table()?.entries().into_iter().filter_map(replacement).collect())
 }

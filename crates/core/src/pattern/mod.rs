@@ -28,10 +28,7 @@ pub struct PathPattern {
 #[derive(Debug, Clone)]
 enum Part {
     Literal(String),
-    Placeholder {
-        field: String,
-        format: Option<Vec<Item<'static>>>,
-    },
+    Placeholder { field: String, format: Option<Vec<Item<'static>>> },
 }
 
 /// Why a text is not a pattern.
@@ -73,12 +70,7 @@ impl PathPattern {
             rest = after;
         }
         parts.push(Part::literal(rest)?);
-        let pattern = Self {
-            text: text.to_owned(),
-            parts,
-            requires_values: true,
-            segment_chars: PATH_CHARS,
-        };
+        let pattern = Self { text: text.to_owned(), parts, requires_values: true, segment_chars: PATH_CHARS };
         if pattern.fields().next().is_none() {
             return Err(PatternError::NoPlaceholder);
         }
@@ -90,10 +82,7 @@ impl PathPattern {
     pub(crate) fn of_field(field: &str) -> Self {
         Self {
             text: format!("{{{field}}}"),
-            parts: vec![Part::Placeholder {
-                field: field.to_owned(),
-                format: None,
-            }],
+            parts: vec![Part::Placeholder { field: field.to_owned(), format: None }],
             requires_values: false,
             segment_chars: PATH_CHARS,
         }
@@ -102,10 +91,7 @@ impl PathPattern {
     /// This pattern held to the strict style, unless the text between its placeholders breaks it.
     pub(crate) fn into_strict(self) -> Option<Self> {
         let fits = self.shortest_path().split('/').all(is_strict_segment);
-        fits.then_some(Self {
-            segment_chars: STRICT_MAX_LENGTH,
-            ..self
-        })
+        fits.then_some(Self { segment_chars: STRICT_MAX_LENGTH, ..self })
     }
 
     /// Whether this is a `path_pattern` rather than a `use_as_path`.
@@ -117,10 +103,9 @@ impl PathPattern {
     pub(crate) fn can_format(&self, name: &str, kind: FieldType) -> bool {
         let sample = sample(kind);
         self.parts.iter().all(|part| match part {
-            Part::Placeholder {
-                field,
-                format: Some(items),
-            } if field == name => sample.and_then(|moment| strftime(moment, items)).is_some(),
+            Part::Placeholder { field, format: Some(items) } if field == name => {
+                sample.and_then(|moment| strftime(moment, items)).is_some()
+            }
             _ => true,
         })
     }
@@ -145,21 +130,14 @@ impl PathPattern {
         for part in &self.parts {
             match part {
                 Part::Literal(text) => {
-                    pieces.extend(
-                        text.split_inclusive('/')
-                            .map(|text| Piece::Fixed(text.into())),
-                    );
+                    pieces.extend(text.split_inclusive('/').map(|text| Piece::Fixed(text.into())));
                 }
                 Part::Placeholder { field, format } => {
-                    let value = value_of(field)
-                        .and_then(Value::as_str)
-                        .filter(|v| !v.is_empty());
+                    let value = value_of(field).and_then(Value::as_str).filter(|v| !v.is_empty());
                     match value.and_then(|value| fill(value, format.as_deref(), slugify)) {
                         Some(filled) => pieces.extend(filled),
                         None if self.requires_values => {
-                            return Err(MissingValue {
-                                field: field.clone(),
-                            });
+                            return Err(MissingValue { field: field.clone() });
                         }
                         None => return Ok(None),
                     }
@@ -206,43 +184,27 @@ impl Part {
         };
         match field.trim() {
             "" => Err(PatternError::UnnamedPlaceholder),
-            field => Ok(Self::Placeholder {
-                field: field.to_owned(),
-                format,
-            }),
+            field => Ok(Self::Placeholder { field: field.to_owned(), format }),
         }
     }
 }
 
 fn parse_format(format: &str) -> Result<Vec<Item<'static>>, PatternError> {
     let fills_each_segment = |items: &Vec<Item<'_>>| {
-        strftime(SAMPLE, items).is_some_and(|text| {
-            text.split('/')
-                .all(|part| part.contains(char::is_alphanumeric))
-        })
+        strftime(SAMPLE, items)
+            .is_some_and(|text| text.split('/').all(|part| part.contains(char::is_alphanumeric)))
     };
     let items = StrftimeItems::new(format).parse_to_owned().ok();
-    items
-        .filter(fills_each_segment)
-        .ok_or_else(|| PatternError::BadFormat(format.to_owned()))
+    items.filter(fills_each_segment).ok_or_else(|| PatternError::BadFormat(format.to_owned()))
 }
 
 /// A value for trying formats out. It has no offset, because a `datetime` need not have one.
-const SAMPLE: Moment = Moment {
-    date: NaiveDate::from_ymd_opt(2000, 1, 1),
-    time: Some(NaiveTime::MIN),
-};
+const SAMPLE: Moment = Moment { date: NaiveDate::from_ymd_opt(2000, 1, 1), time: Some(NaiveTime::MIN) };
 
 fn sample(kind: FieldType) -> Option<Moment> {
     match kind {
-        FieldType::Date => Some(Moment {
-            time: None,
-            ..SAMPLE
-        }),
-        FieldType::Time => Some(Moment {
-            date: None,
-            ..SAMPLE
-        }),
+        FieldType::Date => Some(Moment { time: None, ..SAMPLE }),
+        FieldType::Time => Some(Moment { date: None, ..SAMPLE }),
         FieldType::Datetime => Some(SAMPLE),
         _ => None,
     }
@@ -251,24 +213,16 @@ fn sample(kind: FieldType) -> Option<Moment> {
 /// `None` if `items` ask for something that `moment` lacks.
 fn strftime(moment: Moment, items: &[Item<'_>]) -> Option<String> {
     let mut text = String::new();
-    DelayedFormat::new(moment.date, moment.time, items.iter())
-        .write_to(&mut text)
-        .ok()?;
+    DelayedFormat::new(moment.date, moment.time, items.iter()).write_to(&mut text).ok()?;
     Some(text)
 }
 
 /// What a placeholder becomes; `None` if `value` is not the date or time that `format` needs.
-fn fill(
-    value: &str,
-    format: Option<&[Item<'_>]>,
-    slugify: &dyn Fn(&str) -> String,
-) -> Option<Vec<Piece>> {
+fn fill(value: &str, format: Option<&[Item<'_>]>, slugify: &dyn Fn(&str) -> String) -> Option<Vec<Piece>> {
     let Some(items) = format else {
         return Some(vec![Piece::Slug(slugify(value))]);
     };
     let text = strftime(Moment::parse(value)?, items)?;
-    let pieces = text
-        .split('/')
-        .flat_map(|s| [Piece::Fixed("/".into()), Piece::Slug(slugify(s))]);
+    let pieces = text.split('/').flat_map(|s| [Piece::Fixed("/".into()), Piece::Slug(slugify(s))]);
     Some(pieces.skip(1).collect())
 }

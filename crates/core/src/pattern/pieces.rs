@@ -40,9 +40,7 @@ fn fit(pieces: &mut [Piece], room: usize) {
         };
         pieces.iter().map(length).sum()
     };
-    let limit = (0..=room)
-        .rfind(|&limit| length_with(limit) <= room)
-        .unwrap_or(0);
+    let limit = (0..=room).rfind(|&limit| length_with(limit) <= room).unwrap_or(0);
     for piece in pieces {
         if let Piece::Slug(slug) = piece {
             slug.truncate(cut(slug, limit).len());

@@ -19,24 +19,14 @@ const SEPARATING: &str = "address area article aside audio base blockquote body 
 /// What takes the place of each element's tags.
 static REPLACEMENTS: LazyLock<HashMap<&str, &str>> = LazyLock::new(|| {
     let inline = INLINE.split(' ').map(|name| (name, ""));
-    inline
-        .chain(SEPARATING.split(' ').map(|name| (name, " ")))
-        .collect()
+    inline.chain(SEPARATING.split(' ').map(|name| (name, " "))).collect()
 });
 
 /// `html` without tags and comments, and with its entities decoded.
 pub(super) fn to_text(html: &str) -> Cow<'_, str> {
-    let text = if html.contains('<') {
-        Cow::Owned(strip_tags(html))
-    } else {
-        Cow::Borrowed(html)
-    };
+    let text = if html.contains('<') { Cow::Owned(strip_tags(html)) } else { Cow::Borrowed(html) };
     // The rules for attributes leave the `&not` of `cut&notch` alone.
-    if text.contains('&') {
-        htmlize::unescape_attribute(text)
-    } else {
-        text
-    }
+    if text.contains('&') { htmlize::unescape_attribute(text) } else { text }
 }
 
 fn strip_tags(html: &str) -> String {
@@ -96,20 +86,14 @@ impl<'a> Tag<'a> {
         let replacement = *REPLACEMENTS.get(name.to_ascii_lowercase().as_str())?;
         let attributes = attributes(rest)?;
         let length = html.len() - rest.len() + attributes.len() + 1;
-        Some(Self {
-            name,
-            attributes,
-            replacement,
-            length,
-        })
+        Some(Self { name, attributes, replacement, length })
     }
 
     /// Whether this could be the parameter in `List<Map>`, or the middle of `x<a or y>b`.
     fn reads_as_code(&self) -> bool {
-        let capitalized = self.name.starts_with(char::is_uppercase)
-            && self.name.chars().skip(1).all(char::is_lowercase);
-        let bare_words =
-            self.attributes.contains(char::is_alphanumeric) && !self.attributes.contains('=');
+        let capitalized =
+            self.name.starts_with(char::is_uppercase) && self.name.chars().skip(1).all(char::is_lowercase);
+        let bare_words = self.attributes.contains(char::is_alphanumeric) && !self.attributes.contains('=');
         capitalized || bare_words
     }
 }

@@ -41,10 +41,7 @@ fn date(text: &str) -> Option<(NaiveDate, &str)> {
     let (year, rest) = digits(text, 4)?;
     let (month, rest) = digits(rest.strip_prefix('-')?, 2)?;
     let (day, rest) = digits(rest.strip_prefix('-')?, 2)?;
-    Some((
-        NaiveDate::from_ymd_opt(year.try_into().ok()?, month, day)?,
-        rest,
-    ))
+    Some((NaiveDate::from_ymd_opt(year.try_into().ok()?, month, day)?, rest))
 }
 
 fn time(text: &str) -> Option<(NaiveTime, &str)> {
@@ -84,8 +81,6 @@ fn skip_offset(text: &str) -> Option<&str> {
 
 fn digits(text: &str, count: usize) -> Option<(u32, &str)> {
     let (digits, rest) = text.split_at_checked(count)?;
-    let number = digits
-        .chars()
-        .try_fold(0, |sum, c| Some(sum * 10 + c.to_digit(10)?))?;
+    let number = digits.chars().try_fold(0, |sum, c| Some(sum * 10 + c.to_digit(10)?))?;
     Some((number, rest))
 }

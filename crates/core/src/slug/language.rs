@@ -47,9 +47,8 @@ impl Language {
             (Self::DanishOrNorwegian, 'ø') => Some("oe"),
             (Self::Serbian, 'đ') => Some("dj"),
             (_, 'ə' | 'ǝ') => Some("e"),
-            _ => deunicode::deunicode_char(letter).filter(|ascii| {
-                !ascii.is_empty() && ascii.bytes().all(|byte| byte.is_ascii_alphabetic())
-            }),
+            _ => deunicode::deunicode_char(letter)
+                .filter(|ascii| !ascii.is_empty() && ascii.bytes().all(|byte| byte.is_ascii_alphabetic())),
         }
     }
 }

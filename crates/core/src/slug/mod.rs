@@ -86,11 +86,7 @@ pub fn is_iso_date(text: &str) -> bool {
 
 /// Whether `segment` is `[a-z0-9]` with single inner hyphens, and at most 64 characters long.
 pub fn is_strict_segment(segment: &str) -> bool {
-    let is_word = |word: &str| {
-        !word.is_empty()
-            && word
-                .bytes()
-                .all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9'))
-    };
+    let is_word =
+        |word: &str| !word.is_empty() && word.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9'));
     segment.len() <= STRICT_MAX_LENGTH && segment.split('-').all(is_word)
 }

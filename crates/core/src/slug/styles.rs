@@ -5,9 +5,7 @@ use std::collections::BTreeMap;
 use std::ops::Bound;
 
 use super::language::Language;
-use super::{
-    STRICT_MAX_LENGTH, SlugContext, SlugStyle, Slugifier, cut, format_text, html, iso, words,
-};
+use super::{STRICT_MAX_LENGTH, SlugContext, SlugStyle, Slugifier, cut, format_text, html, iso, words};
 use crate::config::SlugSettings;
 use crate::path::nfc;
 
@@ -16,12 +14,7 @@ const EXTENSION_MAX_LENGTH: usize = 16;
 
 impl Slugifier for SlugSettings {
     fn slugify(&self, text: &str, context: &SlugContext<'_>) -> String {
-        apply(
-            self.style,
-            &replace(text, &self.replace),
-            context.locale,
-            self.max_length,
-        )
+        apply(self.style, &replace(text, &self.replace), context.locale, self.max_length)
     }
 }
 
@@ -63,9 +56,7 @@ fn replace<'a>(text: &'a str, replacements: &BTreeMap<String, String>) -> Cow<'a
 
 fn shorten(mut slug: String, max_length: usize) -> String {
     // A non-joiner means nothing without the letter after it.
-    let length = cut(&slug, max_length)
-        .trim_end_matches(words::NON_JOINER)
-        .len();
+    let length = cut(&slug, max_length).trim_end_matches(words::NON_JOINER).len();
     slug.truncate(length);
     slug
 }
@@ -105,10 +96,7 @@ fn symbol_name(symbol: char) -> Option<&'static str> {
 }
 
 fn strict(text: &str, locale: &str) -> String {
-    let slug = words::join(
-        &text.replace(words::is_apostrophe, " "),
-        Language::of(locale),
-    );
+    let slug = words::join(&text.replace(words::is_apostrophe, " "), Language::of(locale));
     if slug.is_ascii() {
         return slug;
     }

@@ -57,11 +57,7 @@ impl RequestUrl {
             key.push_str(segment);
         }
         let slash = if decoded.starts_with('/') { "" } else { "/" };
-        Ok(Self {
-            key,
-            spelling: format!("{slash}{decoded}"),
-            query: query.map(escape_unsafe),
-        })
+        Ok(Self { key, spelling: format!("{slash}{decoded}"), query: query.map(escape_unsafe) })
     }
 }
 
@@ -70,9 +66,7 @@ fn decode(path: &str) -> Result<std::borrow::Cow<'_, str>, UrlError> {
     if !path.split('%').skip(1).all(is_escape) {
         return Err(UrlError::Undecodable);
     }
-    let decoded = percent_decode_str(path)
-        .decode_utf8()
-        .map_err(|_| UrlError::Undecodable)?;
+    let decoded = percent_decode_str(path).decode_utf8().map_err(|_| UrlError::Undecodable)?;
     if decoded.chars().any(char::is_control) {
         return Err(UrlError::Control);
     }

@@ -12,54 +12,34 @@ fn only_fields_is_required() {
     assert!(!config.trailing_slash && !config.locales.prefix_default);
     let notes = &config.collections["notes"];
     assert_eq!(notes.url_prefix, "notes");
-    assert_eq!(
-        (notes.slugs.style, notes.slugs.max_length),
-        (SlugStyle::Unicode, 200)
-    );
-    assert_eq!(
-        (notes.on_conflict, notes.regenerate),
-        (OnConflict::Reject, Regenerate::Never)
-    );
+    assert_eq!((notes.slugs.style, notes.slugs.max_length), (SlugStyle::Unicode, 200));
+    assert_eq!((notes.on_conflict, notes.regenerate), (OnConflict::Reject, Regenerate::Never));
     assert!(notes.drafts && notes.redirects && notes.slugs.reserved.is_empty());
     assert!(!notes.always_unique && !notes.localized_paths && !notes.nested);
 }
 
 #[test]
 fn the_starter_loads_also_as_windows_saves_it() {
-    for text in [
-        STARTER.to_owned(),
-        format!("\u{feff}{}", STARTER.replace('\n', "\r\n")),
-    ] {
+    for text in [STARTER.to_owned(), format!("\u{feff}{}", STARTER.replace('\n', "\r\n"))] {
         let config = Config::parse(&text).unwrap();
         assert_eq!(config.locales.chain("de-AT"), ["de-AT", "de", "en"]);
         let pages = &config.collections["pages"];
-        assert_eq!(
-            (pages.url_prefix.as_str(), pages.home.as_deref()),
-            ("", Some("home"))
-        );
+        assert_eq!((pages.url_prefix.as_str(), pages.home.as_deref()), ("", Some("home")));
         assert!(pages.nested && pages.localized_paths);
     }
 }
 
 #[test]
 fn the_keys_that_the_starter_comments_out_are_valid() {
-    let uncomment =
-        |line: &'static str| line.strip_prefix("# ").filter(|rest| rest.contains(" = "));
-    let lines: Vec<_> = STARTER
-        .lines()
-        .map(|line| uncomment(line).unwrap_or(line))
-        .collect();
+    let uncomment = |line: &'static str| line.strip_prefix("# ").filter(|rest| rest.contains(" = "));
+    let lines: Vec<_> = STARTER.lines().map(|line| uncomment(line).unwrap_or(line)).collect();
     let config = Config::parse(&lines.join("\n")).unwrap();
     assert_eq!(config.base_url.as_deref(), Some("https://example.org"));
 }
 
 #[test]
 fn the_default_locale_and_the_available_ones_imply_each_other() {
-    let locales = |lines: &str| {
-        Config::parse(&format!("[locales]\n{lines}"))
-            .unwrap()
-            .locales
-    };
+    let locales = |lines: &str| Config::parse(&format!("[locales]\n{lines}")).unwrap().locales;
     assert_eq!(locales("default = 'th'").available, ["th"]);
     assert_eq!(locales("available = ['fr', 'en']").default, "en");
     assert_eq!(locales("available = ['fr', 'zh-Hant-TW']").default, "fr");
@@ -83,10 +63,7 @@ fn slug_keys_are_overridden_one_by_one() {
         collections.open = { fields = [], slugs.reserved = [] }";
     let config = Config::parse(text).unwrap();
     let slugs = |name: &str| &config.collections[name].slugs;
-    assert_eq!(
-        (slugs("same").max_length, slugs("loose").max_length),
-        (64, 100)
-    );
+    assert_eq!((slugs("same").max_length, slugs("loose").max_length), (64, 100));
     assert_eq!(slugs("loose").replace["a"], "b");
     assert!(slugs("same").reserved.contains(&"admin".into()));
     assert!(slugs("loose").reserved.is_empty() && slugs("open").reserved.is_empty());
@@ -100,10 +77,7 @@ fn a_site_wide_reserved_list_displaces_the_strict_one() {
 
 #[test]
 fn addresses_are_normalized() {
-    assert_eq!(
-        collection("fields = []\nurl_prefix = '/a/bu%CC%88ro/'").url_prefix,
-        "a/büro"
-    );
+    assert_eq!(collection("fields = []\nurl_prefix = '/a/bu%CC%88ro/'").url_prefix, "a/büro");
     let config = Config::parse("base_url = 'http://localhost:8080/site/'").unwrap();
     assert_eq!(config.base_url.unwrap(), "http://localhost:8080/site");
 }
@@ -126,13 +100,8 @@ fn the_fingerprint_is_pinned() {
 
 #[test]
 fn the_fingerprint_ignores_layout_and_policy() {
-    let reworded = SHAPE.replace(
-        "name = 'b', type = 'blocks'",
-        "type=\"blocks\",required=false,name='b'",
-    );
-    let other = collection(&format!(
-        "# Notes\nnested = true\nurl_prefix = '/n'\n{reworded}"
-    ));
+    let reworded = SHAPE.replace("name = 'b', type = 'blocks'", "type=\"blocks\",required=false,name='b'");
+    let other = collection(&format!("# Notes\nnested = true\nurl_prefix = '/n'\n{reworded}"));
     assert_eq!(other.fingerprint, collection(SHAPE).fingerprint);
 }
 
@@ -149,9 +118,6 @@ fn the_fingerprint_follows_each_part_of_the_shape() {
         ("'d'", "'e'"),
         ("'relation', collection = 'notes'", "'text'"),
     ] {
-        assert!(
-            seen.insert(collection(&SHAPE.replace(from, to)).fingerprint),
-            "{from}"
-        );
+        assert!(seen.insert(collection(&SHAPE.replace(from, to)).fingerprint), "{from}");
     }
 }

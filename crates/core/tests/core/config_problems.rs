@@ -2,12 +2,7 @@ use docpath_core::config::{Config, STARTER};
 use proptest::prelude::*;
 
 fn problems(text: &str) -> Vec<String> {
-    Config::parse(text)
-        .unwrap_err()
-        .to_string()
-        .lines()
-        .map(String::from)
-        .collect()
+    Config::parse(text).unwrap_err().to_string().lines().map(String::from).collect()
 }
 
 /// Each text, put into `template` at its `@`, must have exactly the one problem.
@@ -15,10 +10,7 @@ fn problems(text: &str) -> Vec<String> {
 fn check(template: &str, cases: &[(&str, &str)]) {
     for (text, expected) in cases {
         let found = problems(&template.replace('@', text));
-        assert!(
-            found.len() == 1 && found[0].contains(expected),
-            "{text}: {found:#?}"
-        );
+        assert!(found.len() == 1 && found[0].contains(expected), "{text}: {found:#?}");
     }
 }
 
@@ -48,10 +40,7 @@ fields = [\r
 fn syntax_errors_have_their_lines() {
     let found = problems("a = \nb = 1\nb = 2");
     assert!(found[0].starts_with("line 1: invalid TOML"), "{found:?}");
-    assert!(
-        found[1].starts_with("line 3: invalid TOML: duplicate key"),
-        "{found:?}"
-    );
+    assert!(found[1].starts_with("line 3: invalid TOML: duplicate key"), "{found:?}");
     assert!(problems(&format!("a = {}", "[".repeat(10_000)))[0].contains("invalid TOML"));
 }
 
@@ -62,30 +51,18 @@ fn site_keys_are_checked() {
         &[
             ("\"base\\nurl\" = 1", r#""base\nurl": unknown key"#),
             ("base_url = 'example.org'", "base_url: must be an http"),
-            (
-                "base_url = 'ftp://example.org'",
-                "base_url: must be an http",
-            ),
+            ("base_url = 'ftp://example.org'", "base_url: must be an http"),
             ("base_url = 'https://'", "base_url: must be an http"),
-            (
-                "base_url = 'https://example.org?a'",
-                "base_url: must be an http",
-            ),
+            ("base_url = 'https://example.org?a'", "base_url: must be an http"),
             ("locales = []", "locales: must be a table"),
-            (
-                "slugs.style = 'kebab'",
-                "not one of unicode, ascii, strict, filename",
-            ),
+            ("slugs.style = 'kebab'", "not one of unicode, ascii, strict, filename"),
             ("slugs.max_length = 0", "from 1 to 255"),
             ("slugs.max_length = 256", "from 1 to 255"),
             ("slugs.replace = { '' = 'x' }", "must not be empty"),
             ("slugs.reserved = ['a//b']", "slugs.reserved[0]"),
             ("slugs.length = 1", "unknown key"),
             ("collections.'my notes'.fields = []", "a name must be"),
-            (
-                &format!("collections.{}.fields = []", "n".repeat(65)),
-                "a name must be",
-            ),
+            (&format!("collections.{}.fields = []", "n".repeat(65)), "a name must be"),
         ],
     );
 }
@@ -96,27 +73,12 @@ fn locales_are_checked() {
         "[locales]\n@",
         &[
             ("default = 'en_US'", "not a language tag"),
-            (
-                &format!("default = 'en{}'", "-abcdefgh".repeat(4)),
-                "at most 35",
-            ),
+            (&format!("default = 'en{}'", "-abcdefgh".repeat(4)), "at most 35"),
             ("available = []", "must not be empty"),
-            (
-                "available = ['pt-BR', 'pt-br']",
-                r#""pt-br" repeats "pt-BR""#,
-            ),
-            (
-                "default = 'de'\navailable = ['en']",
-                r#"default: unknown locale "de""#,
-            ),
-            (
-                "fallbacks.de = ['en']",
-                r#"fallbacks.de: unknown locale "de""#,
-            ),
-            (
-                "fallbacks.en = ['de']",
-                r#"fallbacks.en[0]: unknown locale "de""#,
-            ),
+            ("available = ['pt-BR', 'pt-br']", r#""pt-br" repeats "pt-BR""#),
+            ("default = 'de'\navailable = ['en']", r#"default: unknown locale "de""#),
+            ("fallbacks.de = ['en']", r#"fallbacks.de: unknown locale "de""#),
+            ("fallbacks.en = ['de']", r#"fallbacks.en[0]: unknown locale "de""#),
             ("prefix = true", "unknown key"),
         ],
     );
@@ -128,48 +90,24 @@ fn fields_are_checked_at_every_depth() {
         ("{ name = 'path', type = 'text' }", r#"named "path""#),
         ("{ name = 'a.b', type = 'text' }", "contains a dot"),
         ("{ name = '', type = 'text' }", "must not be empty"),
-        (
-            "{ name = 'a', type = 'text' }, { name = 'a', type = 'date' }",
-            "appears twice",
-        ),
-        (
-            "{ name = 'a', type = 'choice', options = ['x'] }",
-            "not one of text, textArea",
-        ),
-        (
-            "{ name = 'a', type = 'text', options = ['x'] }",
-            "options: unknown key",
-        ),
-        (
-            "{ name = 'a', type = 'select' }",
-            r#"lacks the key "options""#,
-        ),
-        (
-            "{ name = 'a', type = 'relation', collection = 'x' }",
-            r#"unknown collection "x""#,
-        ),
+        ("{ name = 'a', type = 'text' }, { name = 'a', type = 'date' }", "appears twice"),
+        ("{ name = 'a', type = 'choice', options = ['x'] }", "not one of text, textArea"),
+        ("{ name = 'a', type = 'text', options = ['x'] }", "options: unknown key"),
+        ("{ name = 'a', type = 'select' }", r#"lacks the key "options""#),
+        ("{ name = 'a', type = 'relation', collection = 'x' }", r#"unknown collection "x""#),
         ("'a'", "must be a table"),
     ];
     let site = |fields: &str| format!("collections.notes.fields = [{fields}]");
     let block = "{ name = 'n', type = 'blocks', blocks = [{ name = 'b', fields = [@] }] }";
     check(&site("@"), &cases);
-    check(
-        &site(block),
-        &[("{ name = '_type', type = 'text' }", "names its block")],
-    );
+    check(&site(block), &[("{ name = '_type', type = 'text' }", "names its block")]);
     for nest in [
         "{ name = 'n', type = 'group', fields = [@] }",
         "{ name = 'n', type = 'array', fields = [@] }",
         block,
     ] {
         check(&site(nest), &cases);
-        check(
-            &site(nest),
-            &[(
-                "{ name = 'a', type = 'text', localized = true }",
-                "top-level",
-            )],
-        );
+        check(&site(nest), &[("{ name = 'a', type = 'text', localized = true }", "top-level")]);
     }
 }
 
@@ -191,14 +129,8 @@ fn collection_keys_are_checked() {
             ("path_pattern = '{t:%Y}'", "cannot fill its format"),
             ("path_pattern = '{d:%H}'", "cannot fill its format"),
             ("path_pattern = '{h:%Y}'", "cannot fill its format"),
-            (
-                "path_pattern = '{t}.html'\nslugs.style = 'strict'",
-                "the strict style allows only",
-            ),
-            (
-                "url_prefix = '/Other/'",
-                r#"taken by the collection "other""#,
-            ),
+            ("path_pattern = '{t}.html'\nslugs.style = 'strict'", "the strict style allows only"),
+            ("url_prefix = '/Other/'", r#"taken by the collection "other""#),
             ("url_prefix = '/EN/notes'", r#"prefix of the locale "en""#),
             ("url_prefix = '/a/%2e%2e'", "segment"),
             ("url_prefix = '/a?b'", "query"),

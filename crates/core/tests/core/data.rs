@@ -28,10 +28,7 @@ fn notes() -> Collection {
 
 fn fault(data: Value, translation: bool) -> Option<String> {
     let error = validate(&notes(), data.as_object().unwrap(), translation).err()?;
-    assert!(
-        error.message.starts_with(&format!("{} ", error.field)),
-        "{error:?}"
-    );
+    assert!(error.message.starts_with(&format!("{} ", error.field)), "{error:?}");
     Some(error.message)
 }
 
@@ -43,44 +40,19 @@ fn fault_with(key: &str, value: Value) -> Option<String> {
 fn each_type_takes_its_own_values_and_null() {
     let cases = [
         ("mood", json!(["calm"]), json!(["Calm", "", 1])),
-        (
-            "day",
-            json!(["2028-02-29"]),
-            json!(["2027-02-29", "2028-2-1", "2028-02-29T10:00", ""]),
-        ),
+        ("day", json!(["2028-02-29"]), json!(["2027-02-29", "2028-2-1", "2028-02-29T10:00", ""])),
         (
             "at",
-            json!([
-                "2030-01-02T03:04:05.678+05:30",
-                "2030-01-02t03:04:05z",
-                "2030-01-02 03:04"
-            ]),
-            json!([
-                "2030-01-02",
-                "03:04",
-                "2030-01-02T03:04+24:00",
-                "2030-01-02T03:04Z!"
-            ]),
+            json!(["2030-01-02T03:04:05.678+05:30", "2030-01-02t03:04:05z", "2030-01-02 03:04"]),
+            json!(["2030-01-02", "03:04", "2030-01-02T03:04+24:00", "2030-01-02T03:04Z!"]),
         ),
-        (
-            "hour",
-            json!(["00:00", "23:59:59"]),
-            json!(["24:00", "9:00", "09:00Z", "０9:00"]),
-        ),
+        ("hour", json!(["00:00", "23:59:59"]), json!(["24:00", "9:00", "09:00Z", "０9:00"])),
         ("rank", json!([0, -1.5]), json!(["1"])),
         ("pinned", json!([false]), json!([0, "true"])),
         ("extra", json!([{ "path": [1] }, ""]), json!(["\0"])),
         ("next", json!([ID]), json!(["x", ID.replace('-', ""), 1])),
-        (
-            "card",
-            json!([{}, { "blurb": "" }]),
-            json!([[], { "blurb": 1 }, { "_type": "x" }]),
-        ),
-        (
-            "tags",
-            json!([[], [{ "tag": "a" }]]),
-            json!([{}, ["a"], [null]]),
-        ),
+        ("card", json!([{}, { "blurb": "" }]), json!([[], { "blurb": 1 }, { "_type": "x" }])),
+        ("tags", json!([[], [{ "tag": "a" }]]), json!([{}, ["a"], [null]])),
     ];
     for (key, good, bad) in cases {
         for value in good.as_array().unwrap().iter().chain([&Value::Null]) {
@@ -88,10 +60,7 @@ fn each_type_takes_its_own_values_and_null() {
         }
         for value in bad.as_array().unwrap() {
             let message = fault_with(key, value.clone()).unwrap_or_default();
-            assert!(
-                message.starts_with(&format!("data.{key}")),
-                "{key} took {value}"
-            );
+            assert!(message.starts_with(&format!("data.{key}")), "{key} took {value}");
         }
     }
 }
@@ -99,21 +68,14 @@ fn each_type_takes_its_own_values_and_null() {
 #[test]
 fn a_required_field_refuses_absent_null_and_empty() {
     for data in [json!({}), json!({ "title": null }), json!({ "title": "" })] {
-        assert_eq!(
-            fault(data.clone(), false).unwrap(),
-            "data.title is required."
-        );
+        assert_eq!(fault(data.clone(), false).unwrap(), "data.title is required.");
         assert_eq!(fault(data, true), None);
     }
 }
 
 #[test]
 fn a_translation_holds_whole_localized_fields_only() {
-    assert!(
-        fault(json!({ "rank": 1 }), true)
-            .unwrap()
-            .starts_with("data.rank is not localized")
-    );
+    assert!(fault(json!({ "rank": 1 }), true).unwrap().starts_with("data.rank is not localized"));
     let data = json!({ "body": [{ "_type": "link" }] });
     assert_eq!(fault(data, true).unwrap(), "data.body[0].to is required.");
 }
@@ -121,36 +83,23 @@ fn a_translation_holds_whole_localized_fields_only() {
 #[test]
 fn unknown_keys_and_blocks_are_named() {
     let message = |key, value| fault_with(key, value).unwrap();
-    assert_eq!(
-        message("a\nb", json!(1)),
-        r"data.a\nb is not a field of this collection."
-    );
+    assert_eq!(message("a\nb", json!(1)), r"data.a\nb is not a field of this collection.");
     assert!(message("path", json!("x")).contains("the path is not a field"));
-    assert_eq!(
-        message("body", json!([{}])),
-        r#"data.body[0]._type must be one of ["link"]."#
-    );
+    assert_eq!(message("body", json!([{}])), r#"data.body[0]._type must be one of ["link"]."#);
     assert!(message(&"k".repeat(9999), json!(1)).len() < 200);
 }
 
 #[test]
 fn nul_is_refused_in_keys_too() {
     let message = fault_with("extra", json!([{ "a\0": 1 }])).unwrap();
-    assert_eq!(
-        message,
-        r"data.extra[0].a\u{0} has a NUL character in its key."
-    );
+    assert_eq!(message, r"data.extra[0].a\u{0} has a NUL character in its key.");
 }
 
 #[test]
 fn nesting_is_limited_counting_data_itself() {
     let nested = |levels| (0..levels).fold(json!(1), |inner, _| json!([inner]));
     assert_eq!(fault_with("extra", nested(DATA_DEPTH - 1)), None);
-    assert!(
-        fault_with("extra", nested(DATA_DEPTH))
-            .unwrap()
-            .ends_with("limit of 64 levels.")
-    );
+    assert!(fault_with("extra", nested(DATA_DEPTH)).unwrap().ends_with("limit of 64 levels."));
 }
 
 #[test]
@@ -159,14 +108,7 @@ fn relations_are_found_at_every_depth() {
     let data = json!({ "title": "T", "next": ID, "body": [link, link] });
     let notes = notes();
     let relations = validate(&notes, data.as_object().unwrap(), false).unwrap();
-    let fields: Vec<_> = relations
-        .iter()
-        .map(|relation| relation.field.as_str())
-        .collect();
+    let fields: Vec<_> = relations.iter().map(|relation| relation.field.as_str()).collect();
     assert_eq!(fields, ["data.next", "data.body[0].to", "data.body[1].to"]);
-    assert!(
-        relations
-            .iter()
-            .all(|r| r.collection == "notes" && r.id.to_string() == ID)
-    );
+    assert!(relations.iter().all(|r| r.collection == "notes" && r.id.to_string() == ID));
 }

@@ -18,9 +18,5 @@ fn collection(lines: &str) -> Collection {
 
 /// Repeatable runs of a property. `PROPTEST_CASES` asks for more of them.
 fn seeded() -> Runs {
-    Runs {
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..Runs::default()
-    }
+    Runs { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Runs::default() }
 }

@@ -12,44 +12,30 @@ const FIELDS: &str = "fields = [
 fn derive(lines: &str, data: Value) -> Result<Option<String>, MissingValue> {
     let notes = crate::collection(&format!("{FIELDS}\n{lines}"));
     let slugify = |text: &str| notes.slugs.slugify(text, &SlugContext::new("en", None));
-    notes
-        .pattern
-        .as_ref()
-        .unwrap()
-        .render(&|name| data.get(name), &slugify)
+    notes.pattern.as_ref().unwrap().render(&|name| data.get(name), &slugify)
 }
 
 fn path(pattern: &str, data: Value) -> String {
-    derive(&format!("path_pattern = '{pattern}'"), data)
-        .unwrap()
-        .unwrap()
+    derive(&format!("path_pattern = '{pattern}'"), data).unwrap().unwrap()
 }
 
 #[test]
 fn placeholders_are_slugified_and_the_text_between_is_kept() {
     let data = json!({ "day": "2030-04-05", "title": "Either/Or" });
-    assert_eq!(
-        path("/Log/{day:%Y/%m}/{title}.html", data),
-        "Log/2030/04/either-or.html"
-    );
+    assert_eq!(path("/Log/{day:%Y/%m}/{title}.html", data), "Log/2030/04/either-or.html");
 }
 
 #[test]
 fn dates_and_times_are_formatted_as_written() {
     let data = json!({ "at": "2030-12-31T23:45:00-08:00", "hour": "07:05" });
-    assert_eq!(
-        path("{at:%B %d/%H:%M}/{at}/{hour:%Hh}", data),
-        "december-31/23-45/2030-12-31/07h"
-    );
+    assert_eq!(path("{at:%B %d/%H:%M}/{at}/{hour:%Hh}", data), "december-31/23-45/2030-12-31/07h");
 }
 
 #[test]
 fn only_a_path_pattern_insists_on_its_values() {
     for data in [json!({}), json!({ "title": null }), json!({ "title": "" })] {
         assert_eq!(derive("use_as_path = 'title'", data.clone()), Ok(None));
-        let missing = MissingValue {
-            field: "title".into(),
-        };
+        let missing = MissingValue { field: "title".into() };
         assert_eq!(derive("path_pattern = '{title}'", data), Err(missing));
     }
 }
@@ -57,14 +43,8 @@ fn only_a_path_pattern_insists_on_its_values() {
 #[test]
 fn an_empty_slug_gives_no_path_but_hides_no_missing_value() {
     let lines = "path_pattern = 'x/{topic}/{title}'";
-    assert_eq!(
-        derive(lines, json!({ "topic": "?", "title": "T" })),
-        Ok(None)
-    );
-    assert_eq!(
-        derive(lines, json!({ "topic": "?" })).unwrap_err().field,
-        "title"
-    );
+    assert_eq!(derive(lines, json!({ "topic": "?", "title": "T" })), Ok(None));
+    assert_eq!(derive(lines, json!({ "topic": "?" })).unwrap_err().field, "title");
 }
 
 #[test]
@@ -77,18 +57,8 @@ fn the_longest_slugs_are_cut_to_make_the_path_fit() {
 #[test]
 fn strict_segments_are_cut_to_their_own_limit() {
     let lines = "path_pattern = '{day}-{title}/{title}'\nslugs.style = 'strict'";
-    let path = derive(
-        lines,
-        json!({ "day": "2030-04-05", "title": "x".repeat(99) }),
-    );
-    assert_eq!(
-        path,
-        Ok(Some(format!(
-            "2030-04-05-{}/{}",
-            "x".repeat(53),
-            "x".repeat(64)
-        )))
-    );
+    let path = derive(lines, json!({ "day": "2030-04-05", "title": "x".repeat(99) }));
+    assert_eq!(path, Ok(Some(format!("2030-04-05-{}/{}", "x".repeat(53), "x".repeat(64)))));
 }
 
 #[test]
@@ -105,16 +75,9 @@ fn malformed_patterns_are_refused() {
         assert_eq!(fault(text), PatternError::UnmatchedBrace, "{text}");
     }
     for format in ["", "%", "%Q", "%z", "%Z", "%+", "%Y//%m", "%n"] {
-        assert_eq!(
-            fault(&format!("{{at:{format}}}")),
-            PatternError::BadFormat(format.into())
-        );
+        assert_eq!(fault(&format!("{{at:{format}}}")), PatternError::BadFormat(format.into()));
     }
-    for text in [
-        "a//{title}",
-        "../{title}",
-        &format!("{}{{title}}", "x".repeat(255)),
-    ] {
+    for text in ["a//{title}", "../{title}", &format!("{}{{title}}", "x".repeat(255))] {
         assert!(matches!(fault(text), PatternError::BadPath(_)), "{text}");
     }
     assert_eq!(fault("title"), PatternError::NoPlaceholder);

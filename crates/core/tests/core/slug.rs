@@ -1,7 +1,5 @@
 use docpath_core::config::{Config, SlugSettings};
-use docpath_core::slug::{
-    SlugContext, Slugifier, cut, format_text, is_iso_date, is_strict_segment, slugify,
-};
+use docpath_core::slug::{SlugContext, Slugifier, cut, format_text, is_iso_date, is_strict_segment, slugify};
 use serde_json::Value;
 
 fn settings(lines: &str) -> SlugSettings {
@@ -12,11 +10,7 @@ fn settings(lines: &str) -> SlugSettings {
 fn check(lines: &str, locale: &str, cases: &[(&str, &str)]) {
     let settings = settings(lines);
     for (text, slug) in cases {
-        assert_eq!(
-            settings.slugify(text, &SlugContext::new(locale, None)),
-            *slug,
-            "of {text:?}"
-        );
+        assert_eq!(settings.slugify(text, &SlugContext::new(locale, None)), *slug, "of {text:?}");
     }
 }
 
@@ -57,22 +51,8 @@ fn what_only_looks_like_markup_stays() {
 
 #[test]
 fn latin_letters_fold_by_the_custom_of_the_locale() {
-    check(
-        "",
-        "en",
-        &[
-            ("Þórshöfn Høj", "thorshofn-hoj"),
-            ("Şəki GROẞ", "seki-gross"),
-        ],
-    );
-    check(
-        "",
-        "DE-ch",
-        &[(
-            "Zürich, Öl, Zu\u{308}ge, Citroën",
-            "zuerich-oel-zuege-citroen",
-        )],
-    );
+    check("", "en", &[("Þórshöfn Høj", "thorshofn-hoj"), ("Şəki GROẞ", "seki-gross")]);
+    check("", "DE-ch", &[("Zürich, Öl, Zu\u{308}ge, Citroën", "zuerich-oel-zuege-citroen")]);
     check("", "da", &[("Blå Ø", "blaa-oe")]);
     check("", "sr-Latn", &[("Đurđevak", "djurdjevak")]);
     check("", "ca", &[("Col·legi d'art", "collegi-d-art")]);
@@ -124,10 +104,7 @@ fn a_leading_date_time_becomes_its_date() {
         "",
         "en",
         &[
-            (
-                "2028-02-29T00:10:00.250+1300 Leap day",
-                "2028-02-29-leap-day",
-            ),
+            ("2028-02-29T00:10:00.250+1300 Leap day", "2028-02-29-leap-day"),
             (" 2028-02-29 23:59", "2028-02-29"),
             ("2027-02-29T10:00", "2027-02-29t10-00"),
             ("2028-02-29 10:30am", "2028-02-29-10-30am"),
@@ -141,14 +118,7 @@ fn iso_dates_are_whole_and_real() {
     for date in ["2028-02-29", "2028-02-29T10:00", "2016-12-31 23:59:60Z"] {
         assert!(is_iso_date(date), "{date}");
     }
-    for other in [
-        "",
-        "10:00",
-        "2027-02-29",
-        "2028-2-9",
-        "2028-02-29 x",
-        "2028-02-29T24:00",
-    ] {
+    for other in ["", "10:00", "2027-02-29", "2028-2-9", "2028-02-29 x", "2028-02-29T24:00"] {
         assert!(!is_iso_date(other), "{other}");
     }
 }
@@ -168,11 +138,7 @@ fn ascii_transliterates_and_spells_symbols() {
 
 #[test]
 fn strict_separates_at_all_but_latin_letters_and_digits() {
-    check(
-        "style = 'strict'",
-        "en",
-        &[("Señor's café", "senor-s-cafe"), ("a日b<i>", "a-b-i")],
-    );
+    check("style = 'strict'", "en", &[("Señor's café", "senor-s-cafe"), ("a日b<i>", "a-b-i")]);
     for segment in ["a", "1a", "a-b-c", &"x".repeat(64)] {
         assert!(is_strict_segment(segment), "{segment}");
     }
@@ -199,21 +165,14 @@ fn filename_keeps_the_extension_when_it_cuts() {
 #[test]
 fn replacements_take_the_longest_key_in_one_pass() {
     let rules = "replace = { C = 'see', 'C#' = 'csharp', s = 'z', 'å' = 'aa' }";
-    check(
-        rules,
-        "en",
-        &[("C# vs C", "csharp-vz-see"), ("pa\u{30a}", "paa")],
-    );
+    check(rules, "en", &[("C# vs C", "csharp-vz-see"), ("pa\u{30a}", "paa")]);
 }
 
 #[test]
 fn a_closure_is_a_slugifier() {
     let tagged = |text: &str, context: &SlugContext<'_>| format!("{}-{text}", context.locale);
     let slugifier: &dyn Slugifier = &tagged;
-    assert_eq!(
-        slugifier.slugify("x", &SlugContext::new("fr", None)),
-        "fr-x"
-    );
+    assert_eq!(slugifier.slugify("x", &SlugContext::new("fr", None)), "fr-x");
 }
 
 #[test]

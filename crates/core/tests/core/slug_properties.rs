@@ -4,12 +4,7 @@ use docpath_core::slug::{SlugContext, SlugStyle, Slugifier, is_strict_segment};
 use proptest::prelude::*;
 use proptest::sample::select;
 
-const STYLES: &[SlugStyle] = &[
-    SlugStyle::Unicode,
-    SlugStyle::Ascii,
-    SlugStyle::Strict,
-    SlugStyle::Filename,
-];
+const STYLES: &[SlugStyle] = &[SlugStyle::Unicode, SlugStyle::Ascii, SlugStyle::Strict, SlugStyle::Filename];
 const LOCALES: &[&str] = &["en", "de-AT", "fr", "ca", "da", "th"];
 const FRAGMENTS: &[&str] = &[
     " ",
@@ -62,32 +57,17 @@ fn text() -> impl Strategy<Value = String> {
 fn check(text: &str, locale: &str, max_length: usize) {
     let context = SlugContext::new(locale, None);
     for &style in STYLES {
-        let settings = SlugSettings {
-            style,
-            max_length,
-            replace: [].into(),
-            reserved: vec![],
-        };
+        let settings = SlugSettings { style, max_length, replace: [].into(), reserved: vec![] };
         let slug = settings.slugify(text, &context);
         if slug.is_empty() {
             continue;
         }
         let case = format!("{style:?} made {slug:?} of {text:?}");
-        assert_eq!(
-            Path::parse(&slug).map(String::from).as_ref(),
-            Ok(&slug),
-            "{case}"
-        );
+        assert_eq!(Path::parse(&slug).map(String::from).as_ref(), Ok(&slug), "{case}");
         assert!(slug.chars().count() <= max_length, "{case}");
-        assert!(
-            !slug.contains('/') && !slug.split('-').any(str::is_empty),
-            "{case}"
-        );
+        assert!(!slug.contains('/') && !slug.split('-').any(str::is_empty), "{case}");
         assert!(style != SlugStyle::Ascii || slug.is_ascii(), "{case}");
-        assert!(
-            style != SlugStyle::Strict || is_strict_segment(&slug),
-            "{case}"
-        );
+        assert!(style != SlugStyle::Strict || is_strict_segment(&slug), "{case}");
         assert_eq!(settings.slugify(&slug, &context), slug, "{case}");
     }
 }
@@ -108,10 +88,7 @@ proptest! {
 
 #[test]
 fn so_is_the_slug_of_each_character_of_the_alphabetic_blocks() {
-    for c in ('\0'..='\u{33ff}')
-        .chain('\u{a640}'..='\u{abff}')
-        .chain('\u{fb00}'..='\u{ffff}')
-    {
+    for c in ('\0'..='\u{33ff}').chain('\u{a640}'..='\u{abff}').chain('\u{fb00}'..='\u{ffff}') {
         check(&format!("{c} a{c}я{c}"), "de", 255);
     }
 }

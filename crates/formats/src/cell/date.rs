@@ -5,14 +5,8 @@ use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta};
 use crate::options::DateOrder;
 
 const NOT_A_DATE: &str = "is not a date; write it like 2030-01-31";
-const WITH_MONTH_NAMES: [&str; 6] = [
-    "%d %B %Y",
-    "%d-%B-%Y",
-    "%d. %B %Y",
-    "%B %d, %Y",
-    "%B %d %Y",
-    "%A, %B %d, %Y",
-];
+const WITH_MONTH_NAMES: [&str; 6] =
+    ["%d %B %Y", "%d-%B-%Y", "%d. %B %Y", "%B %d, %Y", "%B %d %Y", "%A, %B %d, %Y"];
 const TIMES: [&str; 4] = ["%H:%M:%S%.f", "%H:%M", "%I:%M:%S %p", "%I:%M %p"];
 
 /// `yyyy-mm-dd`. A time of day is refused rather than lost, but for the midnight that spreadsheets add.
@@ -42,11 +36,7 @@ pub fn datetime(cell: &str, order: Option<DateOrder>) -> Result<String, String> 
 /// `hh:mm`, or `hh:mm:ss` if the cell has seconds.
 pub fn time(cell: &str) -> Result<String, String> {
     let time = time_of_day(cell).ok_or("is not a time; write it like 14:30")?;
-    let format = if cell.matches(':').count() > 1 {
-        "%H:%M:%S"
-    } else {
-        "%H:%M"
-    };
+    let format = if cell.matches(':').count() > 1 { "%H:%M:%S" } else { "%H:%M" };
     Ok(time.format(format).to_string())
 }
 
@@ -56,9 +46,7 @@ fn has_iso_date(cell: &str) -> bool {
 }
 
 fn time_of_day(text: &str) -> Option<NaiveTime> {
-    TIMES
-        .iter()
-        .find_map(|format| NaiveTime::parse_from_str(text, format).ok())
+    TIMES.iter().find_map(|format| NaiveTime::parse_from_str(text, format).ok())
 }
 
 fn moment(cell: &str, order: Option<DateOrder>) -> Result<NaiveDateTime, String> {
@@ -79,17 +67,12 @@ fn from_serial(cell: &str) -> Option<NaiveDateTime> {
     let days: f64 = cell.replace(',', ".").parse().ok()?;
     let epoch = NaiveDate::from_ymd_opt(1899, 12, 30)?.and_time(NaiveTime::MIN);
     let seconds = (days * 86_400.0).round() as i64;
-    (10_000.0..100_000.0)
-        .contains(&days)
-        .then(|| epoch + TimeDelta::seconds(seconds))
+    (10_000.0..100_000.0).contains(&days).then(|| epoch + TimeDelta::seconds(seconds))
 }
 
 fn day(text: &str, order: Option<DateOrder>) -> Result<NaiveDate, String> {
     let named = |format: &&str| NaiveDate::parse_from_str(text, format).ok();
-    let parts: Vec<_> = text
-        .splitn(4, ['/', '.', '-'])
-        .map(|part| part.trim().parse())
-        .collect();
+    let parts: Vec<_> = text.splitn(4, ['/', '.', '-']).map(|part| part.trim().parse()).collect();
     let date = match parts[..] {
         [Ok(year @ 1000..=9999), Ok(month), Ok(day)] => from_parts(year, month, day),
         [Ok(first), Ok(second), Ok(year @ 0..=9999)] => {
@@ -118,18 +101,12 @@ fn from_ordered(
     year: u32,
     order: Option<DateOrder>,
 ) -> Result<Option<NaiveDate>, &'static str> {
-    match (
-        from_parts(year, second, first),
-        from_parts(year, first, second),
-        order,
-    ) {
+    match (from_parts(year, second, first), from_parts(year, first, second), order) {
         (Some(dmy), Some(mdy), None) if dmy != mdy => {
             Err("is ambiguous, as either number may be the day; pass --date-order dmy or mdy")
         }
         (dmy, mdy, None) => Ok(dmy.or(mdy)),
-        (date @ Some(_), _, Some(DateOrder::Dmy)) | (_, date @ Some(_), Some(DateOrder::Mdy)) => {
-            Ok(date)
-        }
+        (date @ Some(_), _, Some(DateOrder::Dmy)) | (_, date @ Some(_), Some(DateOrder::Mdy)) => Ok(date),
         (_, _, Some(DateOrder::Dmy)) => Err("is not a date with the day first"),
         (_, _, Some(DateOrder::Mdy)) => Err("is not a date with the month first"),
     }

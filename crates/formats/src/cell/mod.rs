@@ -15,9 +15,8 @@ use crate::report::quoted;
 const EXACT: &str = "json:";
 /// What a spreadsheet takes for the start of a formula, also in full width.
 const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
-const SPREADSHEET_ERRORS: [&str; 8] = [
-    "#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!",
-];
+const SPREADSHEET_ERRORS: [&str; 8] =
+    ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!"];
 
 /// What is known of how a file writes dates and numbers.
 #[derive(Debug, Clone, Copy, Default)]
@@ -97,9 +96,7 @@ fn survives(cell: &str) -> bool {
 }
 
 fn exact(cell: &str) -> Option<Value> {
-    let json = cell
-        .strip_prefix(EXACT)
-        .filter(|json| !json.starts_with(' '))?;
+    let json = cell.strip_prefix(EXACT).filter(|json| !json.starts_with(' '))?;
     serde_json::from_str(json).ok()
 }
 
@@ -108,28 +105,19 @@ fn needs_apostrophe(text: &str) -> bool {
 }
 
 fn protected(text: &str) -> String {
-    if needs_apostrophe(text) {
-        format!("'{text}")
-    } else {
-        text.to_owned()
-    }
+    if needs_apostrophe(text) { format!("'{text}") } else { text.to_owned() }
 }
 
 fn plain(cell: &str) -> Result<&str, String> {
     if SPREADSHEET_ERRORS.contains(&cell) {
         return Err(format!("{cell} is the error of a spreadsheet's formula"));
     }
-    Ok(cell
-        .strip_prefix('\'')
-        .filter(|rest| needs_apostrophe(rest))
-        .unwrap_or(cell))
+    Ok(cell.strip_prefix('\'').filter(|rest| needs_apostrophe(rest)).unwrap_or(cell))
 }
 
 /// The option that `cell` names, whatever its case.
 fn choice<'a>(cell: &'a str, options: &'a [String]) -> &'a str {
-    let mut alike = options
-        .iter()
-        .filter(|option| option.eq_ignore_ascii_case(cell));
+    let mut alike = options.iter().filter(|option| option.eq_ignore_ascii_case(cell));
     match (alike.next(), alike.next()) {
         (Some(option), None) => option,
         _ => cell,

@@ -56,10 +56,7 @@ fn split_fraction(digits: &str, groups_with_points: bool) -> Result<(&str, Optio
 
 /// `whole` without the marks between its groups, which have three digits, or two in India.
 fn ungrouped(whole: &str) -> Option<String> {
-    let Some(mark) = whole
-        .chars()
-        .find(|c| matches!(c, '.' | ',') || SPACERS.contains(c))
-    else {
+    let Some(mark) = whole.chars().find(|c| matches!(c, '.' | ',') || SPACERS.contains(c)) else {
         return Some(whole.to_owned());
     };
     let groups: Vec<_> = whole.split(mark).collect();

@@ -28,20 +28,12 @@ pub fn read_documents(
     options: &ReadOptions,
     emit: &mut dyn FnMut(Entry<DocumentRow>) -> bool,
 ) {
-    Report::run(emit, |report| {
-        read(Box::new(input), Target { config, options }, report)
-    });
+    Report::run(emit, |report| read(Box::new(input), Target { config, options }, report));
 }
 
-fn read(
-    input: Bytes<'_>,
-    target: Target<'_>,
-    report: &mut Report<'_, DocumentRow>,
-) -> Result<(), Halt> {
+fn read(input: Bytes<'_>, target: Target<'_>, report: &mut Report<'_, DocumentRow>) -> Result<(), Halt> {
     if target.options.collection.is_some() {
-        target
-            .collection(None)
-            .map_err(|cause| Halt::invalid(1, cause))?;
+        target.collection(None).map_err(|cause| Halt::invalid(1, cause))?;
     }
     let score = |record: &Record| table::header_score(record, target);
     match source::open(input, target.options.encoding.as_deref())? {

@@ -35,10 +35,7 @@ impl Key {
 
     /// The first key whose name `matches`.
     pub fn find(matches: impl Fn(&str) -> bool) -> Option<Self> {
-        Self::NAMED
-            .iter()
-            .find(|(name, _)| matches(name))
-            .map(|(_, key)| *key)
+        Self::NAMED.iter().find(|(name, _)| matches(name)).map(|(_, key)| *key)
     }
 
     /// Sets this part of `row` from a text that is not empty.
@@ -58,8 +55,7 @@ impl Key {
             Self::Data => {
                 let data: docpath_core::Data = serde_json::from_str(&text)
                     .map_err(|error| refused(&format!("is not a JSON object: {error}")))?;
-                data.into_iter()
-                    .try_for_each(|(name, value)| set_field(row, name, value))?;
+                data.into_iter().try_for_each(|(name, value)| set_field(row, name, value))?;
             }
         }
         Ok(())
@@ -68,15 +64,11 @@ impl Key {
 
 const NOT_AN_ID: &str =
     "is not a UUID; leave it out with --ignore-column, or write data.id for a field of that name";
-const NOT_A_STATUS: &str =
-    "is neither draft nor published; write data.status for a field of that name";
+const NOT_A_STATUS: &str = "is neither draft nor published; write data.status for a field of that name";
 
 fn status(text: &str) -> Option<Status> {
     let named = [("draft", Status::Draft), ("published", Status::Published)];
-    named
-        .into_iter()
-        .find(|(name, _)| name.eq_ignore_ascii_case(text))
-        .map(|(_, status)| status)
+    named.into_iter().find(|(name, _)| name.eq_ignore_ascii_case(text)).map(|(_, status)| status)
 }
 
 /// Gives a field its value, which a row may do once.
@@ -106,22 +98,13 @@ impl<'a> Target<'a> {
         let names = || listed(collections.keys().map(String::as_str));
         let unknown = |what, name| format!("{what} {} is not one of {}", quoted(name), names());
         match (own, self.options.collection.as_deref()) {
-            (Some(name), _) => collections
-                .get(name)
-                .ok_or_else(|| unknown("the collection", name)),
-            (None, Some(name)) => collections
-                .get(name)
-                .ok_or_else(|| unknown("--collection", name)),
-            (None, None) => collections
-                .values()
-                .next()
-                .filter(|_| collections.len() == 1)
-                .ok_or_else(|| {
-                    format!(
-                        "no collection is named; pass --collection with one of {}",
-                        names()
-                    )
-                }),
+            (Some(name), _) => collections.get(name).ok_or_else(|| unknown("the collection", name)),
+            (None, Some(name)) => collections.get(name).ok_or_else(|| unknown("--collection", name)),
+            (None, None) => {
+                collections.values().next().filter(|_| collections.len() == 1).ok_or_else(|| {
+                    format!("no collection is named; pass --collection with one of {}", names())
+                })
+            }
         }
     }
 }
@@ -133,9 +116,7 @@ pub fn finish(mut row: DocumentRow, collection: &Collection) -> Result<DocumentR
         (Some(path), _) => Some(path).filter(damaged),
         (None, Some(pattern)) => {
             let sources = pattern.fields();
-            sources
-                .filter_map(|name| row.data.get(name)?.as_str())
-                .find(damaged)
+            sources.filter_map(|name| row.data.get(name)?.as_str()).find(damaged)
         }
         (None, None) => None,
     };

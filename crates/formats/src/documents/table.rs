@@ -22,20 +22,13 @@ fn meaning<'a>(column: &str, fields: &[&'a str]) -> Option<Meaning<'a>> {
     let name = prefixed.map_or(column, |(_, name)| name);
     let find = |same: fn(&str, &str) -> bool| {
         let key = Key::find(|key| prefixed.is_none() && same(key, name)).map(Meaning::Key);
-        key.or_else(|| {
-            fields
-                .iter()
-                .find(|field| same(field, name))
-                .map(|f| Meaning::Field(f))
-        })
+        key.or_else(|| fields.iter().find(|field| same(field, name)).map(|f| Meaning::Field(f)))
     };
     find(|left, right| left == right).or_else(|| find(same_name))
 }
 
 fn field_names<'a>(collections: impl IntoIterator<Item = &'a Collection>) -> Vec<&'a str> {
-    let fields = collections
-        .into_iter()
-        .flat_map(|collection| &collection.fields);
+    let fields = collections.into_iter().flat_map(|collection| &collection.fields);
     let mut names: Vec<_> = fields.map(|field| field.name.as_str()).collect();
     names.sort_unstable();
     names.dedup();
@@ -46,10 +39,7 @@ fn field_names<'a>(collections: impl IntoIterator<Item = &'a Collection>) -> Vec
 pub fn header_score(record: &Record, target: Target<'_>) -> usize {
     let fields = field_names(target.config.collections.values());
     let mut found = Vec::new();
-    for meaning in record
-        .cells()
-        .filter_map(|(_, cell)| meaning(cell, &fields))
-    {
+    for meaning in record.cells().filter_map(|(_, cell)| meaning(cell, &fields)) {
         if !found.contains(&meaning) {
             found.push(meaning);
         }
@@ -67,27 +57,14 @@ pub fn read(
         None => table.take_first()?,
     };
     let Some(header) = header else { return Ok(()) };
-    let names_collection =
-        |(_, name)| same_name(name, "collection") && !target.options.ignores(name);
+    let names_collection = |(_, name)| same_name(name, "collection") && !target.options.ignores(name);
     let fields = if header.cells().any(names_collection) {
         field_names(target.config.collections.values())
     } else {
-        field_names([target
-            .collection(None)
-            .map_err(|cause| Halt::invalid(header.line, cause))?])
+        field_names([target.collection(None).map_err(|cause| Halt::invalid(header.line, cause))?])
     };
-    let expected = listed(
-        Key::NAMED
-            .iter()
-            .map(|(name, _)| *name)
-            .chain(fields.iter().copied()),
-    );
-    let columns = Columns::new(
-        &header,
-        target.options,
-        |name| meaning(name, &fields),
-        &expected,
-    )?;
+    let expected = listed(Key::NAMED.iter().map(|(name, _)| *name).chain(fields.iter().copied()));
+    let columns = Columns::new(&header, target.options, |name| meaning(name, &fields), &expected)?;
     let layout = Layout {
         collection: columns.position(&Meaning::Key(Key::Collection)),
         columns,
@@ -111,21 +88,14 @@ struct Layout<'a> {
 impl Layout<'_> {
     fn row(&self, record: &Record) -> Result<DocumentRow, Fault> {
         let own = self.collection.and_then(|column| record.get(column));
-        let collection = self
-            .target
-            .collection(own.map(cell::text).transpose()?.as_deref())?;
+        let collection = self.target.collection(own.map(cell::text).transpose()?.as_deref())?;
         let mut row = DocumentRow::default();
         self.columns.each(record, |meaning, text| match meaning {
             Meaning::Key(key) => key.set(&mut row, cell::text(text)?.into_owned()),
             Meaning::Field(name) => {
                 let field = collection.field(name);
-                let field =
-                    field.ok_or_else(|| format!("{} has no such field", collection.name))?;
-                row::set_field(
-                    &mut row,
-                    field.name.clone(),
-                    cell::value(text, field, self.dialect)?,
-                )
+                let field = field.ok_or_else(|| format!("{} has no such field", collection.name))?;
+                row::set_field(&mut row, field.name.clone(), cell::value(text, field, self.dialect)?)
             }
         })?;
         row::finish(row, collection)

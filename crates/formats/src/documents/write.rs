@@ -106,22 +106,15 @@ impl<W: Write> CsvOutput<W> {
         for collection in collections {
             for field in &collection.fields {
                 let name = column_name(&field.name);
-                let column = header
-                    .iter()
-                    .position(|known| *known == name)
-                    .unwrap_or_else(|| {
-                        header.push(name);
-                        header.len() - 1
-                    });
+                let column = header.iter().position(|known| *known == name).unwrap_or_else(|| {
+                    header.push(name);
+                    header.len() - 1
+                });
                 let fields = columns.entry(collection.name.clone()).or_default();
                 fields.insert(field.name.clone(), (field.clone(), column));
             }
         }
-        Ok(Self {
-            rows: CsvWriter::new(out, &header)?,
-            width: header.len(),
-            columns,
-        })
+        Ok(Self { rows: CsvWriter::new(out, &header)?, width: header.len(), columns })
     }
 
     fn write(&mut self, row: &DocumentRow) -> io::Result<()> {

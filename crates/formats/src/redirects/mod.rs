@@ -26,19 +26,12 @@ pub fn read_redirects(
     Report::run(emit, |report| read(Box::new(input), options, report));
 }
 
-fn read(
-    input: Bytes<'_>,
-    options: &ReadOptions,
-    report: &mut Report<'_, RedirectRow>,
-) -> Result<(), Halt> {
+fn read(input: Bytes<'_>, options: &ReadOptions, report: &mut Report<'_, RedirectRow>) -> Result<(), Halt> {
     match source::open(input, options.encoding.as_deref())? {
-        Source::Json(text) => {
-            source::json::read(text, report, |rule| row::from_json(rule, options))
+        Source::Json(text) => source::json::read(text, report, |rule| row::from_json(rule, options)),
+        Source::Xml(_) => {
+            Err(Halt::invalid(1, "the file is XML; redirects need CSV, xlsx, JSON or _redirects"))
         }
-        Source::Xml(_) => Err(Halt::invalid(
-            1,
-            "the file is XML; redirects need CSV, xlsx, JSON or _redirects",
-        )),
         Source::Workbook(bytes) => {
             let sheet = options.sheet.as_deref();
             workbook::with_table(bytes, sheet, &table::row_score, report, |rows, report| {

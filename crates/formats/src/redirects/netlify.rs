@@ -20,17 +20,14 @@ const UNSAFE_IN_FROM: &AsciiSet = &UNSAFE.add(b'*').add(b'#').add(b'?');
 
 /// The words of a line, up to its comment.
 fn words(line: &str) -> impl Iterator<Item = &str> {
-    line.split_whitespace()
-        .take_while(|word| !word.starts_with('#'))
+    line.split_whitespace().take_while(|word| !word.starts_with('#'))
 }
 
 /// How many of the first lines are Netlify's, to compare with their rating as a table.
 pub fn score(head: &str) -> usize {
     let is_rule = |line: &&str| {
         let mut words = words(line);
-        let from = words
-            .next()
-            .filter(|from| looks_like_url(from) && !from.ends_with([',', ';']));
+        let from = words.next().filter(|from| looks_like_url(from) && !from.ends_with([',', ';']));
         from.is_some() && words.any(looks_like_url)
     };
     let has_comments = head.lines().any(|line| line.starts_with('#'));
@@ -77,36 +74,27 @@ fn rule(from: &str, rest: &[&str]) -> Result<RedirectRow, Refusal> {
     let base = from.strip_suffix("/*");
     let from = base.map_or(from, |base| if base.is_empty() { "/" } else { base });
     if from.contains('*') || has_placeholder(from) {
-        return Err(Refusal::Inexpressible(
-            "has a placeholder, or a * that is not a last segment",
-        ));
+        return Err(Refusal::Inexpressible("has a placeholder, or a * that is not a last segment"));
     }
     let to = match base {
         _ if status == Some(GONE) => None,
         Some(_) => Some(without_splat(to)?),
         None => Some(to.to_owned()),
     };
-    Ok(RedirectRow {
-        from: from.to_owned(),
-        to,
-        status,
-        prefix: base.is_some(),
-    })
+    Ok(RedirectRow { from: from.to_owned(), to, status, prefix: base.is_some() })
 }
 
 fn target<'a>(words: &[&'a str]) -> Result<(&'a str, Option<u16>), Refusal> {
     let is_condition = |word: &&str| word.contains('=') && !looks_like_url(word);
     match words {
-        _ if words.iter().any(is_condition) => Err(Refusal::Inexpressible(
-            "depends on the query string or on the visitor",
-        )),
+        _ if words.iter().any(is_condition) => {
+            Err(Refusal::Inexpressible("depends on the query string or on the visitor"))
+        }
         [to] => Ok((to, None)),
         [to, status] => match row::status(status.trim_end_matches('!')) {
             Ok(status) if STATUSES.contains(&status) => Ok((to, Some(status))),
             Ok(200) => Err(Refusal::Inexpressible("is a rewrite")),
-            Ok(_) => Err(Refusal::Inexpressible(
-                "has none of 301, 302, 307, 308 and 410",
-            )),
+            Ok(_) => Err(Refusal::Inexpressible("has none of 301, 302, 307, 308 and 410")),
             Err(cause) => Err(Refusal::Malformed(cause)),
         },
         _ => Err(Refusal::Malformed(
@@ -116,38 +104,23 @@ fn target<'a>(words: &[&'a str]) -> Result<(&'a str, Option<u16>), Refusal> {
 }
 
 fn has_placeholder(path: &str) -> bool {
-    path.split("/:")
-        .skip(1)
-        .any(|rest| rest.starts_with(|c: char| c.is_ascii_alphabetic()))
+    path.split("/:").skip(1).any(|rest| rest.starts_with(|c: char| c.is_ascii_alphabetic()))
 }
 
 fn without_splat(to: &str) -> Result<String, Refusal> {
     let (path, ending) = split_path(to);
-    match path
-        .strip_suffix(SPLAT)
-        .and_then(|base| base.strip_suffix('/'))
-    {
-        Some(base) if !base.contains(SPLAT) && !ending.contains(SPLAT) => Ok(format!(
-            "{}{ending}",
-            if base.is_empty() { "/" } else { base }
-        )),
-        _ => Err(Refusal::Inexpressible(
-            "does not end its target's path in /:splat",
-        )),
+    match path.strip_suffix(SPLAT).and_then(|base| base.strip_suffix('/')) {
+        Some(base) if !base.contains(SPLAT) && !ending.contains(SPLAT) => {
+            Ok(format!("{}{ending}", if base.is_empty() { "/" } else { base }))
+        }
+        _ => Err(Refusal::Inexpressible("does not end its target's path in /:splat")),
     }
 }
 
 pub fn write(out: &mut impl Write, row: &RedirectRow) -> io::Result<()> {
-    let escape = |url, set| {
-        utf8_percent_encode(url, set)
-            .to_string()
-            .replace("/:", "/%3A")
-    };
+    let escape = |url, set| utf8_percent_encode(url, set).to_string().replace("/:", "/%3A");
     let mut from = escape(&row.from, UNSAFE_IN_FROM);
-    let mut to = row
-        .to
-        .as_deref()
-        .map_or(GONE_PAGE.to_owned(), |to| escape(to, UNSAFE));
+    let mut to = row.to.as_deref().map_or(GONE_PAGE.to_owned(), |to| escape(to, UNSAFE));
     if row.prefix {
         from = format!("{}/*", from.trim_end_matches('/'));
     }

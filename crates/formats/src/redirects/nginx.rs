@@ -27,26 +27,13 @@ pub struct Locations(HashSet<u64>);
 impl Locations {
     pub fn write(&mut self, out: &mut impl Write, row: &RedirectRow) -> io::Result<()> {
         let segments = segments(&row.from);
-        if !self
-            .0
-            .insert(self.0.hasher().hash_one((&segments, row.prefix)))
-        {
+        if !self.0.insert(self.0.hasher().hash_one((&segments, row.prefix))) {
             return Ok(());
         }
-        let path: Vec<u8> = segments
-            .iter()
-            .flat_map(|s| [b"/", &s[..]].concat())
-            .collect();
-        let to = row
-            .to
-            .as_ref()
-            .map(|to| utf8_percent_encode(to, UNSAFE_IN_VALUE).to_string());
+        let path: Vec<u8> = segments.iter().flat_map(|s| [b"/", &s[..]].concat()).collect();
+        let to = row.to.as_ref().map(|to| utf8_percent_encode(to, UNSAFE_IN_VALUE).to_string());
         let matchers = matchers(&path, row.prefix);
-        let longest = matchers
-            .iter()
-            .map(Vec::len)
-            .chain(to.as_ref().map(String::len))
-            .max();
+        let longest = matchers.iter().map(Vec::len).chain(to.as_ref().map(String::len)).max();
         if longest > Some(PARAMETER_BYTES) || path.contains(&0) {
             let from = utf8_percent_encode(&row.from, UNSAFE).to_string();
             return writeln!(out, "# Left out, as nginx cannot hold it: {from:.1000}");
@@ -68,23 +55,13 @@ impl Locations {
 /// The segments of `url` as nginx sees them: decoded once, with repeated slashes merged.
 fn segments(url: &str) -> Vec<Vec<u8>> {
     let decoded: Vec<u8> = percent_decode_str(url).collect();
-    decoded
-        .split(|&byte| byte == b'/')
-        .filter(|s| !s.is_empty())
-        .map(<[u8]>::to_vec)
-        .collect()
+    decoded.split(|&byte| byte == b'/').filter(|s| !s.is_empty()).map(<[u8]>::to_vec).collect()
 }
 
 /// What stands between `location` and each block that `path` needs.
 fn matchers(path: &[u8], prefix: bool) -> Vec<Vec<u8>> {
     let exact = |ending: &[u8]| [b"= ", &quoted(&[path, ending].concat())[..]].concat();
-    let pattern = |ending: &[u8]| {
-        [
-            b"~ ",
-            &quoted(&[b"^", &literal(path)[..], ending].concat())[..],
-        ]
-        .concat()
-    };
+    let pattern = |ending: &[u8]| [b"~ ", &quoted(&[b"^", &literal(path)[..], ending].concat())[..]].concat();
     match path.len() {
         _ if prefix => vec![pattern(br"(?:/|\z)")],
         0 => vec![exact(b"/")],
@@ -104,13 +81,7 @@ fn quoted(text: &[u8]) -> Vec<u8> {
 }
 
 fn escaped(text: &[u8], special: &[u8]) -> Vec<u8> {
-    let escape = |byte: &u8| {
-        special
-            .contains(byte)
-            .then_some(b'\\')
-            .into_iter()
-            .chain([*byte])
-    };
+    let escape = |byte: &u8| special.contains(byte).then_some(b'\\').into_iter().chain([*byte]);
     text.iter().flat_map(escape).collect()
 }
 
@@ -118,9 +89,7 @@ fn escaped(text: &[u8], special: &[u8]) -> Vec<u8> {
 fn redirect(status: u16, to: &str) -> String {
     let (url, fragment) = to.split_at(to.find('#').unwrap_or(to.len()));
     if url.contains('?') {
-        format!(
-            r#"if ($is_args) {{ return {status} "{url}&$args{fragment}"; }} return {status} "{to}";"#
-        )
+        format!(r#"if ($is_args) {{ return {status} "{url}&$args{fragment}"; }} return {status} "{to}";"#)
     } else {
         format!(r#"return {status} "{url}$is_args$args{fragment}";"#)
     }

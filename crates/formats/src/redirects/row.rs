@@ -24,25 +24,13 @@ pub enum Key {
 impl Key {
     /// The key that `name` is a common word for: `Old URL` and `redirect_from` both mean `from`.
     pub fn named(name: &str) -> Option<Self> {
-        let name: String = name
-            .chars()
-            .filter(|c| c.is_alphanumeric())
-            .take(40)
-            .collect();
+        let name: String = name.chars().filter(|c| c.is_alphanumeric()).take(40).collect();
         let name = name.to_lowercase();
-        let word = ["redirect", "http", "url"]
-            .iter()
-            .find_map(|noise| name.strip_prefix(noise));
+        let word = ["redirect", "http", "url"].iter().find_map(|noise| name.strip_prefix(noise));
         let word = word.unwrap_or(&name);
         let ends = ["url", "uri", "path", "link", "address", "page"];
-        match ends
-            .iter()
-            .find_map(|noise| word.strip_suffix(noise))
-            .unwrap_or(word)
-        {
-            "from" | "source" | "src" | "old" | "origin" | "original" | "request" => {
-                Some(Self::From)
-            }
+        match ends.iter().find_map(|noise| word.strip_suffix(noise)).unwrap_or(word) {
+            "from" | "source" | "src" | "old" | "origin" | "original" | "request" => Some(Self::From),
             "to" | "target" | "destination" | "dest" | "new" | "location" => Some(Self::To),
             "status" | "code" | "statuscode" | "type" => Some(Self::Status),
             "prefix" => Some(Self::Prefix),
@@ -67,17 +55,13 @@ pub fn status(text: &str) -> Result<u16, String> {
         "permanent" => Some(301),
         "temporary" => Some(302),
         "gone" => Some(GONE),
-        _ => cell::number::parse(text, false)
-            .ok()
-            .and_then(|n| n.as_u64()?.try_into().ok()),
+        _ => cell::number::parse(text, false).ok().and_then(|n| n.as_u64()?.try_into().ok()),
     };
     status.ok_or_else(|| format!("{} is not an HTTP status", quoted(text)))
 }
 
 pub fn looks_like_url(text: &str) -> bool {
-    ["/", "http://", "https://"]
-        .iter()
-        .any(|start| text.starts_with(start))
+    ["/", "http://", "https://"].iter().any(|start| text.starts_with(start))
 }
 
 /// Refuses a row without `from`, or with text that some program failed to decode.
@@ -101,11 +85,8 @@ pub fn from_json(object: Data, options: &ReadOptions) -> Result<RedirectRow, Fau
     let mut given = Vec::new();
     for (name, value) in object.iter().filter(|(name, _)| !options.ignores(name)) {
         let refused = |cause: &str| format!("key {}: {cause}", quoted(name));
-        let key = Key::named(name).ok_or_else(|| {
-            refused(&format!(
-                "is none of {EXPECTED}; leave it out with --ignore-column"
-            ))
-        })?;
+        let key = Key::named(name)
+            .ok_or_else(|| refused(&format!("is none of {EXPECTED}; leave it out with --ignore-column")))?;
         if given.contains(&key) {
             return Err(refused("means the same as another key").into());
         }

@@ -14,22 +14,14 @@ pub const COLUMNS: [&str; 4] = ["from", "to", "status", "prefix"];
 
 fn header_score(record: &Record) -> usize {
     let is_name = |cell: &&str| !looks_like_url(cell);
-    let keys = record
-        .cells()
-        .map(|(_, cell)| cell)
-        .filter(is_name)
-        .filter_map(Key::named);
+    let keys = record.cells().map(|(_, cell)| cell).filter(is_name).filter_map(Key::named);
     Some(keys.count()).filter(|&count| count > 1).unwrap_or(0)
 }
 
 /// Whether a row is a rule under [`COLUMNS`]. A splat is Netlify's, whose files may have tabs too.
 fn is_rule(record: &Record) -> bool {
-    let status = record
-        .get(2)
-        .map(|cell| row::status(cell).is_ok_and(|s| STATUSES.contains(&s)));
-    let from = record
-        .get(0)
-        .is_some_and(|from| looks_like_url(from) && !from.ends_with("/*"));
+    let status = record.get(2).map(|cell| row::status(cell).is_ok_and(|s| STATUSES.contains(&s)));
+    let from = record.get(0).is_some_and(|from| looks_like_url(from) && !from.ends_with("/*"));
     from && record.get(1).map_or(status == Some(true), looks_like_url) && status != Some(false)
 }
 
@@ -57,10 +49,7 @@ pub fn read(
     let Some(header) = header else { return Ok(()) };
     let columns = Columns::new(&header, options, Key::named, EXPECTED)?;
     if columns.position(&Key::From).is_none() {
-        return Err(Halt::invalid(
-            header.line,
-            r#"the header has no column "from""#,
-        ));
+        return Err(Halt::invalid(header.line, r#"the header has no column "from""#));
     }
     table.read(report, |record| {
         let mut row = RedirectRow::default();

@@ -56,14 +56,8 @@ impl<W: Write> RedirectWriter<W> {
             Output::Csv(out) => out.write(&[
                 cell::from_text(&row.from),
                 row.to.as_deref().map(cell::from_text).unwrap_or_default(),
-                row.status
-                    .map(|status| status.to_string())
-                    .unwrap_or_default(),
-                if row.prefix {
-                    "true".to_owned()
-                } else {
-                    String::new()
-                },
+                row.status.map(|status| status.to_string()).unwrap_or_default(),
+                if row.prefix { "true".to_owned() } else { String::new() },
             ]),
             Output::Nginx(out, locations) => locations.write(out, row),
             Output::Netlify(out) => netlify::write(out, row),

@@ -26,11 +26,7 @@ impl<Meaning: PartialEq> Columns<Meaning> {
             return Err(fault.clone().at(header.line));
         }
         let mut columns = Self(Vec::new());
-        for number in options
-            .ignore_columns
-            .iter()
-            .filter_map(|name| name.parse().ok())
-        {
+        for number in options.ignore_columns.iter().filter_map(|name| name.parse().ok()) {
             if (1..=COLUMNS).contains(&number) {
                 *columns.slot(number - 1) = Column::Ignored;
             }
@@ -93,8 +89,9 @@ impl<Meaning: PartialEq> Columns<Meaning> {
         for (index, cell) in record.cells() {
             match self.0.get(index) {
                 Some(Column::Ignored) => {}
-                Some(Column::Named(name, meaning)) => take(meaning, cell)
-                    .map_err(|cause| format!("column {}: {cause}", quoted(name)))?,
+                Some(Column::Named(name, meaning)) => {
+                    take(meaning, cell).map_err(|cause| format!("column {}: {cause}", quoted(name)))?
+                }
                 Some(Column::Unnamed) | None => {
                     let (cell, number) = (quoted(cell), index + 1);
                     return Err(Fault::Invalid(format!(
@@ -111,9 +108,7 @@ impl<Meaning: PartialEq> Columns<Meaning> {
 /// Whether two column names are the same but for case, spacing and punctuation.
 pub fn same_name(left: &str, right: &str) -> bool {
     fn letters(name: &str) -> impl Iterator<Item = char> {
-        name.chars()
-            .filter(|c| c.is_alphanumeric())
-            .flat_map(char::to_lowercase)
+        name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase)
     }
     left == right || (letters(left).next().is_some() && letters(left).eq(letters(right)))
 }

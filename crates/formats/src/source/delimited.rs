@@ -14,31 +14,21 @@ use crate::report::{Fault, Halt};
 /// The separator that a `sep=` line states, or else the one under which `score` is highest.
 pub fn separator(head: &str, score: impl Fn(&Table<'_>) -> usize) -> (char, usize) {
     let stated = head.lines().next().and_then(stated_separator);
-    let candidates = stated
-        .as_ref()
-        .map_or(&['|', '\t', ';', ','][..], std::slice::from_ref);
+    let candidates = stated.as_ref().map_or(&['|', '\t', ';', ','][..], std::slice::from_ref);
     let rate = |&separator: &char| {
         let mut rows = Delimited::new(head.as_bytes(), separator);
         let table = Table::new(&mut rows);
         let cells: usize = table.head().map(|row| row.cells().count()).sum();
         (separator, (score(&table), cells))
     };
-    let best = candidates
-        .iter()
-        .map(rate)
-        .max_by_key(|(_, rating)| *rating);
+    let best = candidates.iter().map(rate).max_by_key(|(_, rating)| *rating);
     best.map_or((',', 0), |(separator, (score, _))| (separator, score))
 }
 
 fn stated_separator(line: &str) -> Option<char> {
     let (key, rest) = line.trim_start_matches('"').split_at_checked(4)?;
-    let separator = rest
-        .chars()
-        .next()
-        .filter(|_| key.eq_ignore_ascii_case("sep="))?;
-    rest.trim_end_matches([separator, '"', ' '])
-        .is_empty()
-        .then_some(separator)
+    let separator = rest.chars().next().filter(|_| key.eq_ignore_ascii_case("sep="))?;
+    rest.trim_end_matches([separator, '"', ' ']).is_empty().then_some(separator)
 }
 
 /// Hands `read` the table in `text`.
@@ -61,16 +51,8 @@ struct Delimited<R> {
 
 impl<R: BufRead> Delimited<R> {
     fn new(input: R, separator: char) -> Self {
-        let splitter = Splitter {
-            separator,
-            column: 0,
-            quoted: String::new(),
-            open: false,
-        };
-        Self {
-            lines: Lines::new(input),
-            splitter,
-        }
+        let splitter = Splitter { separator, column: 0, quoted: String::new(), open: false };
+        Self { lines: Lines::new(input), splitter }
     }
 }
 
@@ -95,10 +77,7 @@ impl<R: BufRead> Records for Delimited<R> {
             }
         }
         match self.splitter.open {
-            true => Err(Halt::invalid(
-                record.line,
-                "a quote in this row is never closed",
-            )),
+            true => Err(Halt::invalid(record.line, "a quote in this row is never closed")),
             false => Ok(false),
         }
     }
@@ -174,7 +153,6 @@ impl Splitter {
     }
 
     fn cut<'a>(&self, text: &'a str) -> (&'a str, Option<&'a str>) {
-        text.split_once(self.separator)
-            .map_or((text, None), |(cell, rest)| (cell, Some(rest)))
+        text.split_once(self.separator).map_or((text, None), |(cell, rest)| (cell, Some(rest)))
     }
 }

@@ -18,10 +18,7 @@ pub fn declared(head: &[u8], option: Option<&str>) -> Result<Option<&'static Enc
         return Err("the file is in UTF-32; save it as UTF-8".to_owned().into());
     }
     let marked = Encoding::for_bom(head).map(|(encoding, _)| encoding);
-    Ok(marked
-        .or(chosen)
-        .or_else(|| unmarked_utf16(head))
-        .or_else(|| of_xml(head)))
+    Ok(marked.or(chosen).or_else(|| unmarked_utf16(head)).or_else(|| of_xml(head)))
 }
 
 /// Every format starts with ASCII, whose other byte in UTF-16 is zero.
@@ -36,11 +33,7 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
 fn of_xml(head: &[u8]) -> Option<&'static Encoding> {
     let declaration = head.trim_ascii_start().strip_prefix(b"<?xml")?;
     let declaration = str::from_utf8(declaration.split(|&byte| byte == b'>').next()?).ok()?;
-    let label = declaration
-        .split_once("encoding")?
-        .1
-        .split(['"', '\''])
-        .nth(1)?;
+    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
     // A declaration that can be read as ASCII is not in UTF-16, whatever it says.
     Encoding::for_label(label.as_bytes()).map(Encoding::output_encoding)
 }

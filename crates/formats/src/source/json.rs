@@ -29,11 +29,7 @@ pub fn read<Row>(
 ) -> Result<(), Halt> {
     let first_line = text.head().trim_start().lines().next().unwrap_or_default();
     if first_line.starts_with('[') || first_line.trim_end() == "{" {
-        let mut values = Values {
-            text,
-            line: 1,
-            in_array: false,
-        };
+        let mut values = Values { text, line: 1, in_array: false };
         let mut value = Vec::new();
         while let Some(line) = values.next(&mut value)? {
             let row = match str::from_utf8(&value) {
@@ -88,10 +84,7 @@ impl Values<'_> {
         let mut nesting = Nesting::default();
         value.clear();
         loop {
-            let bytes = self
-                .text
-                .fill_buf()
-                .map_err(|error| Halt::io(self.line, error))?;
+            let bytes = self.text.fill_buf().map_err(|error| Halt::io(self.line, error))?;
             if bytes.is_empty() {
                 return Err(Halt::invalid(start, "the file ends inside this row"));
             }
@@ -111,17 +104,11 @@ impl Values<'_> {
 
     fn skip_to_value(&mut self) -> Result<bool, Halt> {
         loop {
-            let bytes = self
-                .text
-                .fill_buf()
-                .map_err(|error| Halt::io(self.line, error))?;
+            let bytes = self.text.fill_buf().map_err(|error| Halt::io(self.line, error))?;
             match (bytes.first(), self.in_array) {
                 (None, false) => return Ok(false),
                 (None, true) => {
-                    return Err(Halt::invalid(
-                        self.line,
-                        "the file ends before the array's ]",
-                    ));
+                    return Err(Halt::invalid(self.line, "the file ends before the array's ]"));
                 }
                 (Some(b'{'), _) | (Some(b'[' | b'"'), true) => return Ok(true),
                 (Some(b'['), false) | (Some(b']'), true) => self.in_array = !self.in_array,

@@ -20,11 +20,7 @@ pub struct Lines<R> {
 
 impl<R: BufRead> Lines<R> {
     pub fn new(input: R) -> Self {
-        Self {
-            input,
-            buffer: Vec::new(),
-            number: 0,
-        }
+        Self { input, buffer: Vec::new(), number: 0 }
     }
 
     pub fn next(&mut self) -> Result<Option<Line<'_>>, Halt> {
@@ -43,10 +39,7 @@ impl<R: BufRead> Lines<R> {
             input.skip_until(b'\n').map_err(failed)?;
             return match input.limit() {
                 0 => Err(fault.at(number)),
-                _ => Ok(Some(Line {
-                    number,
-                    text: Err(fault),
-                })),
+                _ => Ok(Some(Line { number, text: Err(fault) })),
             };
         }
         let text = str::from_utf8(line).map_err(|error| failed(io::Error::other(error)))?;

@@ -31,10 +31,7 @@ pub enum Source<'a> {
 const HEAD_BYTES: usize = 64 << 10;
 
 const UNREADABLE: [(&[u8], &str); 3] = [
-    (
-        b"\x1f\x8b",
-        "the file is compressed with gzip; unpack it first",
-    ),
+    (b"\x1f\x8b", "the file is compressed with gzip; unpack it first"),
     (
         b"\xd0\xcf\x11\xe0",
         "the file is an .xls workbook or has a password; save it as .xlsx or CSV, without one",
@@ -45,10 +42,7 @@ const UNREADABLE: [(&[u8], &str); 3] = [
 /// Recognises `input`, and decodes it if it is text.
 pub fn open<'a>(mut input: Bytes<'a>, encoding: Option<&str>) -> Result<Source<'a>, Halt> {
     let mut head = Vec::new();
-    let read = input
-        .by_ref()
-        .take(HEAD_BYTES as u64)
-        .read_to_end(&mut head);
+    let read = input.by_ref().take(HEAD_BYTES as u64).read_to_end(&mut head);
     read.map_err(|error| Halt::io(1 + lines::count(&head), error))?;
     if let Some((_, message)) = UNREADABLE.iter().find(|(magic, _)| head.starts_with(magic)) {
         return Err(Halt::invalid(1, *message));
@@ -59,10 +53,7 @@ pub fn open<'a>(mut input: Bytes<'a>, encoding: Option<&str>) -> Result<Source<'
     let encoding = encoding::declared(&head, encoding).map_err(|fault| fault.at(1))?;
     let text = Text::new(Box::new(Cursor::new(head).chain(input)), encoding);
     if text.head().trim_start().starts_with("```") {
-        return Err(Halt::invalid(
-            1,
-            "the file is inside a Markdown code fence; remove the ``` lines",
-        ));
+        return Err(Halt::invalid(1, "the file is inside a Markdown code fence; remove the ``` lines"));
     }
     if text.head().starts_with("//") && text.head().lines().any(json::opens) {
         return Err(Halt::invalid(1, json::NO_COMMENTS));

@@ -7,8 +7,7 @@ use crate::limits::{COLUMNS, HEADER_ROWS, ROW_BYTES};
 use crate::report::{Fault, Halt, Report};
 
 const TOTALS_LABELS: [&str; 5] = ["total", "total:", "totals", "grand total", "sum"];
-const TOTALS: &str =
-    "the last row looks like a spreadsheet's totals; remove it, or move it up if it is data";
+const TOTALS: &str = "the last row looks like a spreadsheet's totals; remove it, or move it up if it is data";
 
 /// One row. It holds only cells with content, so a far cell costs no more than a near one.
 #[derive(Debug, Default)]
@@ -51,9 +50,7 @@ impl Record {
 
     /// Each cell that has content, with its column.
     pub fn cells(&self) -> impl Iterator<Item = (usize, &str)> {
-        self.cells
-            .iter()
-            .map(|(column, range)| (*column, &self.text[range.clone()]))
+        self.cells.iter().map(|(column, range)| (*column, &self.text[range.clone()]))
     }
 
     fn looks_like_totals(&self) -> bool {
@@ -64,9 +61,7 @@ impl Record {
     }
 
     pub fn get(&self, column: usize) -> Option<&str> {
-        self.cells()
-            .find(|(at, _)| *at == column)
-            .map(|(_, cell)| cell)
+        self.cells().find(|(at, _)| *at == column).map(|(_, cell)| cell)
     }
 }
 
@@ -100,12 +95,7 @@ impl<'a> Table<'a> {
                 Err(error) => halt = Some(error),
             }
         }
-        Self {
-            ahead,
-            halt,
-            rest,
-            groups_with_points: false,
-        }
+        Self { ahead, halt, rest, groups_with_points: false }
     }
 
     pub fn is_empty(&self) -> bool {

@@ -59,9 +59,7 @@ impl<'a> Text<'a> {
             // The line stays whole for detection, which judges letters by their neighbours.
             let plain = match ascii == self.undecoded.len() {
                 true => ascii,
-                false => {
-                    memchr::memrchr2(b'\n', b'\r', &self.undecoded[..ascii]).map_or(0, |n| n + 1)
-                }
+                false => memchr::memrchr2(b'\n', b'\r', &self.undecoded[..ascii]).map_or(0, |n| n + 1),
             };
             chunk.push_str(&String::from_utf8_lossy(&self.undecoded[..plain]));
             self.undecoded.drain(..plain);
@@ -76,8 +74,7 @@ impl<'a> Text<'a> {
         };
         let room = decoder.max_utf8_buffer_length_without_replacement(self.undecoded.len());
         chunk.reserve(room.unwrap_or_default());
-        let (result, _) =
-            decoder.decode_to_string_without_replacement(&self.undecoded, chunk, self.ended);
+        let (result, _) = decoder.decode_to_string_without_replacement(&self.undecoded, chunk, self.ended);
         self.undecoded.clear();
         match result {
             DecoderResult::InputEmpty => Ok(()),

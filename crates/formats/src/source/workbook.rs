@@ -53,22 +53,15 @@ fn open(input: Bytes<'_>) -> Result<Workbook, Halt> {
 /// calamine indexes and multiplies by numbers from the file, so a damaged one can make it panic.
 fn guarded<T>(call: impl FnOnce() -> Result<T, XlsxError>) -> Result<T, Halt> {
     let result = catch_unwind(AssertUnwindSafe(call));
-    result
-        .map_err(|_| damaged("a value is out of range"))?
-        .map_err(damaged)
+    result.map_err(|_| damaged("a value is out of range"))?.map_err(damaged)
 }
 
 fn named_sheet(workbook: &Workbook, wanted: &str) -> Result<String, Halt> {
     let names = workbook.sheet_names();
-    let found = names
-        .iter()
-        .find(|name| name.to_lowercase() == wanted.to_lowercase());
+    let found = names.iter().find(|name| name.to_lowercase() == wanted.to_lowercase());
     found.cloned().ok_or_else(|| {
         let (wanted, names) = (quoted(wanted), listed(names.iter().map(String::as_str)));
-        Halt::invalid(
-            1,
-            format!("--sheet {wanted} is not in the workbook, which has {names}"),
-        )
+        Halt::invalid(1, format!("--sheet {wanted} is not in the workbook, which has {names}"))
     })
 }
 
@@ -99,28 +92,15 @@ fn likely_sheet<Row>(
     }
     if !others.is_empty() {
         let names = listed(others.iter().map(String::as_str));
-        report.left_out(
-            1,
-            0,
-            format!("left out the sheets without a header: {names}"),
-        )?;
+        report.left_out(1, 0, format!("left out the sheets without a header: {names}"))?;
     }
     Ok(tables.pop())
 }
 
-fn with_sheet<T>(
-    workbook: &mut Workbook,
-    name: &str,
-    read: impl FnOnce(Table<'_>) -> T,
-) -> Result<T, Halt> {
+fn with_sheet<T>(workbook: &mut Workbook, name: &str, read: impl FnOnce(Table<'_>) -> T) -> Result<T, Halt> {
     let mut cells = guarded(|| workbook.worksheet_cells_reader(name))?;
     let next_cell = || guarded(|| cells.next_cell_with_formula_metadata());
-    let mut sheet = Sheet {
-        next_cell,
-        pending: None,
-        ended: false,
-        bytes: 0,
-    };
+    let mut sheet = Sheet { next_cell, pending: None, ended: false, bytes: 0 };
     Ok(read(Table::new(&mut sheet)))
 }
 
@@ -140,11 +120,7 @@ where
     fn next(&mut self, record: &mut Record) -> Result<bool, Halt> {
         record.start(0);
         while !self.ended {
-            let Some(cell) = self
-                .pending
-                .take()
-                .map_or_else(&mut self.next_cell, |c| Ok(Some(c)))?
-            else {
+            let Some(cell) = self.pending.take().map_or_else(&mut self.next_cell, |c| Ok(Some(c)))? else {
                 self.ended = true;
                 break;
             };
@@ -174,9 +150,7 @@ fn text_of<'a>(value: &'a DataRef<'_>) -> Cow<'a, str> {
     match value {
         DataRef::Empty => "".into(),
         DataRef::SharedString(text) => (*text).into(),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
-            text.into()
-        }
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.into(),
         DataRef::Int(number) => number.to_string().into(),
         DataRef::Float(number) => number.to_string().into(),
         DataRef::Bool(value) => value.to_string().into(),

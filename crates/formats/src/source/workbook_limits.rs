@@ -7,17 +7,13 @@ use zip::ZipArchive;
 
 use super::xml::{Element, Xml};
 use crate::limits::{
-    PACKING_RATIO, PART_BYTES, ROW_BYTES, SHARED_TEXT_BYTES, SHARED_TEXTS, WORKBOOK_BYTES,
-    WORKBOOK_PARTS,
+    PACKING_RATIO, PART_BYTES, ROW_BYTES, SHARED_TEXT_BYTES, SHARED_TEXTS, WORKBOOK_BYTES, WORKBOOK_PARTS,
 };
 use crate::report::{Fault, Halt, quoted};
 
 pub fn damaged(cause: impl ToString) -> Halt {
     let cause = quoted(&cause.to_string());
-    Halt::invalid(
-        1,
-        format!("the file is a zip archive, but no readable .xlsx workbook: {cause}"),
-    )
+    Halt::invalid(1, format!("the file is a zip archive, but no readable .xlsx workbook: {cause}"))
 }
 
 pub fn check(file: &File) -> Result<(), Halt> {
@@ -35,9 +31,8 @@ pub fn check(file: &File) -> Result<(), Halt> {
             return Err(Fault::too_large("the unpacked workbook", WORKBOOK_BYTES).at(1));
         }
         if size > PART_BYTES && size / PACKING_RATIO > part.compressed_size() {
-            let message = format!(
-                "the workbook unpacks to more than the limit of {PACKING_RATIO} times its size"
-            );
+            let message =
+                format!("the workbook unpacks to more than the limit of {PACKING_RATIO} times its size");
             return Err(Fault::TooLarge(message).at(1));
         }
         let mut content = BufReader::new(part.take(size + 1));

@@ -37,9 +37,7 @@ impl Element {
     }
 
     pub fn attribute(&self, wanted: &str) -> Option<String> {
-        self.attributes()
-            .find(|(name, _)| *name == wanted)
-            .map(|(_, value)| value)
+        self.attributes().find(|(name, _)| *name == wanted).map(|(_, value)| value)
     }
 }
 
@@ -61,26 +59,18 @@ impl<R: BufRead> Xml<R> {
         let mut reader = Reader::from_reader(LineCounter { input, line: 1 }.take(0));
         reader.config_mut().expand_empty_elements = true;
         reader.config_mut().allow_dangling_amp = true;
-        Self {
-            reader,
-            buffer: Vec::new(),
-            depth: 0,
-        }
+        Self { reader, buffer: Vec::new(), depth: 0 }
     }
 
     /// The first element.
     pub fn root(&mut self) -> Result<Element, Halt> {
-        self.next_at(1)?
-            .ok_or_else(|| Halt::invalid(1, "the XML has no element"))
+        self.next_at(1)?.ok_or_else(|| Halt::invalid(1, "the XML has no element"))
     }
 
     /// Checks that no other document follows the root, as in files that were joined.
     pub fn finish(&mut self) -> Result<(), Halt> {
         self.next_at(1)?.map_or(Ok(()), |root| {
-            Err(Halt::invalid(
-                root.line,
-                "a second XML document starts here; pass each on its own",
-            ))
+            Err(Halt::invalid(root.line, "a second XML document starts here; pass each on its own"))
         })
     }
 
@@ -138,26 +128,20 @@ impl<R: BufRead> Xml<R> {
             }
             (Event::Start(tag), _) => {
                 self.depth += 1;
-                return Ok(Piece::Start(Element {
-                    line,
-                    depth: self.depth,
-                    tag: tag.into_owned(),
-                }));
+                return Ok(Piece::Start(Element { line, depth: self.depth, tag: tag.into_owned() }));
             }
             (Event::End(_), _) => self.depth = self.depth.saturating_sub(1),
             (Event::Eof, _) if self.depth == 0 => return Ok(Piece::EndOfFile),
             (Event::Eof, _) => return Err(Halt::invalid(line, "the XML is cut short")),
             (Event::Text(content), Some(text)) => text.push_str(&content),
             (Event::CData(content), Some(text)) => text.push_str(&content),
-            (Event::GeneralRef(name), Some(text)) => {
-                match name.resolve_char_ref().map_err(malformed)? {
-                    Some(character) => text.push(character),
-                    None => text.push_str(resolve_xml_entity(&name).ok_or_else(|| {
-                        let name = quoted(&name);
-                        Halt::invalid(line, format!("the entity {name} is not one of XML's own"))
-                    })?),
-                }
-            }
+            (Event::GeneralRef(name), Some(text)) => match name.resolve_char_ref().map_err(malformed)? {
+                Some(character) => text.push(character),
+                None => text.push_str(resolve_xml_entity(&name).ok_or_else(|| {
+                    let name = quoted(&name);
+                    Halt::invalid(line, format!("the entity {name} is not one of XML's own"))
+                })?),
+            },
             _ => {}
         }
         Ok(Piece::Other)

@@ -66,14 +66,7 @@ fn samples() -> Vec<Vec<u8>> {
         r#"[{"path": "a", "data": {"title": "\u00fc"}}, {"from": "/a", "status": 301}]"#.into(),
         "/a/* /b/:splat 301!\n/c /d#e\n".into(),
         "<urlset><url><loc>/a&amp;</loc><link hreflang='de' href='/b'/></url></urlset>".into(),
-        export(&[item(
-            "page",
-            1,
-            "%c3%bc",
-            "/ü/",
-            "<wp:post_parent>2</wp:post_parent>",
-        )])
-        .into(),
+        export(&[item("page", 1, "%c3%bc", "/ü/", "<wp:post_parent>2</wp:post_parent>")]).into(),
         workbook(&[("Posts", &(row(&["title"]) + &row(&["A"])))]),
     ]
 }

@@ -6,30 +6,17 @@ use crate::support::{Found, posts};
 
 #[test]
 fn every_layout_gives_the_same_rows() {
-    let rows = [
-        json!({"path": "a", "data": {"title": "}\"]\\"}}),
-        json!({"title": "B", "id": null}),
-    ];
+    let rows = [json!({"path": "a", "data": {"title": "}\"]\\"}}), json!({"title": "B", "id": null})];
     let expected = posts(format!("{}\n{}", rows[0], rows[1])).rows();
-    assert_eq!(
-        json!([expected[0].data, expected[1].data]),
-        json!([{"title": "}\"]\\"}, {"title": "B"}])
-    );
+    assert_eq!(json!([expected[0].data, expected[1].data]), json!([{"title": "}\"]\\"}, {"title": "B"}]));
     for (file, lines) in [
-        (
-            format!("\u{feff}{}\r\n\r\n{}\r\n", rows[0], rows[1]),
-            [1, 3],
-        ),
+        (format!("\u{feff}{}\r\n\r\n{}\r\n", rows[0], rows[1]), [1, 3]),
         (json!(rows).to_string(), [1, 1]),
         (format!("{:#}", json!(rows)), [2, 8]),
         (format!("{:#}\n{:#}", rows[0], rows[1]), [1, 7]),
     ] {
         let found = posts(&file);
-        assert_eq!(
-            (found.rows(), found.row_lines()),
-            (expected.clone(), lines.to_vec()),
-            "{file}"
-        );
+        assert_eq!((found.rows(), found.row_lines()), (expected.clone(), lines.to_vec()), "{file}");
     }
 }
 
@@ -67,7 +54,6 @@ fn a_file_that_is_cut_short_or_has_extras_fails() {
 #[test]
 fn the_only_collection_needs_no_name() {
     let config = Config::parse("[collections.notes]\nfields = []").unwrap();
-    let found =
-        Found::by(|emit| read_documents(&b"{}"[..], &config, &ReadOptions::default(), emit));
+    let found = Found::by(|emit| read_documents(&b"{}"[..], &config, &ReadOptions::default(), emit));
     assert_eq!(found.rows()[0].collection, "notes");
 }

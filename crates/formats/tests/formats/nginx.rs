@@ -33,21 +33,14 @@ impl Nginx {
         std::fs::write(folder.path().join("redirects.conf"), file).unwrap();
         std::fs::write(folder.path().join("nginx.conf"), config).unwrap();
         let mut command = Command::new("nginx");
-        let Ok(process) = command
-            .arg("-c")
-            .arg(folder.path().join("nginx.conf"))
-            .spawn()
-        else {
+        let Ok(process) = command.arg("-c").arg(folder.path().join("nginx.conf")).spawn() else {
             eprintln!("skipped: nginx is not on PATH");
             return None;
         };
         let mut nginx = Self { process, folder };
         let deadline = Instant::now() + Duration::from_secs(120);
         while nginx.connect().is_err() {
-            assert!(
-                nginx.process.try_wait().unwrap().is_none(),
-                "nginx refused the file"
-            );
+            assert!(nginx.process.try_wait().unwrap().is_none(), "nginx refused the file");
             assert!(Instant::now() < deadline, "nginx did not start");
             std::thread::sleep(Duration::from_millis(10));
         }
@@ -61,14 +54,10 @@ impl Nginx {
     /// The status, and the location if there is one.
     fn answer(&self, url: &str) -> String {
         let mut stream = self.connect().unwrap();
-        stream
-            .write_all(format!("HEAD {url} HTTP/1.0\r\n\r\n").as_bytes())
-            .unwrap();
+        stream.write_all(format!("HEAD {url} HTTP/1.0\r\n\r\n").as_bytes()).unwrap();
         let mut response = String::new();
         stream.read_to_string(&mut response).unwrap();
-        let location = response
-            .lines()
-            .find_map(|line| line.strip_prefix("Location:"));
+        let location = response.lines().find_map(|line| line.strip_prefix("Location:"));
         format!("{}{}", &response[9..12], location.unwrap_or_default())
     }
 }
@@ -128,17 +117,9 @@ fn nginx_answers_as_resolve_does() {
 
 #[test]
 fn no_path_alters_the_configuration() {
-    let paths = [
-        "/%22;%7D%20return%20200;%23",
-        "/$host'%5C",
-        "/%5Cn%0A%7B",
-        "/(%5B*+%FF",
-    ];
+    let paths = ["/%22;%7D%20return%20200;%23", "/$host'%5C", "/%5Cn%0A%7B", "/(%5B*+%FF"];
     let to = "/$host\"; }\r\nX: y\\";
-    let mut rules = vec![
-        rule("/%00", "/a", None, false),
-        rule("/far", &"/a".repeat(3000), None, false),
-    ];
+    let mut rules = vec![rule("/%00", "/a", None, false), rule("/far", &"/a".repeat(3000), None, false)];
     for prefix in [false, true] {
         rules.extend(paths.map(|path| rule(path, to, None, prefix)));
     }
@@ -148,11 +129,7 @@ fn no_path_alters_the_configuration() {
     let escaped = "301 /%24host%22;%20}%0D%0AX:%20y%5C";
     for path in paths {
         assert_eq!(nginx.answer(path), escaped, "{path}");
-        assert_eq!(
-            nginx.answer(&format!("{path}/a")),
-            format!("{escaped}/a"),
-            "{path}"
-        );
+        assert_eq!(nginx.answer(&format!("{path}/a")), format!("{escaped}/a"), "{path}");
     }
     assert_eq!(nginx.answer("/other"), "404");
 }

@@ -4,10 +4,7 @@ use crate::support::{exported, redirects, rule};
 
 #[test]
 fn every_format_gives_the_same_rules() {
-    let expected = [
-        rule("/a", "/b#c", None, false),
-        rule("/d", "https://e.example/", Some(302), false),
-    ];
+    let expected = [rule("/a", "/b#c", None, false), rule("/d", "https://e.example/", Some(302), false)];
     for file in [
         "from,to,status\n/a,/b#c,\n/d,https://e.example/,302",
         "Redirects\n\nStatus code;New URL;Old URL\n;/b#c;/a\n302;https://e.example/;/d",
@@ -24,10 +21,7 @@ fn every_format_gives_the_same_rules() {
 
 #[test]
 fn a_table_without_a_header_may_have_spaces_and_gone_urls() {
-    let expected = [
-        rule("/a b", "/c", None, false),
-        rule("/d", "", Some(410), true),
-    ];
+    let expected = [rule("/a b", "/c", None, false), rule("/d", "", Some(410), true)];
     assert_eq!(redirects("/a b,/c\n/d,,410,yes").rows(), expected);
 }
 
@@ -57,15 +51,7 @@ fn netlify_splats_are_prefixes_and_the_rest_is_reported() {
         rule("/old", "", Some(410), true),
     ];
     assert_eq!(found.rows(), expected);
-    let causes = [
-        "rewrite",
-        ":splat",
-        "placeholder",
-        "query",
-        "visitor",
-        "host",
-        "none of 301",
-    ];
+    let causes = ["rewrite", ":splat", "placeholder", "query", "visitor", "host", "none of 301"];
     assert_eq!(found.left_out().len(), causes.len());
     for ((skipped, message), cause) in found.left_out().into_iter().zip(causes) {
         assert!(skipped == 1 && message.contains(cause), "{message}");

@@ -96,11 +96,7 @@ proptest! {
 
 fn page(data: Value) -> [DocumentRow; 1] {
     let data = serde_json::from_value(data).unwrap();
-    [DocumentRow {
-        collection: "pages".into(),
-        data,
-        ..DocumentRow::default()
-    }]
+    [DocumentRow { collection: "pages".into(), data, ..DocumentRow::default() }]
 }
 
 #[test]
@@ -109,10 +105,7 @@ fn ordinary_cells_stay_plain() {
     let file = written(&rows, DocumentFormat::Csv).unwrap();
     let header = "collection,id,path,locale,status,aliases,title,date,price,data.status,data.ID,";
     assert!(file.starts_with(header), "{file}");
-    assert!(
-        file.contains("\npages,,,,,,'=SUM(A1),,\"json:\"\"\"\"\",new,-5,"),
-        "{file}"
-    );
+    assert!(file.contains("\npages,,,,,,'=SUM(A1),,\"json:\"\"\"\"\",new,-5,"), "{file}");
 }
 
 #[test]

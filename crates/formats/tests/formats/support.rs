@@ -5,9 +5,7 @@ use std::sync::LazyLock;
 
 use docpath_core::config::Config;
 use docpath_core::rows::{DocumentRow, Entry, Finding, RedirectRow};
-use docpath_formats::{
-    ReadOptions, RedirectFormat, RedirectWriter, read_documents, read_redirects,
-};
+use docpath_formats::{ReadOptions, RedirectFormat, RedirectWriter, read_documents, read_redirects};
 use proptest::test_runner::RngSeed;
 
 pub static SITE: LazyLock<Config> = LazyLock::new(|| {
@@ -65,10 +63,7 @@ impl<Row: Clone + Debug> Found<Row> {
     }
 
     pub fn row_lines(&self) -> Vec<u64> {
-        let rows = self
-            .0
-            .iter()
-            .filter(|entry| matches!(entry.finding, Finding::Row(_)));
+        let rows = self.0.iter().filter(|entry| matches!(entry.finding, Finding::Row(_)));
         rows.map(|entry| entry.line).collect()
     }
 
@@ -102,10 +97,7 @@ impl<Row: Clone + Debug> Found<Row> {
 }
 
 pub fn into_posts() -> ReadOptions {
-    ReadOptions {
-        collection: Some("posts".into()),
-        ..ReadOptions::default()
-    }
+    ReadOptions { collection: Some("posts".into()), ..ReadOptions::default() }
 }
 
 pub fn documents(file: impl Read, options: &ReadOptions) -> Found<DocumentRow> {
@@ -122,12 +114,7 @@ pub fn redirects(file: impl AsRef<[u8]>) -> Found<RedirectRow> {
 
 pub fn rule(from: &str, to: &str, status: Option<u16>, prefix: bool) -> RedirectRow {
     let to = (!to.is_empty()).then(|| to.to_owned());
-    RedirectRow {
-        from: from.into(),
-        to,
-        status,
-        prefix,
-    }
+    RedirectRow { from: from.into(), to, status, prefix }
 }
 
 pub fn exported(rules: &[RedirectRow], format: RedirectFormat) -> Vec<u8> {

@@ -17,10 +17,7 @@ fn a_list_has_one_url_on_each_line() {
 
 #[test]
 fn a_written_sitemap_reads_back() {
-    let alternate = |locale: &str, url: &str| Alternate {
-        locale: locale.into(),
-        url: url.into(),
-    };
+    let alternate = |locale: &str, url: &str| Alternate { locale: locale.into(), url: url.into() };
     let mut url = SitemapUrl {
         url: "/q&a".into(),
         modified: "2030-01-31T10:00:00.5Z".parse().unwrap(),
@@ -36,22 +33,14 @@ fn a_written_sitemap_reads_back() {
     let mut file = sitemap::URLSET_START.to_owned();
     sitemap::write_url(&mut file, "https://e.example", &url);
     file.push_str(sitemap::URLSET_END);
-    assert_eq!(
-        urls(&file).rows(),
-        ["https://e.example/q&a", "https://e.example/de/f&a"]
-    );
+    assert_eq!(urls(&file).rows(), ["https://e.example/q&a", "https://e.example/de/f&a"]);
 }
 
 #[test]
 fn images_in_a_sitemap_are_not_pages() {
     let image = "<image:image><image:loc>/a.png</image:loc></image:image>";
-    let found = urls(&format!(
-        "<urlset>\n<url>{image}\n<loc>\n/a </loc></url></urlset>"
-    ));
-    assert_eq!(
-        (found.rows(), found.row_lines()),
-        (vec!["/a".to_owned()], vec![3])
-    );
+    let found = urls(&format!("<urlset>\n<url>{image}\n<loc>\n/a </loc></url></urlset>"));
+    assert_eq!((found.rows(), found.row_lines()), (vec!["/a".to_owned()], vec![3]));
 }
 
 #[test]

@@ -39,9 +39,7 @@ fn read(file: &str) -> Found<DocumentRow> {
 }
 
 fn paths(rows: &[DocumentRow]) -> Vec<&str> {
-    rows.iter()
-        .map(|row| row.path.as_deref().unwrap_or("derived"))
-        .collect()
+    rows.iter().map(|row| row.path.as_deref().unwrap_or("derived")).collect()
 }
 
 #[test]
@@ -56,11 +54,7 @@ fn values_go_to_declared_fields_and_the_rest_is_counted() {
         item("attachment", 4, "a", "/a/", ""),
         item("attachment", 5, "b", "/b/", ""),
     ]));
-    let data: Vec<_> = found
-        .rows()
-        .into_iter()
-        .map(|row| (row.collection, row.data))
-        .collect();
+    let data: Vec<_> = found.rows().into_iter().map(|row| (row.collection, row.data)).collect();
     let expected = json!([
         ["posts", {"title": "Q & A!", "body": "<p>&amp;</p>", "published_on": "2030-01-31"}],
         ["pages", {"title": "Q & A!", "date": "2030-02-01T04:30:00Z"}],
@@ -87,10 +81,7 @@ fn pages_keep_their_tree_in_any_order() {
         item("page", 5, "orphan", "/lost/orphan/", &parent(99)),
     ]))
     .rows();
-    assert_eq!(
-        paths(&rows),
-        ["cities/köln", "cities", "cities/page-4", "orphan"]
-    );
+    assert_eq!(paths(&rows), ["cities/köln", "cities", "cities/page-4", "orphan"]);
     assert_eq!(rows[0].aliases, ["/cities/k%c3%b6ln/"]);
     read(&export(&[item("page", 1, "a", "/a/", &parent(1))])).assert_errors(&[(2, "loop")]);
     read(&export(&[item("page", 1, "k%f6ln", "/a/", "")])).assert_errors(&[(2, "U+FFFD")]);
@@ -101,39 +92,15 @@ fn a_public_post_wins_a_shared_slug_or_url() {
     let rows = read(&export(&[
         item("post", 1, "hello", "/hello/", DRAFT),
         item("post", 2, "hello", "/hello/", &old_slug("hi")),
-        item(
-            "post",
-            3,
-            "bye",
-            "/bye/",
-            &(old_slug("hello") + &old_slug("ciao")),
-        ),
-        item(
-            "post",
-            4,
-            "x",
-            "/4-x.html",
-            &(old_slug("y") + "<wp:post_password>p</wp:post_password>"),
-        ),
+        item("post", 3, "bye", "/bye/", &(old_slug("hello") + &old_slug("ciao"))),
+        item("post", 4, "x", "/4-x.html", &(old_slug("y") + "<wp:post_password>p</wp:post_password>")),
         item("post", 5, "", "/?p=5", DRAFT),
     ]))
     .rows();
     assert_eq!(paths(&rows), ["hello-1", "hello", "bye", "x", "derived"]);
     let aliases: Vec<_> = rows.iter().map(|row| row.aliases.join(" ")).collect();
-    assert_eq!(
-        aliases,
-        [
-            "",
-            "/hello/ /hi/",
-            "/bye/ /ciao/",
-            "/4-x.html /4-y.html",
-            ""
-        ]
-    );
-    let public: Vec<_> = rows
-        .iter()
-        .map(|row| row.status == Some(Status::Published))
-        .collect();
+    assert_eq!(aliases, ["", "/hello/ /hi/", "/bye/ /ciao/", "/4-x.html /4-y.html", ""]);
+    let public: Vec<_> = rows.iter().map(|row| row.status == Some(Status::Published)).collect();
     assert_eq!(public, [false, true, true, false, false]);
 }
 
@@ -149,20 +116,11 @@ fn an_id_depends_on_the_site_and_the_post_alone() {
 #[test]
 fn flags_choose_collections_and_nothing_private_is_published() {
     let config = Config::parse("[collections.news]\ndrafts = false\nfields = []").unwrap();
-    let file = export(&[
-        item("post", 1, "a", "/a/", ""),
-        item("post", 2, "b", "/b/", DRAFT),
-    ]);
+    let file = export(&[item("post", 1, "a", "/a/", ""), item("post", 2, "b", "/b/", DRAFT)]);
     let read = |options| Found::by(|emit| read_documents(file.as_bytes(), &config, &options, emit));
     read(ReadOptions::default()).assert_errors(&[(2, "--posts-collection")]);
-    let found = read(ReadOptions {
-        posts_collection: Some("news".into()),
-        ..Default::default()
-    });
-    assert_eq!(
-        (paths(&found.rows()), found.left_out()[0].0),
-        (vec!["a"], 1)
-    );
+    let found = read(ReadOptions { posts_collection: Some("news".into()), ..Default::default() });
+    assert_eq!((paths(&found.rows()), found.left_out()[0].0), (vec!["a"], 1));
 }
 
 #[test]
@@ -182,19 +140,7 @@ fn the_theme_test_export_gives_79_documents() {
     let found = Found::by(|emit| read_documents(&file[..], &config, &options, emit));
     let rows = found.rows();
     assert_eq!(rows.len(), 79);
-    assert_eq!(
-        rows.iter()
-            .filter(|row| row.status == Some(Status::Draft))
-            .count(),
-        3
-    );
+    assert_eq!(rows.iter().filter(|row| row.status == Some(Status::Draft)).count(), 3);
     assert_eq!(rows.iter().map(|row| row.aliases.len()).sum::<usize>(), 79);
-    assert_eq!(
-        found
-            .left_out()
-            .iter()
-            .map(|(skipped, _)| skipped)
-            .sum::<u64>(),
-        107
-    );
+    assert_eq!(found.left_out().iter().map(|(skipped, _)| skipped).sum::<u64>(), 107);
 }

@@ -13,9 +13,7 @@ fn other_users_cannot_connect_wherever_the_socket_is() {
         let socket_dir = socket_dir(postgres.url());
         assert_eq!(mode(&socket_dir), 0o700);
         if is_root() {
-            let refused = as_stranger(&mut psql(postgres.url(), "select 1"))
-                .output()
-                .unwrap();
+            let refused = as_stranger(&mut psql(postgres.url(), "select 1")).output().unwrap();
             assert!(String::from_utf8_lossy(&refused.stderr).contains("Permission denied"));
         }
         drop(postgres);
@@ -33,11 +31,7 @@ fn a_private_home_with_a_space_works_and_stays_private() {
     assert_eq!(notes(postgres.url()), "kept");
     assert_eq!(mode(&home), 0o700);
     assert_ne!(fs::metadata(postgres.cluster_dir()).unwrap().uid(), 0);
-    let expected = if is_root() {
-        sandbox.path("system")
-    } else {
-        home
-    };
+    let expected = if is_root() { sandbox.path("system") } else { home };
     assert!(postgres.cluster_dir().starts_with(expected));
 }
 
@@ -47,11 +41,7 @@ fn an_ordinary_user_keeps_the_data_in_the_data_directory() {
     sandbox.dir("everyone", 0o777);
     // The build directory may be closed to other accounts.
     let program = sandbox.path("holder");
-    succeed(
-        std::process::Command::new("cp")
-            .arg(env::current_exe().unwrap())
-            .arg(&program),
-    );
+    succeed(std::process::Command::new("cp").arg(env::current_exe().unwrap()).arg(&program));
     set_mode(&program, 0o755);
     let mut command = Holder::command(&program, &sandbox.options("everyone/my data"));
     if is_root() {

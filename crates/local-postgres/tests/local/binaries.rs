@@ -22,11 +22,7 @@ fn the_search_passes_over_versions_that_do_not_fit() {
         let script = format!("#!/bin/sh\necho 'postgres (PostgreSQL) {version}'\n");
         // Another process writes it, as a program that this one has had open may be busy.
         let write = r#"printf %s "$0" > postgres && chmod 755 postgres && touch initdb"#;
-        succeed(
-            std::process::Command::new("sh")
-                .args(["-c", write, &script])
-                .current_dir(&dir),
-        );
+        succeed(std::process::Command::new("sh").args(["-c", write, &script]).current_dir(&dir));
         dir
     });
     let options = Options {
@@ -43,10 +39,7 @@ fn the_search_passes_over_versions_that_do_not_fit() {
 #[test]
 fn a_wrong_setting_is_reported_and_not_replaced() {
     let sandbox = Sandbox::new();
-    let options = Options {
-        bin_dir: Some(sandbox.path("nowhere")),
-        ..sandbox.options("data")
-    };
+    let options = Options { bin_dir: Some(sandbox.path("nowhere")), ..sandbox.options("data") };
     let refusal = Binaries::find(&options).unwrap_err().to_string();
     assert!(refusal.contains("nowhere"), "{refusal}");
 }

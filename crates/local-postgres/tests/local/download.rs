@@ -41,10 +41,7 @@ fn archive(top: &str, fault: Fault) -> Vec<u8> {
         tar.append(&header, content.as_bytes()).unwrap();
     };
     for program in ["postgres", "initdb"] {
-        let script = format!(
-            "#!/bin/sh\nexec '{}/{program}' \"$@\"\n",
-            INSTALLED.dir().display()
-        );
+        let script = format!("#!/bin/sh\nexec '{}/{program}' \"$@\"\n", INSTALLED.dir().display());
         add(&format!("bin/{program}"), None, &script);
     }
     add("bin/postmaster", Some("postgres"), "");
@@ -65,16 +62,12 @@ fn response(path: &str, fault: Fault) -> Vec<u8> {
     let (status, body) = match (suffix, fault) {
         (_, Fault::Missing) | (".sha256", Fault::NoChecksum) => (404, Vec::new()),
         (".sha256", Fault::WrongChecksum) => (200, "0".repeat(64).into()),
-        (".sha256", _) => (
-            200,
-            format!("{}  {top}.tar.gz\n", hex::encode(Sha256::digest(&archive))).into(),
-        ),
+        (".sha256", _) => (200, format!("{}  {top}.tar.gz\n", hex::encode(Sha256::digest(&archive))).into()),
         _ => (200, archive),
     };
     let unsent = usize::from(suffix.is_empty() && fault == Fault::CutConnection);
     let length = body.len() + unsent;
-    let head =
-        format!("HTTP/1.1 {status} X\r\nConnection: close\r\nContent-Length: {length}\r\n\r\n");
+    let head = format!("HTTP/1.1 {status} X\r\nConnection: close\r\nContent-Length: {length}\r\n\r\n");
     [head.into_bytes(), body].concat()
 }
 
@@ -92,13 +85,7 @@ fn with_mirror(sandbox: &Sandbox, fault: Fault) -> Options {
             stream.write_all(&response(path, fault)).unwrap();
         }
     });
-    Options {
-        bin_dir: None,
-        search_dirs: Vec::new(),
-        mirror,
-        sha256: None,
-        ..sandbox.options("data")
-    }
+    Options { bin_dir: None, search_dirs: Vec::new(), mirror, sha256: None, ..sandbox.options("data") }
 }
 
 #[test]
@@ -124,20 +111,12 @@ fn a_bad_download_leaves_nothing_and_says_how_to_install() {
         (Fault::Entry("lib", Some("/nonexistent")), "leads outside"),
     ] {
         let sandbox = Sandbox::new();
-        let refusal = Binaries::find(&with_mirror(&sandbox, fault))
-            .unwrap_err()
-            .to_string();
+        let refusal = Binaries::find(&with_mirror(&sandbox, fault)).unwrap_err().to_string();
         assert!(refusal.contains(cause), "{fault:?}: {refusal}");
-        assert!(
-            refusal.lines().last().unwrap().contains("postgresql"),
-            "{refusal}"
-        );
+        assert!(refusal.lines().last().unwrap().contains("postgresql"), "{refusal}");
 
         let parent = sandbox.path(if is_root() { "system" } else { "data" });
-        let left: Vec<_> = fs::read_dir(parent)
-            .unwrap()
-            .map(|entry| entry.unwrap().file_name())
-            .collect();
+        let left: Vec<_> = fs::read_dir(parent).unwrap().map(|entry| entry.unwrap().file_name()).collect();
         assert_eq!(left, ["download.lock"], "{fault:?}");
     }
 }
@@ -146,17 +125,10 @@ fn a_bad_download_leaves_nothing_and_says_how_to_install() {
 fn a_checksum_in_the_settings_replaces_the_mirrors() {
     let sandbox = Sandbox::new();
     let find = |fault, sha256: &str| {
-        Binaries::find(&Options {
-            sha256: Some(sha256.to_owned()),
-            ..with_mirror(&sandbox, fault)
-        })
-        .map_err(|error| error.to_string())
+        Binaries::find(&Options { sha256: Some(sha256.to_owned()), ..with_mirror(&sandbox, fault) })
+            .map_err(|error| error.to_string())
     };
-    assert!(
-        find(Fault::None, "abc")
-            .unwrap_err()
-            .contains("not 64 hex digits")
-    );
+    assert!(find(Fault::None, "abc").unwrap_err().contains("not 64 hex digits"));
 
     let refusal = find(Fault::None, &"1".repeat(64)).unwrap_err();
     let actual = &refusal.split_once("checksum is ").unwrap().1[..64];

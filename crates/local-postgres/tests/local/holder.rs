@@ -22,11 +22,7 @@ impl Holder {
     pub fn command(program: &Path, options: &Options) -> Command {
         let mut command = Command::new(program);
         command
-            .args([
-                "--exact",
-                "holder::the_server_is_detached_from_its_starter",
-                "--nocapture",
-            ])
+            .args(["--exact", "holder::the_server_is_detached_from_its_starter", "--nocapture"])
             .env(DATA_DIR, &options.data_dir)
             .env("DOCPATH_PG_BIN", INSTALLED.dir())
             .env("DOCPATH_PG_SYSTEM_DIR", &options.system_dir)
@@ -40,10 +36,7 @@ impl Holder {
     }
 
     pub fn spawn(command: &mut Command) -> Self {
-        command
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.spawn().unwrap();
         let url = BufReader::new(child.stdout.as_mut().unwrap())
             .lines()
@@ -87,9 +80,6 @@ fn the_server_is_detached_from_its_starter() {
     assert_eq!(sql(&holder.url, "show datestyle"), "ISO, MDY");
 
     let terminal_group = Pid::from_raw(holder.child.id().try_into().unwrap());
-    assert_ne!(
-        getpgid(Some(postmaster(&holder.url))).unwrap(),
-        terminal_group
-    );
+    assert_ne!(getpgid(Some(postmaster(&holder.url))).unwrap(), terminal_group);
     holder.finish();
 }

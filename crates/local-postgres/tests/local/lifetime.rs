@@ -17,10 +17,7 @@ fn a_restart_keeps_the_data() {
     let second = sandbox.start("data");
     assert_eq!(second.url(), url);
     assert_eq!(notes(&url), "kept");
-    assert_eq!(
-        fs::read_to_string(sandbox.path("data/.gitignore")).unwrap(),
-        "*\n"
-    );
+    assert_eq!(fs::read_to_string(sandbox.path("data/.gitignore")).unwrap(), "*\n");
 }
 
 #[test]
@@ -47,19 +44,11 @@ fn the_last_process_to_leave_stops_the_server() {
     let server = postmaster(&url);
 
     drop(sandbox.start("data"));
-    assert_eq!(
-        postmaster(&url),
-        server,
-        "a guest leaves the starter's server"
-    );
+    assert_eq!(postmaster(&url), server, "a guest leaves the starter's server");
 
     let guest = sandbox.start("data");
     starter.finish();
-    assert_eq!(
-        postmaster(&url),
-        server,
-        "the starter leaves a guest's server"
-    );
+    assert_eq!(postmaster(&url), server, "the starter leaves a guest's server");
 
     drop(guest);
     assert!(!answers(&url));
@@ -71,16 +60,10 @@ fn simultaneous_first_starts_share_one_server() {
     sandbox.dir("home", 0o700);
     let options = sandbox.options("home/data");
     let holders = thread::scope(|scope| {
-        [(); 6]
-            .map(|()| scope.spawn(|| Holder::start(&options)))
-            .map(|start| start.join().unwrap())
+        [(); 6].map(|()| scope.spawn(|| Holder::start(&options))).map(|start| start.join().unwrap())
     });
     let url = holders[0].url.clone();
-    assert!(
-        holders
-            .iter()
-            .all(|holder| holder.url == url && answers(&url))
-    );
+    assert!(holders.iter().all(|holder| holder.url == url && answers(&url)));
 
     thread::scope(|scope| {
         for holder in holders {

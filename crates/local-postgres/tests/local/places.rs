@@ -14,12 +14,7 @@ fn sandbox() -> Sandbox {
 }
 
 fn copy(sandbox: &Sandbox, from: &str, to: &str) {
-    succeed(
-        Command::new("cp")
-            .arg("-R")
-            .arg(sandbox.path(from))
-            .arg(sandbox.path(to)),
-    );
+    succeed(Command::new("cp").arg("-R").arg(sandbox.path(from)).arg(sandbox.path(to)));
 }
 
 #[test]
@@ -40,11 +35,7 @@ fn a_deleted_directory_starts_empty_even_while_its_server_runs() {
 fn a_moved_directory_keeps_its_data() {
     let sandbox = sandbox();
     write_note(sandbox.start("open/a").url(), "kept");
-    for [from, to] in [
-        ["open/a", "open/b"],
-        ["open/b", "closed/c"],
-        ["closed/c", "closed/d"],
-    ] {
+    for [from, to] in [["open/a", "open/b"], ["open/b", "closed/c"], ["closed/c", "closed/d"]] {
         fs::rename(sandbox.path(from), sandbox.path(to)).unwrap();
         assert_eq!(notes(sandbox.start(to).url()), "kept", "{to}");
     }
@@ -74,10 +65,7 @@ fn a_copy_never_shares_a_running_server() {
         let refusal = sandbox.refusal("closed/b");
         assert!(refusal.contains("is in use"), "{refusal}");
     } else {
-        assert_ne!(
-            postmaster(sandbox.start("closed/b").url()),
-            postmaster(original.url())
-        );
+        assert_ne!(postmaster(sandbox.start("closed/b").url()), postmaster(original.url()));
     }
     assert!(answers(original.url()));
 }
@@ -87,10 +75,6 @@ fn a_pointer_that_cannot_be_followed_is_refused() {
     let sandbox = sandbox();
     fs::write(sandbox.path("open/postgres-location"), "/no/such/cluster\n").unwrap();
     let refusal = sandbox.refusal("open");
-    let cause = if is_root() {
-        "/no/such/cluster"
-    } else {
-        "set up by root"
-    };
+    let cause = if is_root() { "/no/such/cluster" } else { "set up by root" };
     assert!(refusal.contains(cause), "{refusal}");
 }

@@ -49,17 +49,10 @@ fn a_stale_pid_that_names_a_zombie_or_a_live_process_is_ignored() {
     let recorded = fs::read_to_string(&pid_file).unwrap();
     drop(postgres);
 
-    let mut zombie = INSTALLED
-        .command("postgres")
-        .arg("--version")
-        .stdout(std::process::Stdio::null())
-        .spawn()
-        .unwrap();
+    let mut zombie =
+        INSTALLED.command("postgres").arg("--version").stdout(std::process::Stdio::null()).spawn().unwrap();
     let neighbour = sandbox.start("neighbour");
-    for pid in [
-        zombie.id().to_string(),
-        postmaster(neighbour.url()).to_string(),
-    ] {
+    for pid in [zombie.id().to_string(), postmaster(neighbour.url()).to_string()] {
         let (_, rest) = recorded.split_once('\n').unwrap();
         fs::write(&pid_file, format!("{pid}\n{rest}")).unwrap();
         assert!(answers(sandbox.start("data").url()));
@@ -85,15 +78,7 @@ fn a_server_started_by_hand_is_left_alone() {
     let run = sandbox.path("run");
     INSTALLED.create_dir(&run).unwrap();
     let pg_ctl = |args: &[&str]| {
-        succeed(
-            INSTALLED
-                .command("pg_ctl")
-                .arg("-D")
-                .arg(&data)
-                .arg("-l")
-                .arg(run.join("log"))
-                .args(args),
-        )
+        succeed(INSTALLED.command("pg_ctl").arg("-D").arg(&data).arg("-l").arg(run.join("log")).args(args))
     };
     pg_ctl(&["start", "-o", &format!("-h '' -k {}", run.display())]);
 
@@ -105,10 +90,7 @@ fn a_server_started_by_hand_is_left_alone() {
 #[test]
 fn a_failed_start_quotes_the_log() {
     let sandbox = Sandbox::new();
-    let config = sandbox
-        .start("data")
-        .cluster_dir()
-        .join("postgresql.auto.conf");
+    let config = sandbox.start("data").cluster_dir().join("postgresql.auto.conf");
     fs::write(config, "work_mem = 'plenty'\n").unwrap();
 
     let refusal = sandbox.refusal("data");

@@ -47,9 +47,7 @@ impl Sandbox {
     }
 
     pub fn refusal(&self, data_dir: &str) -> String {
-        LocalPostgres::start(&self.options(data_dir))
-            .unwrap_err()
-            .to_string()
+        LocalPostgres::start(&self.options(data_dir)).unwrap_err().to_string()
     }
 }
 
@@ -73,20 +71,13 @@ pub fn mode(path: &Path) -> u32 {
 
 pub fn psql(url: &str, query: &str) -> Command {
     let mut command = Command::new(INSTALLED.dir().join("psql"));
-    command
-        .args(["-XAtq", "-d", url, "-c", query])
-        .current_dir("/")
-        .env("LC_ALL", "C");
+    command.args(["-XAtq", "-d", url, "-c", query]).current_dir("/").env("LC_ALL", "C");
     command
 }
 
 pub fn succeed(command: &mut Command) -> String {
     let output = command.output().unwrap();
-    assert!(
-        output.status.success(),
-        "{}",
-        String::from_utf8_lossy(&output.stderr)
-    );
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap().trim().to_owned()
 }
 
@@ -99,12 +90,7 @@ pub fn answers(url: &str) -> bool {
 }
 
 pub fn write_note(url: &str, note: &str) {
-    sql(
-        url,
-        &format!(
-            "create table if not exists notes (note text); insert into notes values ('{note}')"
-        ),
-    );
+    sql(url, &format!("create table if not exists notes (note text); insert into notes values ('{note}')"));
 }
 
 pub fn notes(url: &str) -> String {
@@ -116,24 +102,11 @@ pub fn is_empty(url: &str) -> bool {
 }
 
 pub fn postmaster(url: &str) -> Pid {
-    let pid = sql(
-        url,
-        r"select split_part(pg_read_file('postmaster.pid'), E'\n', 1)",
-    );
+    let pid = sql(url, r"select split_part(pg_read_file('postmaster.pid'), E'\n', 1)");
     Pid::from_raw(pid.parse().unwrap())
 }
 
 pub fn socket_dir(url: &str) -> PathBuf {
-    let host = url
-        .split_once("host=")
-        .unwrap()
-        .1
-        .split('&')
-        .next()
-        .unwrap();
-    percent_decode_str(host)
-        .decode_utf8()
-        .unwrap()
-        .into_owned()
-        .into()
+    let host = url.split_once("host=").unwrap().1.split('&').next().unwrap();
+    percent_decode_str(host).decode_utf8().unwrap().into_owned().into()
 }

@@ -73,20 +73,11 @@ impl Addresses {
     pub fn learn(&mut self, item: &Item) {
         let place = Place::of(item);
         let standing = |public| {
-            if item.is_public() {
-                public
-            } else {
-                Standing::Hidden
-            }
+            if item.is_public() { public } else { Standing::Hidden }
         };
-        self.slugs
-            .add(place.name(), standing(Standing::Public), item);
+        self.slugs.add(place.name(), standing(Standing::Public), item);
         for (index, url) in urls(item).enumerate() {
-            let public = if index == 0 {
-                Standing::Public
-            } else {
-                Standing::PublicOldSlug
-            };
+            let public = if index == 0 { Standing::Public } else { Standing::PublicOldSlug };
             self.urls.add(url_key(&url), standing(public), item);
         }
         if item.is_page() {
@@ -133,13 +124,8 @@ impl Addresses {
         }
         let mut seen = HashSet::new();
         let distinct = urls(item).filter(|url| seen.insert(url_key(url)));
-        let (won, lost): (Vec<_>, Vec<_>) =
-            distinct.partition(|url| self.urls.is_won(url_key(url), item.id));
-        left_out.parts(
-            "former URLs that belong to another item",
-            item.line,
-            lost.len() as u64,
-        );
+        let (won, lost): (Vec<_>, Vec<_>) = distinct.partition(|url| self.urls.is_won(url_key(url), item.id));
+        left_out.parts("former URLs that belong to another item", item.line, lost.len() as u64);
         won
     }
 }
@@ -155,18 +141,12 @@ fn urls(item: &Item) -> impl Iterator<Item = String> {
         let end = link.trim_end_matches('/').len();
         let start = link[..end].rfind('/')? + 1;
         // The slug may be only part of its segment, as in /12-hello.html.
-        let found = link[start..end]
-            .rfind(&item.slug)
-            .filter(|_| !item.slug.is_empty());
-        let (start, end) = found.map_or((start, end), |at| {
-            (start + at, start + at + item.slug.len())
-        });
+        let found = link[start..end].rfind(&item.slug).filter(|_| !item.slug.is_empty());
+        let (start, end) = found.map_or((start, end), |at| (start + at, start + at + item.slug.len()));
         Some(format!("{}{old}{}", &link[..start], &link[end..]))
     };
     let old_slugs = item.old_slugs.iter().filter(|slug| !slug.is_empty());
-    link.clone()
-        .into_iter()
-        .chain(old_slugs.filter_map(move |old| with_slug(link.as_ref()?, old)))
+    link.clone().into_iter().chain(old_slugs.filter_map(move |old| with_slug(link.as_ref()?, old)))
 }
 
 /// A link with a query, like `/?p=1`, has no path of its own.

@@ -47,19 +47,8 @@ impl Item {
     }
 
     pub fn is_too_large(&self) -> bool {
-        let texts = [
-            &self.title,
-            &self.content,
-            &self.excerpt,
-            &self.slug,
-            &self.link,
-        ];
-        texts
-            .into_iter()
-            .chain(&self.old_slugs)
-            .map(String::len)
-            .sum::<usize>()
-            > ROW_BYTES
+        let texts = [&self.title, &self.content, &self.excerpt, &self.slug, &self.link];
+        texts.into_iter().chain(&self.old_slugs).map(String::len).sum::<usize>() > ROW_BYTES
     }
 }
 
@@ -77,9 +66,7 @@ impl Space {
     /// Exports spell these with `http` or `https`, and with any version.
     fn of(uri: &str) -> Self {
         match uri.trim_end_matches('/') {
-            uri if uri.contains("wordpress.org/export") && uri.ends_with("excerpt") => {
-                Self::Excerpt
-            }
+            uri if uri.contains("wordpress.org/export") && uri.ends_with("excerpt") => Self::Excerpt,
             uri if uri.contains("wordpress.org/export") => Self::WordPress,
             uri if uri.ends_with("/modules/content") => Self::Content,
             uri if uri.contains("purl.org/dc/") => Self::DublinCore,
@@ -100,19 +87,15 @@ impl<'a> Export<'a> {
     pub fn open(text: Text<'a>) -> Result<Self, Halt> {
         let mut xml = Xml::new(text);
         let root = xml.root()?;
-        let declared = |(name, uri): (&str, String)| {
-            Some((name.strip_prefix("xmlns:")?.to_owned(), Space::of(&uri)))
-        };
+        let declared =
+            |(name, uri): (&str, String)| Some((name.strip_prefix("xmlns:")?.to_owned(), Space::of(&uri)));
         let mut spaces: HashMap<_, _> = root.attributes().filter_map(declared).collect();
         spaces.insert(String::new(), Space::Rss);
         let is_export = spaces.values().any(|space| *space == Space::WordPress);
         match xml.child(&root)? {
-            Some(channel) if is_export && channel.name().1 == "channel" => Ok(Self {
-                xml,
-                channel,
-                spaces,
-                site: String::new(),
-            }),
+            Some(channel) if is_export && channel.name().1 == "channel" => {
+                Ok(Self { xml, channel, spaces, site: String::new() })
+            }
             _ => Err(Halt::invalid(root.line, NOT_AN_EXPORT)),
         }
     }
@@ -135,10 +118,7 @@ impl<'a> Export<'a> {
     }
 
     fn item(&mut self, start: &Element) -> Result<Item, Halt> {
-        let mut item = Item {
-            line: start.line,
-            ..Item::default()
-        };
+        let mut item = Item { line: start.line, ..Item::default() };
         while let Some(element) = self.xml.child(start)? {
             match self.name(&element) {
                 (Space::Rss, "title") => item.title = self.value(&element)?,
@@ -193,10 +173,7 @@ impl<'a> Export<'a> {
 
     fn name<'e>(&self, element: &'e Element) -> (Space, &'e str) {
         let (prefix, name) = element.name();
-        (
-            self.spaces.get(prefix).copied().unwrap_or(Space::Other),
-            name,
-        )
+        (self.spaces.get(prefix).copied().unwrap_or(Space::Other), name)
     }
 
     fn value(&mut self, element: &Element) -> Result<String, Halt> {

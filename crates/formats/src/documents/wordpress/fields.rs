@@ -15,21 +15,11 @@ pub fn data(item: &Item, collection: &Collection, left_out: &mut LeftOut) -> Dat
         let mut declared = names.iter().filter_map(|name| collection.field(name));
         declared.find(|field| kinds.contains(&field.kind))
     };
-    let title = find(
-        &[
-            "title",
-            collection.use_as_title.as_deref().unwrap_or_default(),
-        ],
-        &TEXTS,
-    );
+    let title = find(&["title", collection.use_as_title.as_deref().unwrap_or_default()], &TEXTS);
     let date = find(&["published_on", "date"], &DATES);
     let values = [
         ("titles", title, title_text(item, title)),
-        (
-            "contents",
-            find(&["body", "content"], &TEXTS),
-            item.content.clone(),
-        ),
+        ("contents", find(&["body", "content"], &TEXTS), item.content.clone()),
         ("excerpts", find(&["excerpt"], &TEXTS), item.excerpt.clone()),
         ("dates", date, date_text(item, date).unwrap_or_default()),
     ];

@@ -31,16 +31,8 @@ impl LeftOut {
 
     fn add(&mut self, what: String, line: u64, count: u64) -> &mut Tally {
         let has_room = self.0.len() < KINDS || self.0.contains_key(&what);
-        let what = if has_room {
-            what
-        } else {
-            "other items and values".into()
-        };
-        let tally = self.0.entry(what).or_insert(Tally {
-            first_line: line,
-            count: 0,
-            skipped: 0,
-        });
+        let what = if has_room { what } else { "other items and values".into() };
+        let tally = self.0.entry(what).or_insert(Tally { first_line: line, count: 0, skipped: 0 });
         tally.count += count;
         tally
     }

@@ -21,11 +21,7 @@ use addresses::Addresses;
 use export::{Export, Item};
 use left_out::LeftOut;
 
-pub fn read(
-    text: Text<'_>,
-    target: Target<'_>,
-    report: &mut Report<'_, DocumentRow>,
-) -> Result<(), Halt> {
+pub fn read(text: Text<'_>, target: Target<'_>, report: &mut Report<'_, DocumentRow>) -> Result<(), Halt> {
     let failed = |error: io::Error| Halt::io(1, error);
     let mut export = Export::open(text)?;
     let mut spool = BufWriter::new(tempfile::tempfile().map_err(failed)?);
@@ -35,10 +31,7 @@ pub fn read(
         if item.is_too_large() {
             report.row(item.line, Err(Fault::too_long("the item")))?;
         } else if !matches!(item.kind.as_str(), "post" | "page") {
-            left_out.items(
-                format!("items of the type {}", quoted(&item.kind)),
-                item.line,
-            );
+            left_out.items(format!("items of the type {}", quoted(&item.kind)), item.line);
         } else if !collection_of(&item, target)?.drafts && !item.is_public() {
             let what = "items that are not public, as their collection has no drafts";
             left_out.items(what.into(), item.line);
@@ -65,12 +58,7 @@ fn collection_of<'a>(item: &Item, target: Target<'a>) -> Result<&'a Collection, 
     };
     target
         .collection(Some(chosen.as_deref().unwrap_or(usual)))
-        .map_err(|cause| {
-            Halt::invalid(
-                item.line,
-                format!("{cause}; choose one with --{usual}-collection"),
-            )
-        })
+        .map_err(|cause| Halt::invalid(item.line, format!("{cause}; choose one with --{usual}-collection")))
 }
 
 fn convert(
@@ -83,11 +71,7 @@ fn convert(
     let row = DocumentRow {
         id: (item.id != 0).then(|| stable_id(site, item.id)),
         path: addresses.path(item, left_out)?,
-        status: Some(if item.is_public() {
-            Status::Published
-        } else {
-            Status::Draft
-        }),
+        status: Some(if item.is_public() { Status::Published } else { Status::Draft }),
         aliases: addresses.aliases(item, left_out),
         data: fields::data(item, collection, left_out),
         ..DocumentRow::default()
