@@ -1,0 +1,160 @@
+//! The settings of a server.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use docpath_lifecycle::{Hooks, Service};
+
+use crate::database::{Database, Location, given};
+use crate::error::{Error, Result};
+use crate::{Config, PathGenerator, Server, Slugifier, SuffixMaker};
+
+/// Sets up a [`Server`]. Of the environment it reads only the private Postgres's `DOCPATH_PG_*`.
+///
+/// A hook for one collection takes precedence over the site-wide one.
+#[must_use]
+pub struct Builder {
+    config: Config,
+    hooks: Hooks,
+    token: Option<String>,
+    pub(crate) location: Location,
+    pub(crate) http: docpath_http::Settings,
+}
+
+impl Builder {
+    /// A server for this site, on a private Postgres in `.docpath`.
+    pub fn new(config: Config) -> Self {
+        Self {
+            config,
+            hooks: Hooks::default(),
+            token: None,
+            location: Location::default(),
+            http: docpath_http::Settings::default(),
+        }
+    }
+
+    /// Uses this Postgres instead of a private one. An empty URL counts as none.
+    pub fn database_url(mut self, url: impl Into<String>) -> Self {
+        self.location.url = Some(url.into());
+        self
+    }
+
+    /// Keeps the private Postgres in this directory.
+    pub fn data_dir(mut self, directory: impl Into<PathBuf>) -> Self {
+        self.location.data_dir = directory.into();
+        self
+    }
+
+    /// Accepts this editor token, besides the stored ones. An empty token counts as none.
+    pub fn token(mut self, secret: impl Into<String>) -> Self {
+        self.token = given(secret.into());
+        self
+    }
+
+    /// Lets the cache of answers grow to this many MiB, instead of 1024. Zero turns it off.
+    pub fn cache_mb(mut self, size: u32) -> Self {
+        self.http.cache_bytes = u64::from(size) << 20;
+        self
+    }
+
+    /// Adds an origin whose pages may call the API, such as `https://cms.example.org`, or `*` for all.
+    pub fn cors_origin(mut self, origin: impl Into<String>) -> Self {
+        self.http.cors_origins.extend(given(origin.into()));
+        self
+    }
+
+    /// Replaces the `[slugs]` style on the whole site.
+    pub fn slugifier(mut self, slugifier: impl Slugifier + 'static) -> Self {
+        self.hooks.slugifiers.insert(None, Arc::new(slugifier));
+        self
+    }
+
+    /// Replaces the `[slugs]` style in one collection.
+    pub fn slugifier_for(mut self, collection: &str, slugifier: impl Slugifier + 'static) -> Self {
+        self.hooks.slugifiers.insert(Some(collection.to_owned()), Arc::new(slugifier));
+        self
+    }
+
+    /// Replaces `use_as_path` and `path_pattern` on the whole site.
+    pub fn path_generator(mut self, generator: impl PathGenerator + 'static) -> Self {
+        self.hooks.generators.insert(None, Arc::new(generator));
+        self
+    }
+
+    /// Replaces `use_as_path` and `path_pattern` in one collection.
+    pub fn path_generator_for(mut self, collection: &str, generator: impl PathGenerator + 'static) -> Self {
+        self.hooks.generators.insert(Some(collection.to_owned()), Arc::new(generator));
+        self
+    }
+
+    /// Replaces the counter and the random suffix on the whole site.
+    pub fn suffix_maker(mut self, maker: impl SuffixMaker + 'static) -> Self {
+        self.hooks.suffix_makers.insert(None, Arc::new(maker));
+        self
+    }
+
+    /// Replaces the counter and the random suffix in one collection.
+    pub fn suffix_maker_for(mut self, collection: &str, maker: impl SuffixMaker + 'static) -> Self {
+        self.hooks.suffix_makers.insert(Some(collection.to_owned()), Arc::new(maker));
+        self
+    }
+
+    /// Opens and migrates the database, and checks that the stored documents fit the configuration.
+    pub async fn start(mut self) -> Result<Server> {
+        if self.token.as_ref().is_some_and(|token| !token.bytes().all(|byte| byte.is_ascii_graphic())) {
+            return Err(Error::invalid("the token must be printable ASCII, without spaces"));
+        }
+        for origin in &mut self.http.cors_origins {
+            *origin = as_browsers_send(origin)?;
+        }
+        let database = Database::open(self.location).await?;
+        let service = match Service::start(self.config.0, &self.hooks, database.store()).await {
+            Ok(service) => Arc::new(service),
+            Err(error) => {
+                database.close().await;
+                return Err(Error(error));
+            }
+        };
+        if let Some(token) = &self.token {
+            service.accept_token(token);
+        }
+        Ok(Server { service, http: self.http, database })
+    }
+}
+
+/// Origins are compared as bytes, so one in any other form would silently match nothing.
+fn as_browsers_send(origin: &str) -> Result<String> {
+    let normal = origin.trim_end_matches('/').to_ascii_lowercase();
+    let is_plain = |text: &str| {
+        !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "-._:[]".contains(c))
+    };
+    match normal.split_once("://") {
+        Some(("http", host)) if is_plain(host) => Ok(normal.trim_end_matches(":80").to_owned()),
+        Some(("https", host)) if is_plain(host) => Ok(normal.trim_end_matches(":443").to_owned()),
+        Some((scheme, host)) if is_plain(scheme) && is_plain(host) => Ok(normal),
+        None if normal == "*" => Ok(normal),
+        _ => Err(Error::invalid(format!(
+            "the CORS origin {origin:?} must be * or have the form https://cms.example.org, with no path"
+        ))),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::as_browsers_send;
+
+    #[test]
+    fn origins_are_normalized_or_refused() {
+        for (typed, sent) in [
+            ("*", "*"),
+            ("https://CMS.example.org/", "https://cms.example.org"),
+            ("https://example.org:443", "https://example.org"),
+            ("http://[::1]:8080", "http://[::1]:8080"),
+        ] {
+            assert_eq!(as_browsers_send(typed).unwrap(), sent);
+        }
+        for typed in ["example.org", "https://example.org/admin", "https://*.example.org", "https://"] {
+            assert!(as_browsers_send(typed).is_err(), "{typed}");
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! `export` and `export-redirects`.
+
+use std::io;
+
+use clap::{Args, ValueEnum};
+use docpath_formats::{DocumentFormat, DocumentWriter, RedirectFormat, RedirectWriter};
+
+use super::args::SiteArgs;
+use super::output::written;
+use super::runner::with_service;
+use crate::error::{Error, Result};
+
+#[derive(Args)]
+pub struct DocumentArgs {
+    /// Only this collection
+    #[arg(long, value_name = "NAME")]
+    collection: Option<String>,
+    /// The format to print
+    #[arg(long, default_value = "ndjson")]
+    format: DocumentChoice,
+}
+
+#[derive(Args)]
+pub struct RedirectArgs {
+    /// The format to print
+    #[arg(long, default_value = "csv")]
+    format: RedirectChoice,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum DocumentChoice {
+    Ndjson,
+    Csv,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum RedirectChoice {
+    Csv,
+    Nginx,
+    Netlify,
+}
+
+pub fn documents(site: &SiteArgs, args: DocumentArgs) -> Result<()> {
+    let format = match args.format {
+        DocumentChoice::Ndjson => DocumentFormat::Ndjson,
+        DocumentChoice::Csv => DocumentFormat::Csv,
+    };
+    with_service(site, async move |service| {
+        let only = args.collection.as_deref();
+        let collections: Vec<_> = match only {
+            Some(name) => vec![&**service.site().collection_option(name).map_err(Error)?],
+            None => service.site().config.collections.values().collect(),
+        };
+        let mut out = Sink(DocumentWriter::new(io::stdout(), format, &collections));
+        service.export(only, &mut |row| out.accepts(|writer| writer.write(&row))).await.map_err(Error)?;
+        written(out.0.and_then(DocumentWriter::finish))
+    })
+}
+
+pub fn redirects(site: &SiteArgs, args: RedirectArgs) -> Result<()> {
+    let format = match args.format {
+        RedirectChoice::Csv => RedirectFormat::Csv,
+        RedirectChoice::Nginx => RedirectFormat::Nginx,
+        RedirectChoice::Netlify => RedirectFormat::Netlify,
+    };
+    // A web server does not follow a chain to its end, as resolve does.
+    let flatten = format != RedirectFormat::Csv;
+    with_service(site, async move |service| {
+        let mut out = Sink(RedirectWriter::new(io::stdout(), format));
+        let mut emit = |row| out.accepts(|writer| writer.write(&row));
+        service.export_redirects(flatten, &mut emit).await.map_err(Error)?;
+        written(out.0.and_then(RedirectWriter::finish))
+    })
+}
+
+/// A writer, until its first error.
+struct Sink<Writer>(io::Result<Writer>);
+
+impl<Writer> Sink<Writer> {
+    fn accepts(&mut self, write: impl FnOnce(&mut Writer) -> io::Result<()>) -> bool {
+        if let Ok(Err(error)) = self.0.as_mut().map(write) {
+            self.0 = Err(error);
+        }
+        self.0.is_ok()
+    }
+}

@@ -1,0 +1,77 @@
+//! The example site of `serve --sample`.
+
+use std::sync::Arc;
+
+use docpath_formats::{ReadOptions, read_documents, read_redirects};
+use docpath_lifecycle::store::Visibility;
+use docpath_lifecycle::{Code, ConflictPolicy, Feed, ImportOptions, Report, Service, Verdict};
+use uuid::{Uuid, uuid};
+
+use crate::Status;
+use crate::error::{Error, Result};
+
+const DOCUMENTS: &[u8] = include_bytes!("documents.ndjson");
+const REDIRECTS: &[u8] = include_bytes!("redirects.csv");
+
+/// Every URL that the sample publishes or redirects.
+const URLS: &str = include_str!("urls.txt");
+
+/// The collection and id of the first of [`DOCUMENTS`].
+const HOME: (&str, Uuid) = ("pages", uuid!("01900000-0000-7000-8000-000000000001"));
+
+/// Loads the sample, unless it was loaded before or the site uses one of its URLs.
+pub async fn load(service: &Arc<Service>) -> Result<()> {
+    if was_loaded(service).await? {
+        tracing::info!("the sample is already loaded");
+        return Ok(());
+    }
+    if let Some(url) = url_in_use(service).await? {
+        tracing::warn!("the sample was not loaded, because the site already uses {url}");
+        return Ok(());
+    }
+    let config = service.site().config.clone();
+    let documents =
+        Feed::spawn(move |emit| read_documents(DOCUMENTS, &config, &ReadOptions::default(), emit));
+    check(&service.import(documents, options()).await)?;
+    let redirects = Feed::spawn(|emit| read_redirects(REDIRECTS, &ReadOptions::default(), emit));
+    check(&service.import_redirects(redirects, options()).await)?;
+    tracing::info!("loaded the sample");
+    Ok(())
+}
+
+/// The history outlives a rename and a deletion.
+async fn was_loaded(service: &Service) -> Result<bool> {
+    match service.history(HOME.0, HOME.1).await {
+        Ok(_) => Ok(true),
+        Err(error) if error.code() == Code::NotFound => Ok(false),
+        Err(error) => Err(Error(error)),
+    }
+}
+
+async fn url_in_use(service: &Service) -> Result<Option<&'static str>> {
+    let urls: Vec<&str> = URLS.lines().collect();
+    let (resolutions, _) = service.resolve_all(&urls, Visibility::Any).await.map_err(Error)?;
+    let used = resolutions.iter().position(|found| !matches!(found.verdict, Verdict::NotFound { .. }));
+    Ok(used.map(|index| urls[index]))
+}
+
+fn options() -> ImportOptions {
+    ImportOptions {
+        actor: "sample".to_owned(),
+        status: Some(Status::Published),
+        on_conflict: Some(ConflictPolicy::Fail),
+        dry_run: false,
+    }
+}
+
+fn check(report: &Report) -> Result<()> {
+    let Some(first) = report.errors.first() else { return Ok(()) };
+    let cause = &first.message;
+    Err(match report.failure() {
+        Some(Code::Unavailable) => Error::unavailable(format!("cannot load the sample: {cause}")),
+        _ => Error::invalid(format!(
+            "the sample does not fit this site: {cause}\n\
+             It needs the configuration that `docpath init` writes. Use that, or leave out --sample."
+        )),
+    })
+}

@@ -1,0 +1,8 @@
+//! The `docpath` command.
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    docpath::cli::main()
+}

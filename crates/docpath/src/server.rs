@@ -1,0 +1,35 @@
+//! A service that is ready to answer.
+
+use std::sync::Arc;
+
+use docpath_lifecycle::Service;
+use tokio::net::TcpListener;
+
+use crate::database::Database;
+use crate::error::{Error, Result};
+
+/// A site on an open database, made by [`Builder::start`](crate::Builder::start).
+///
+/// Dropping it blocks until its private Postgres, if it has one, has stopped.
+#[must_use = "a server answers nothing until `serve` is called"]
+pub struct Server {
+    pub(crate) service: Arc<Service>,
+    pub(crate) http: docpath_http::Settings,
+    pub(crate) database: Database,
+}
+
+impl Server {
+    /// Makes an editor token named `admin` if there is no token at all, and returns its secret.
+    ///
+    /// Only its hash is stored, so this is the one chance to show it.
+    pub async fn first_token(&self) -> Result<Option<String>> {
+        self.service.first_token().await.map_err(Error)
+    }
+
+    /// Answers HTTP until `shutdown` completes, finishes the requests in flight and closes the database.
+    pub async fn serve(self, listener: TcpListener, shutdown: impl Future<Output = ()> + Send) -> Result<()> {
+        let served = docpath_http::serve(self.service, self.http, listener, shutdown).await;
+        self.database.close().await;
+        served.map_err(|error| Error::unavailable(format!("cannot serve: {error}")))
+    }
+}
