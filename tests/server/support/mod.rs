@@ -1,5 +1,6 @@
 //! What every test needs: a database, a site on it, a server for the site and a client for the server.
 
+mod api;
 mod client;
 mod database;
 mod process;
@@ -15,6 +16,7 @@ use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 
+pub use api::{CONFIG, Doc, each, list, serve, summary, text, warnings};
 pub use client::{Client, encode};
 pub use database::{Database, Session};
 pub use process::{Outcome, Process};
