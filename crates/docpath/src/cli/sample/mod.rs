@@ -41,7 +41,7 @@ pub async fn load(service: &Arc<Service>) -> Result<()> {
 
 /// The history outlives a rename and a deletion.
 async fn was_loaded(service: &Service) -> Result<bool> {
-    match service.history(HOME.0, HOME.1).await {
+    match service.history(HOME.0, HOME.1, None, Some(1)).await {
         Ok(_) => Ok(true),
         Err(error) if error.code() == Code::NotFound => Ok(false),
         Err(error) => Err(Error(error)),
