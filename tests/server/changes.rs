@@ -26,7 +26,10 @@ fn the_history_tells_what_happened_and_who_did_it() {
     assert_eq!(each(&history, "documentId"), [&post.id; 7]);
     assert_eq!(history[1]["locale"], "de");
     let rename = &history[3];
-    assert_eq!([&rename["collection"], &rename["locale"], &rename["from"], &rename["to"]], ["posts", "en", "old", "new"]);
+    assert_eq!(
+        [&rename["collection"], &rename["locale"], &rename["from"], &rename["to"]],
+        ["posts", "en", "old", "new"]
+    );
     assert!(rename["at"].is_string());
     for url in ["/posts/old", "/posts/new", "/de/posts/old", "/de-AT/posts/new"] {
         assert!(list(&rename["urls"]).contains(&json!(url)), "{url} is not in {rename}");

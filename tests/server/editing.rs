@@ -99,7 +99,10 @@ fn a_restore_is_a_new_draft_with_the_old_data_of_every_locale() {
     post.retitle("de", "zwei", "published");
     post.rename("renamed");
     let restored = post.post("restore", json!({"version": 2})).ok();
-    assert_eq!([&restored["data"]["title"], &restored["status"], &restored["path"]], ["one", "draft", "renamed"]);
+    assert_eq!(
+        [&restored["data"]["title"], &restored["status"], &restored["path"]],
+        ["one", "draft", "renamed"]
+    );
     assert_eq!(post.read("de")["data"]["title"], "eins");
     server.resolves(&[("/posts/renamed", "200 two")]);
 

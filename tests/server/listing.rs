@@ -4,8 +4,19 @@ use serde_json::json;
 
 use crate::support::{each, encode, serve, text};
 
-const PATHS: [&str; 11] =
-    ["100%", "1000", "News/Köln", "a\\b", "a_b", "axb", "köln", "news", "news/KÖLN/x", "news/köln", "old-news"];
+const PATHS: [&str; 11] = [
+    "100%",
+    "1000",
+    "News/Köln",
+    "a\\b",
+    "a_b",
+    "axb",
+    "köln",
+    "news",
+    "news/KÖLN/x",
+    "news/köln",
+    "old-news",
+];
 
 #[test]
 fn every_path_filter_agrees_with_its_plain_meaning() {
@@ -25,8 +36,10 @@ fn every_path_filter_agrees_with_its_plain_meaning() {
         for (not, case) in [("", ""), ("_not", ""), ("", "_i"), ("_not", "_i")] {
             for value in ["news", "NEWS/KÖLN", "köln", "%", "100%", "a_", "\\"] {
                 let form = |text: &str| if case.is_empty() { text.to_owned() } else { text.to_lowercase() };
-                let expected: Vec<_> =
-                    PATHS.into_iter().filter(|path| holds(&form(path), &form(value)) == not.is_empty()).collect();
+                let expected: Vec<_> = PATHS
+                    .into_iter()
+                    .filter(|path| holds(&form(path), &form(value)) == not.is_empty())
+                    .collect();
                 let query = format!("path{not}{comparison}{case}={}", encode(value));
                 assert_eq!(server.anonymous.paths("posts", &query), expected, "{query}");
             }
@@ -41,7 +54,18 @@ fn every_path_filter_agrees_with_its_plain_meaning() {
 #[test]
 fn unknown_parameters_are_named() {
     let server = serve();
-    for query in ["path_like=x", "path_in_i=x", "title=x", "views.path=x", "limit=0", "limit=x", "after=x", "parent=x", "locale=xx", "path=%00"] {
+    for query in [
+        "path_like=x",
+        "path_in_i=x",
+        "title=x",
+        "views.path=x",
+        "limit=0",
+        "limit=x",
+        "after=x",
+        "parent=x",
+        "locale=xx",
+        "path=%00",
+    ] {
         server.documents("posts", query).invalid(query.split_once('=').unwrap().0);
     }
 }

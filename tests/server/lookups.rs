@@ -24,7 +24,8 @@ fn assert_found(server: &Server, id: &str, path: &str, url: &str) {
 fn awkward_paths_are_found_again() {
     let server = serve();
     let thai = "ก".repeat(255);
-    let awkward = ["100%", "100%25", "a+b c", "why?", "#1", "2021/04/My_Post", "köln", "a\\b", "...", "{a,\"b\"}"];
+    let awkward =
+        ["100%", "100%25", "a+b c", "why?", "#1", "2021/04/My_Post", "köln", "a\\b", "...", "{a,\"b\"}"];
     for path in awkward.into_iter().chain([&*thai, "NULL", "'; --"]) {
         let post = server.publish("posts", path);
         assert_found(&server, &post.id, path, text(&post["url"]));
@@ -34,7 +35,8 @@ fn awkward_paths_are_found_again() {
 #[test]
 fn any_path_is_refused_or_found_again() {
     let server = serve();
-    let pieces = "([a-cA-C%+?#&=./\\\\ _'\"<:;ßİöก\u{308}\u{e33}\u{a0}\u{200d}\u{212b}😀]|%2[Ff5e]|\\PC){1,10}";
+    let pieces =
+        "([a-cA-C%+?#&=./\\\\ _'\"<:;ßİöก\u{308}\u{e33}\u{a0}\u{200d}\u{212b}😀]|%2[Ff5e]|\\PC){1,10}";
     let paths = prop_oneof![8 => pieces, 1 => ".{1,12}", 1 => "[aกö]{250,260}"];
     let config =
         Config { cases: 250, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };

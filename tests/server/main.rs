@@ -2,4 +2,24 @@
 //!
 //! `DOCPATH_PG_BIN` picks the Postgres version. `DOCPATH_SHARED` names a folder of real sites to load.
 
+mod access;
+mod changes;
+mod commands;
+mod creating;
+mod editing;
+mod embedding;
+mod import;
+mod listing;
+mod lookups;
+mod model;
+mod policies;
+mod previews;
+mod protocol;
+mod races;
+mod redirects;
+mod resolving;
+mod sitemaps;
+mod startup;
+mod translations;
+mod trees;
 mod support;

@@ -111,9 +111,13 @@ fn slug_settings_apply_to_creates_suggestions_and_the_command_alike() {
         ("strict", "Crème brûlée!", "creme-brulee"),
     ] {
         assert_eq!(server.titled(collection, title)["path"], slug);
-        let suggested = server.anonymous.post("/v1/slug/suggest", json!({"input": title, "collection": collection}));
+        let suggested =
+            server.anonymous.post("/v1/slug/suggest", json!({"input": title, "collection": collection}));
         assert_eq!(suggested.ok(), json!({"slug": slug}));
-        assert_eq!(server.site.run(&["slug", title, "--collection", collection]).exits(0).stdout, format!("{slug}\n"));
+        assert_eq!(
+            server.site.run(&["slug", title, "--collection", collection]).exits(0).stdout,
+            format!("{slug}\n")
+        );
     }
     let suggest = |body| server.anonymous.post("/v1/slug/suggest", body);
     assert_eq!(suggest(json!({"input": "Köln", "locale": "de"})).ok()["slug"], "koeln");

@@ -14,7 +14,8 @@ fn assert_sound_tree(server: &Server) {
     for locale in ["en", "de"] {
         let page = server.documents("pages", &format!("status=any&limit=1000&locale={locale}")).ok();
         let pages = list(&page["items"]);
-        let paths: HashMap<_, _> = pages.iter().map(|page| (text(&page["id"]), text(&page["path"]))).collect();
+        let paths: HashMap<_, _> =
+            pages.iter().map(|page| (text(&page["id"]), text(&page["path"]))).collect();
         for page in pages {
             let directory = text(&page["path"]).rsplit_once('/').map(|(directory, _)| directory);
             assert_eq!(directory, page["parent"].as_str().map(|id| paths[id]), "{page}");
@@ -43,7 +44,10 @@ fn a_child_created_during_a_rename_gets_the_new_prefix() {
             if writer == 0 {
                 top.rename(&format!("top-{round}"));
             } else {
-                server.create("pages", json!({"parent": parent.id, "data": {"title": format!("{writer} {round}")}}));
+                server.create(
+                    "pages",
+                    json!({"parent": parent.id, "data": {"title": format!("{writer} {round}")}}),
+                );
             }
         }
     });
@@ -69,7 +73,9 @@ fn two_documents_that_want_each_others_path_both_get_a_conflict() {
     let server = serve();
     let pair = ["a", "b"].map(|path| server.publish("posts", path));
     for _ in 0..20 {
-        concurrently(2, |n| pair[n].put_path(json!({"path": pair[1 - n]["path"]})).fails("ERR_PATH_CONFLICT"));
+        concurrently(2, |n| {
+            pair[n].put_path(json!({"path": pair[1 - n]["path"]})).fails("ERR_PATH_CONFLICT")
+        });
     }
 }
 
@@ -84,9 +90,7 @@ fn a_storm_of_writes_gives_no_server_error_and_breaks_no_url() {
             let peers = &docs[rng.random_range(0..2)];
             let [doc, other] = [(); 2].map(|()| &peers[rng.random_range(0..peers.len())]);
             let name = ["a", "b", "c", "g", "h"][rng.random_range(0..5)];
-            let row = |doc: &Value, path: &Value| {
-                json!({"collection": doc["collection"], "id": doc["id"], "path": path, "data": doc["data"]})
-            };
+            let row = |doc: &Value, path: &Value| json!({"collection": doc["collection"], "id": doc["id"], "path": path, "data": doc["data"]});
             let reply = match rng.random_range(0..8) {
                 0 | 1 => doc.put_path(json!({"parent": other.id})),
                 2 => doc.put_path(json!({"path": name})),
@@ -95,7 +99,8 @@ fn a_storm_of_writes_gives_no_server_error_and_breaks_no_url() {
                 5 => server.delete(&doc.route),
                 6 => doc.undelete(),
                 _ => {
-                    let swap = format!("{}\n{}", row(&doc.json, &other["path"]), row(&other.json, &doc["path"]));
+                    let swap =
+                        format!("{}\n{}", row(&doc.json, &other["path"]), row(&other.json, &doc["path"]));
                     server.send("POST", "/v1/import?status=published", swap)
                 }
             };

@@ -9,7 +9,11 @@ fn a_redirect_is_added_replaced_listed_and_removed() {
     let server = serve();
     server.resolves(&[("/old", "404")]);
     server.redirect("/old", "https://one.example/");
-    server.resolves(&[("/old", "301 https://one.example/"), ("/old/", "301 https://one.example/"), ("/old/x", "404")]);
+    server.resolves(&[
+        ("/old", "301 https://one.example/"),
+        ("/old/", "301 https://one.example/"),
+        ("/old/x", "404"),
+    ]);
     let replaced = server.add_redirect(json!({"from": "/%6Fld/", "to": "/not-ours.pdf", "status": 307}));
     assert_eq!(warnings(&replaced).len(), 1);
     server.resolves(&[("/old?a=1", "307 /not-ours.pdf?a=1")]);
@@ -68,7 +72,9 @@ fn chains_are_followed_for_ten_steps_with_the_first_status() {
     let server = serve();
     for step in 0..11 {
         let status = if step == 1 { 302 } else { 308 };
-        server.add_redirect(json!({"from": format!("/{step}"), "to": format!("/{}", step + 1), "status": status}));
+        server.add_redirect(
+            json!({"from": format!("/{step}"), "to": format!("/{}", step + 1), "status": status}),
+        );
     }
     server.resolves(&[("/1", "302 /11"), ("/2", "308 /11"), ("/0", "404")]);
 }
@@ -113,7 +119,15 @@ fn a_prefix_redirect_takes_whole_segments_and_yields_to_documents() {
 #[test]
 fn no_target_and_no_request_gives_a_dangerous_location() {
     let server = serve();
-    for to in ["javascript:alert(1)", "//other.example", "/\\other.example", "data:text/html,x", "/a\r\nX: y", "a", ""] {
+    for to in [
+        "javascript:alert(1)",
+        "//other.example",
+        "/\\other.example",
+        "data:text/html,x",
+        "/a\r\nX: y",
+        "a",
+        "",
+    ] {
         server.post("/v1/redirects", json!({"from": "/from", "to": to})).invalid("to");
     }
     for from in ["/a\0", "/100%", "/a?query=1"] {
@@ -140,7 +154,9 @@ fn publishing_at_a_url_removes_the_redirect_from_it() {
     let draft = server.draft("pages", "published");
     server.resolves(&[("/published", "301 https://elsewhere.example/")]);
     let moved = server.publish("pages", "other");
-    for answer in [server.publish("pages", "created").json, draft.set_status("published"), moved.rename("renamed")] {
+    for answer in
+        [server.publish("pages", "created").json, draft.set_status("published"), moved.rename("renamed")]
+    {
         assert_eq!(warnings(&answer), ["redirect_displaced"]);
     }
     assert!(list(&server.get("/v1/redirects").ok()["items"]).is_empty());

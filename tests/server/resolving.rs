@@ -80,7 +80,10 @@ fn the_home_is_served_at_the_prefix_in_every_locale() {
     let server = serve();
     server.resolves(&[("/", "404")]);
     let home = server.publish("pages", "home");
-    assert_eq!((&home["url"], &home.retitle("de", "Start", "published")["url"]), (&json!("/"), &json!("/de")));
+    assert_eq!(
+        (&home["url"], &home.retitle("de", "Start", "published")["url"]),
+        (&json!("/"), &json!("/de"))
+    );
     server.resolves(&[
         ("/", "200 home"),
         ("/de", "200 Start"),
@@ -118,7 +121,12 @@ fn a_former_path_follows_the_status_of_its_document() {
     server.resolves(&[("/old", "404"), ("/new", "404")]);
     page.rename("final");
     page.set_status("published");
-    server.resolves(&[("/old", "301 /final"), ("/new", "301 /final"), ("/secret", "404"), ("/never-public", "404")]);
+    server.resolves(&[
+        ("/old", "301 /final"),
+        ("/new", "301 /final"),
+        ("/secret", "404"),
+        ("/never-public", "404"),
+    ]);
     page.delete();
     server.draft("pages", "only-a-draft").delete();
     server.resolves(&[("/old", "410"), ("/de/final", "410"), ("/secret", "404"), ("/only-a-draft", "404")]);

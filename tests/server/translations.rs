@@ -66,7 +66,10 @@ fn a_path_derived_from_a_draft_translation_waits_for_publication() {
     story.retitle("de", "Geheim", "draft");
     server.resolves(&[("/de/news/launch", "200 launch"), ("/de/news/geheim", "404")]);
     assert!(!server.anonymous.get("/sitemap.xml").text.contains("geheim"));
-    assert_eq!(server.resolve("/news/launch")["alternates"], json!([{"locale": "en", "url": "/news/launch"}]));
+    assert_eq!(
+        server.resolve("/news/launch")["alternates"],
+        json!([{"locale": "en", "url": "/news/launch"}])
+    );
     // A version holds every locale, so publishing in French publishes German too.
     story.retitle("fr", "Lancement", "published");
     server.resolves(&[("/de/news/launch", "301 /de/news/geheim"), ("/de/news/geheim", "200 Geheim")]);
@@ -112,7 +115,11 @@ fn a_translated_path_may_shadow_a_fallback_path() {
     server.resolves(&[("/de/news/gift", "200 gift")]);
     present.update(json!({"locale": "de", "status": "published", "data": {"body": "Text"}})).ok();
     assert_eq!(warnings(&poison.rename_in("de", "gift")), ["path_shadows"]);
-    server.resolves(&[("/de/news/gift", "200 poison"), ("/de-AT/news/gift", "200 poison"), ("/news/gift", "200 gift")]);
+    server.resolves(&[
+        ("/de/news/gift", "200 poison"),
+        ("/de-AT/news/gift", "200 poison"),
+        ("/news/gift", "200 gift"),
+    ]);
     assert_eq!(server.by_path("news", "gift", "locale=de").ok()["id"], poison.id);
     let german = format!("{}?locale=de", present.route);
     assert_eq!(server.anonymous.get(&german).ok()["url"], "/news/gift");

@@ -16,7 +16,9 @@ fn the_parent_is_the_document_at_the_directory() {
     server.try_create("pages", json!({"path": "missing/child", "data": {}})).invalid("missing");
     let post = server.draft("posts", "no-page");
     server.try_create("pages", json!({"parent": post.id, "data": {}})).invalid("parent");
-    server.try_create("pages", json!({"parent": derived.id, "path": "about/x", "data": {}})).invalid("parent");
+    server
+        .try_create("pages", json!({"parent": derived.id, "path": "about/x", "data": {}}))
+        .invalid("parent");
 }
 
 #[test]
@@ -32,7 +34,10 @@ fn a_rename_moves_every_descendant_without_a_version() {
         let now = page.read("en");
         assert_eq!((&now["version"], &now["status"]), (&page["version"], &page["status"]));
         let last = list(&page.get("history")["items"]).last().cloned().unwrap();
-        assert_eq!([&last["action"], &last["from"], &last["to"]], [&json!("path_changed"), &page["path"], &now["path"]]);
+        assert_eq!(
+            [&last["action"], &last["from"], &last["to"]],
+            [&json!("path_changed"), &page["path"], &now["path"]]
+        );
     }
     server.resolves(&[("/a/b/c", "301 /z/b/c"), ("/z/b/c", "200 a/b/c"), ("/a/draft", "404")]);
 }
@@ -55,7 +60,9 @@ fn an_impossible_change_fails_whole() {
     let longest = format!("a/b/{}", "x".repeat(251));
     let [a, b, _, _] = ["a", "a/b", &longest, "taken"].map(|path| server.publish("pages", path));
     let before = server.site.stored();
-    for body in [json!({"parent": a.id}), json!({"parent": b.id}), json!({"path": "a/b/a"}), json!({"path": "a/a"})] {
+    for body in
+        [json!({"parent": a.id}), json!({"parent": b.id}), json!({"path": "a/b/a"}), json!({"path": "a/a"})]
+    {
         a.put_path(body).fails("ERR_VALIDATION");
     }
     a.put_path(json!({"path": "aa"})).invalid("255");
@@ -76,12 +83,15 @@ fn a_subtree_may_move_onto_paths_that_it_leaves() {
 #[test]
 fn each_locale_joins_the_parents_path_and_the_own_segment() {
     let server = serve();
-    let [about, team, lead] = ["about", "about/team", "about/team/lead"].map(|path| server.publish("pages", path));
+    let [about, team, lead] =
+        ["about", "about/team", "about/team/lead"].map(|path| server.publish("pages", path));
     about.retitle("de", "Über", "published");
     lead.retitle("de", "Chefin", "published");
     team.rename_in("de-AT", "ueber/leut");
     let rows = |id: &str| {
-        let sql = format!("select locale || ':' || path from byline_document_paths where document_id = '{id}' order by locale collate \"C\"");
+        let sql = format!(
+            "select locale || ':' || path from byline_document_paths where document_id = '{id}' order by locale collate \"C\""
+        );
         server.site.sql(&sql).replace('\n', " ")
     };
     assert_eq!(rows(&team.id), "de:ueber/team de-AT:ueber/leut en:about/team");
@@ -110,7 +120,10 @@ fn a_clash_in_an_inherited_locale_is_a_conflict() {
     parent.rename_in("de", "q");
     sibling.rename_in("de", "q/x");
     let before = server.site.stored();
-    for reply in [stray.put_path(json!({"parent": parent.id})), server.try_create("pages", json!({"path": "p/x", "data": {}}))] {
+    for reply in [
+        stray.put_path(json!({"parent": parent.id})),
+        server.try_create("pages", json!({"path": "p/x", "data": {}})),
+    ] {
         let details = &reply.fails("ERR_PATH_CONFLICT")["details"];
         assert_eq!([&details["locale"], &details["path"], &details["holder"]], ["de", "q/x", &sibling.id]);
     }

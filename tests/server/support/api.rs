@@ -239,8 +239,11 @@ impl Site {
 
     /// Waits until some other session is blocked by a lock.
     pub fn wait_for_blocked_session(&self) {
-        let blocked = "select from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'";
+        let blocked =
+            "select from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'";
         let mut session = self.session();
-        super::wait_until("a session is blocked", || session.run(&format!("select exists ({blocked})")) == "t");
+        super::wait_until("a session is blocked", || {
+            session.run(&format!("select exists ({blocked})")) == "t"
+        });
     }
 }
