@@ -4,6 +4,8 @@
 pub const PATH_CHARS: usize = 255;
 /// Bytes in a request body, an import row, or one locale of a document's `data`.
 pub const DOCUMENT_BYTES: usize = 2 << 20;
+/// Bytes in a title, or in any other text that is slugified.
+pub const SLUG_SOURCE_BYTES: usize = 512 << 10;
 /// Levels of objects and lists inside `data`.
 pub const DATA_DEPTH: usize = 64;
 /// Bytes in a URL as it is sent.

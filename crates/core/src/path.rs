@@ -95,6 +95,16 @@ pub fn join(directory: Option<&str>, segment: &str) -> String {
     }
 }
 
+/// Like [`join`], but a segment that would pass the limit is cut.
+pub fn join_within_limit(directory: Option<&str>, segment: &str) -> String {
+    let cut = slug::cut(segment, room_in(directory));
+    join(directory, if cut.is_empty() { segment } else { cut })
+}
+
+fn room_in(directory: Option<&str>) -> usize {
+    PATH_CHARS.saturating_sub(directory.map_or(0, |directory| directory.chars().count() + 1))
+}
+
 /// `path` with `-suffix` on its last segment, which is cut to make room.
 ///
 /// In the `filename` style the suffix goes before the extension.
@@ -104,7 +114,7 @@ pub fn with_suffix(path: &str, suffix: &str, style: SlugStyle) -> String {
         Some(dot) if dot > 0 && style == SlugStyle::Filename => segment.split_at(dot),
         _ => (segment, ""),
     };
-    let mut room = PATH_CHARS.saturating_sub(directory.map_or(0, |d| d.chars().count() + 1));
+    let mut room = room_in(directory);
     if style == SlugStyle::Strict {
         room = room.min(slug::STRICT_MAX_LENGTH);
     }

@@ -13,6 +13,8 @@ use sha2::{Digest, Sha256};
 pub struct Content(BTreeMap<String, Data>);
 
 impl Content {
+    pub(crate) const EMPTY: &Self = &Self(BTreeMap::new());
+
     pub(crate) fn new(default_locale: &str, data: Data) -> Self {
         Self(BTreeMap::from([(default_locale.to_owned(), data)]))
     }
@@ -23,7 +25,18 @@ impl Content {
 
     /// Whether `locale` holds exactly `data`.
     pub(crate) fn holds(&self, locale: &str, data: &Data) -> bool {
-        self.get(locale).map_or(data.is_empty(), |own| own == data)
+        self.get(locale).map_or_else(|| data.values().all(Value::is_null), |own| own == data)
+    }
+
+    /// Takes out the values of `locale`.
+    pub(crate) fn take(&mut self, locale: &str) -> Data {
+        self.0.remove(locale).unwrap_or_default()
+    }
+
+    /// A stored hash of one locale's values, by which an import recognises a row that it has loaded.
+    pub(crate) fn digest(&self, locale: &str) -> i64 {
+        // `Data` is ordered by key, so equal values have equal text.
+        digest_bytes(&serde_json::to_vec(self.get(locale).unwrap_or(&Data::new())).unwrap_or_default())
     }
 
     /// A copy in which `locale` holds `data`. A locale without values is no translation.
@@ -73,12 +86,6 @@ impl Content {
     }
 }
 
-/// A stored hash of `data`, by which an import recognises a row that it has loaded before.
-pub(crate) fn digest(data: &Data) -> i64 {
-    // `Data` is ordered by key, so equal values have equal text.
-    digest_bytes(&serde_json::to_vec(data).unwrap_or_default())
-}
-
 /// A stored hash of an explicit path, or 0 for none.
 pub(crate) fn digest_path(path: Option<&str>) -> i64 {
     path.map_or(0, |path| digest_bytes(path.as_bytes()))
@@ -90,15 +97,16 @@ fn digest_bytes(bytes: &[u8]) -> i64 {
 
 /// Roughly the bytes of `data` as JSON.
 pub(crate) fn weight(data: &Data) -> usize {
-    fn of(value: &Value) -> usize {
-        match value {
-            Value::String(text) => text.len() + 2,
-            Value::Array(items) => items.iter().map(|item| of(item) + 1).sum(),
-            Value::Object(members) => weight(members),
-            _ => 1,
-        }
+    data.iter().map(|(key, value)| key.len() + 4 + value_weight(value)).sum()
+}
+
+pub(crate) fn value_weight(value: &Value) -> usize {
+    match value {
+        Value::String(text) => text.len() + 2,
+        Value::Array(items) => items.iter().map(|item| value_weight(item) + 1).sum(),
+        Value::Object(members) => weight(members),
+        _ => 1,
     }
-    data.iter().map(|(key, value)| key.len() + 4 + of(value)).sum()
 }
 
 #[cfg(test)]
@@ -107,9 +115,9 @@ mod tests {
 
     #[test]
     fn the_digest_ignores_key_order() {
-        let data = |text| serde_json::from_str::<Data>(text).unwrap();
-        let one = digest(&data(r#"{"a":1,"b":{"x":1,"y":2}}"#));
-        assert_eq!(one, digest(&data(r#"{"b":{"y":2,"x":1},"a":1}"#)));
-        assert_ne!(one, digest(&data(r#"{"a":2,"b":{"x":1,"y":2}}"#)));
+        let digest = |text| Content::new("en", serde_json::from_str(text).unwrap()).digest("en");
+        let one = digest(r#"{"a":1,"b":{"x":1,"y":2}}"#);
+        assert_eq!(one, digest(r#"{"b":{"y":2,"x":1},"a":1}"#));
+        assert_ne!(one, digest(r#"{"a":2,"b":{"x":1,"y":2}}"#));
     }
 }

@@ -5,6 +5,7 @@
 //!
 //! This crate is internal: only what `docpath` re-exports is stable.
 
+mod attempts;
 mod background;
 mod changes;
 mod content;
@@ -21,6 +22,7 @@ mod places;
 mod preview;
 mod reads;
 mod redirects;
+mod relations;
 mod resolve;
 mod service;
 mod site;

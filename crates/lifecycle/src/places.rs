@@ -69,6 +69,10 @@ impl Places {
         self.0.insert(locale.to_owned(), place);
     }
 
+    pub(crate) fn remove(&mut self, locale: &str) {
+        self.0.remove(locale);
+    }
+
     /// The nearest path along `chain`, and its position there.
     pub(crate) fn nearest(&self, chain: &[String]) -> (usize, &str) {
         let mut paths = chain.iter().enumerate();

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use docpath_core::config::{Collection, Config};
-use docpath_core::path::{self, Path};
+use docpath_core::limits::SLUG_SOURCE_BYTES;
+use docpath_core::path::Path;
 use docpath_core::rows::Alternate;
 use docpath_core::slug::{self, SlugContext, SlugStyle, Slugifier};
 use docpath_core::url::Forbidden;
@@ -47,6 +48,13 @@ impl std::ops::Deref for Registered {
 impl Registered {
     pub(crate) fn slugify(&self, text: &str, locale: &str) -> String {
         self.slugifier.slugify(text, &SlugContext::new(locale, Some(&self.name)))
+    }
+
+    /// Whether `locale` has a value of its own from which a path is derived.
+    pub(crate) fn has_source(&self, content: &Content, locale: &str) -> bool {
+        let Some(data) = content.get(locale) else { return false };
+        let mut fields = self.pattern.iter().flat_map(|pattern| pattern.fields());
+        self.generator.is_some() || fields.any(|name| data.get(name).is_some_and(|v| !v.is_null() && v != ""))
     }
 
     /// Reads a caller's path. Absent and empty both mean "not given".
@@ -148,6 +156,7 @@ impl Site {
     /// The slug of `input`, without a look at the database.
     pub fn suggest(&self, input: &str, collection: Option<&str>, locale: Option<&str>) -> Result<String> {
         let locale = self.locale(locale)?;
+        check_slug_source("input", input)?;
         Ok(match collection {
             Some(name) => self.collection_option(name)?.slugify(input, locale),
             None => self.slugifier.slugify(input, &SlugContext::new(locale, None)),
@@ -164,6 +173,10 @@ impl Site {
     ) -> Result<Option<String>> {
         let (chain, default) = (self.chain(locale), self.default_locale());
         let slugify = |text: &str| collection.slugify(text, locale);
+        for name in collection.pattern.iter().flat_map(|pattern| pattern.fields()) {
+            let text = content.value(collection, chain, default, name).and_then(|value| value.as_str());
+            check_slug_source(name, text.unwrap_or_default())?;
+        }
         let derived = match (&collection.generator, &collection.pattern) {
             (Some(generator), _) => generator.generate(&PathRequest {
                 collection: &collection.name,
@@ -232,7 +245,10 @@ impl Site {
     }
 }
 
-/// `slug` in the directory of `path` if the collection is nested, and on its own otherwise.
-pub(crate) fn beside(collection: &Collection, path: &str, slug: &str) -> String {
-    path::join(path::split(path).0.filter(|_| collection.nested), slug)
+/// Normalizing can make a text many times longer, so what is slugified has a limit of its own.
+pub(crate) fn check_slug_source(field: &str, text: &str) -> Result<()> {
+    if text.len() > SLUG_SOURCE_BYTES {
+        return Err(Error::TooLarge(format!("{field} is longer than the limit of {SLUG_SOURCE_BYTES} bytes")));
+    }
+    Ok(())
 }

@@ -4,13 +4,13 @@ use docpath_core::config::{Collection, Config};
 use uuid::Uuid;
 
 use crate::store::{CollectionRow, Obstacle, Purpose, Registry, Store, Transaction};
-use crate::unit::finish;
+use crate::unit::Session;
 use crate::{Error, Result};
 
 /// Records the configuration and returns its collections. A refusal changes nothing.
 pub(crate) async fn register(config: &Config, store: &dyn Store) -> Result<Vec<CollectionRow>> {
-    let tx = store.begin(Purpose::Bulk).await?;
-    finish(&*tx, register_in(config, &*tx).await).await
+    let session = Session::new(store, Purpose::Bulk);
+    session.finish(register_in(config, &**session.tx().await?).await).await
 }
 
 async fn register_in(config: &Config, tx: &dyn Transaction) -> Result<Vec<CollectionRow>> {

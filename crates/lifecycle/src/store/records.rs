@@ -7,7 +7,7 @@ use docpath_core::rows::Status;
 use uuid::Uuid;
 
 use super::{Sample, Visibility};
-use crate::{Action, Content, Places};
+use crate::{Action, Content, Places, Warning};
 
 /// One version of a document, as a read finds it.
 #[derive(Debug, Clone)]
@@ -193,6 +193,21 @@ pub struct Displaced {
     pub former_paths: Vec<String>,
     /// The `from` of each manual redirect that was removed.
     pub redirects: Vec<String>,
+}
+
+impl Displaced {
+    /// One warning for each of the first few.
+    pub(crate) fn warnings(&self) -> Vec<Warning> {
+        const MOST_NAMED: usize = 20;
+        let former = self.former_paths.iter().map(|path| {
+            format!("{path:?} is a former path of another document, and leads here while this one is published")
+        });
+        let manual = self.redirects.iter().map(|from| format!("the redirect from {from} was removed"));
+        let rest = (self.former_paths.len() + self.redirects.len()).saturating_sub(MOST_NAMED);
+        let more = (rest > 0).then(|| format!("{rest} more redirects were displaced"));
+        let messages = manual.chain(former).take(MOST_NAMED).chain(more);
+        messages.map(|message| Warning { code: "redirect_displaced", message }).collect()
+    }
 }
 
 /// A manual redirect.

@@ -1,0 +1,47 @@
+//! Repeating a write that lost a race, and finishing one whose caller has gone.
+
+use std::time::{Duration, Instant};
+
+use tracing::Instrument;
+
+use crate::store::StoreError;
+use crate::{Error, Result};
+
+/// No attempt starts later than this, so that a caller has an answer within five seconds.
+const PATIENCE: Duration = Duration::from_secs(3);
+
+/// The attempts of one write.
+pub(crate) struct Attempts {
+    started: Instant,
+    refused: bool,
+}
+
+impl Attempts {
+    pub fn new() -> Self {
+        Self { started: Instant::now(), refused: false }
+    }
+
+    /// Whether a unique constraint has refused an attempt.
+    pub fn was_refused(&self) -> bool {
+        self.refused
+    }
+
+    pub fn should_repeat<T>(&mut self, result: &Result<T>) -> bool {
+        let in_time = self.started.elapsed() < PATIENCE;
+        match result {
+            Err(Error::Store(StoreError::PathTaken | StoreError::IdTaken)) => {
+                !std::mem::replace(&mut self.refused, true) || in_time
+            }
+            Err(Error::Store(StoreError::Busy)) => in_time,
+            _ => false,
+        }
+    }
+}
+
+/// Runs `write` as a task of its own, so that nothing can come between a commit and what follows it.
+pub(crate) async fn to_the_end<T: Send + 'static>(
+    write: impl Future<Output = Result<T>> + Send + 'static,
+) -> Result<T> {
+    let outcome = tokio::spawn(write.in_current_span()).await;
+    outcome.map_err(|error| Error::Unavailable(format!("the write did not finish: {error}")))?
+}
