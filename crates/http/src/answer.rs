@@ -1,0 +1,177 @@
+//! The answer to a read: serialized once, then sent to any number of callers.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::body::Body;
+use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, ETAG, VARY};
+use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
+use axum::response::Response;
+use bytes::Bytes;
+use docpath_lifecycle::{Basis, Code};
+use serde::Serialize;
+
+use crate::problem::{self, Problem};
+use crate::{Settings, etag};
+
+pub const STALE: HeaderName = HeaderName::from_static("docpath-stale");
+const JSON: HeaderValue = HeaderValue::from_static("application/json");
+
+/// Room for every header of a response, so that the map never grows.
+const HEADERS: usize = 12;
+
+/// What an answer says.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Outcome {
+    /// A document, a redirect or a list.
+    Found,
+    /// A verdict of `gone`, or of `not_found` with the URL to count.
+    Absent(Option<Box<str>>),
+    /// `ERR_NOT_FOUND`.
+    NotFound,
+}
+
+/// A JSON answer before it is sealed.
+pub struct Rendered {
+    body: Vec<u8>,
+    revision: Option<i64>,
+    outcome: Outcome,
+}
+
+impl Rendered {
+    /// `revision` is that of the one document that `value` shows, if it does.
+    pub fn new(value: &impl Serialize, revision: Option<i64>, outcome: Outcome) -> Self {
+        Self { body: to_json(value), revision, outcome }
+    }
+
+    pub fn not_found(detail: String) -> Self {
+        Self::new(&Problem::new(Code::NotFound, detail), None, Outcome::NotFound)
+    }
+
+    /// Seals it for one caller.
+    pub fn seal(self) -> Answer {
+        self.seal_for("", Basis::default())
+    }
+
+    /// Seals it for a cache, with the request target that it answers.
+    pub fn seal_for(self, target: &str, basis: Basis) -> Answer {
+        let tag = etag::of(&self.body, self.revision);
+        Answer(Arc::new(Sealed {
+            bytes: [target.as_bytes(), tag.as_bytes(), &self.body].concat().into(),
+            tag_start: target.len() as u32,
+            body_start: (target.len() + tag.len()) as u32,
+            outcome: self.outcome,
+            basis,
+        }))
+    }
+}
+
+/// A sealed answer, which is cheap to clone.
+#[derive(Clone)]
+pub struct Answer(Arc<Sealed>);
+
+struct Sealed {
+    /// The target, the entity tag and the body. One allocation keeps a million answers small and near.
+    bytes: Box<[u8]>,
+    tag_start: u32,
+    body_start: u32,
+    outcome: Outcome,
+    basis: Basis,
+}
+
+/// Who may keep a response.
+#[derive(Clone, Copy)]
+pub enum Reuse<'a> {
+    Anyone(&'a PublicCaching),
+    Nobody,
+    /// Nobody, because it was last known to be right this long ago.
+    Stale(Duration),
+}
+
+impl Answer {
+    pub fn target(&self) -> &[u8] {
+        &self.0.bytes[..self.0.tag_start as usize]
+    }
+
+    pub fn outcome(&self) -> &Outcome {
+        &self.0.outcome
+    }
+
+    pub fn basis(&self) -> &Basis {
+        &self.0.basis
+    }
+
+    /// The sizes of its allocations.
+    pub fn allocations(&self) -> [usize; 4] {
+        let missed = if let Outcome::Absent(Some(url)) = self.outcome() { url.len() } else { 0 };
+        [size_of::<(usize, usize, Sealed)>(), self.0.bytes.len(), self.basis().heap_bytes(), missed]
+    }
+
+    /// The response to a request with these headers.
+    pub fn respond(self, request: &HeaderMap, reuse: Reuse<'_>) -> Response {
+        let (tag_start, body_start) = (self.0.tag_start as usize, self.0.body_start as usize);
+        let is_error = *self.outcome() == Outcome::NotFound;
+        let mut body = Bytes::from_owner(self);
+        let tag = body.split_to(body_start).slice(tag_start..);
+
+        let mut headers = HeaderMap::with_capacity(HEADERS);
+        let (status, body) = if is_error {
+            headers.insert(CONTENT_TYPE, const { HeaderValue::from_static(problem::MEDIA_TYPE) });
+            (StatusCode::NOT_FOUND, body.into())
+        } else {
+            let is_known = etag::is_known(request, &tag);
+            if let Ok(tag) = HeaderValue::from_maybe_shared(tag) {
+                headers.insert(ETAG, tag);
+            }
+            match reuse {
+                Reuse::Anyone(caching) => caching.allow(&mut headers),
+                Reuse::Stale(age) => drop(headers.insert(STALE, age.as_secs().into())),
+                Reuse::Nobody => {}
+            }
+            if is_known {
+                (StatusCode::NOT_MODIFIED, Body::empty())
+            } else {
+                headers.insert(CONTENT_TYPE, JSON);
+                (StatusCode::OK, body.into())
+            }
+        };
+        let mut response = Response::new(body);
+        *response.status_mut() = status;
+        *response.headers_mut() = headers;
+        response
+    }
+}
+
+impl AsRef<[u8]> for Answer {
+    fn as_ref(&self) -> &[u8] {
+        &self.0.bytes
+    }
+}
+
+/// The headers that let others cache a public read. The gateway marks all else as private.
+pub struct PublicCaching {
+    cache_control: HeaderValue,
+    vary: HeaderValue,
+}
+
+impl PublicCaching {
+    pub fn new(settings: &Settings) -> Self {
+        let cache_control = format!("public, max-age={}", settings.max_age.as_secs());
+        let vary = if settings.cors_origins.is_empty() { "authorization" } else { "authorization, origin" };
+        Self {
+            cache_control: cache_control.try_into().expect("digits are allowed in a header"),
+            vary: HeaderValue::from_static(vary),
+        }
+    }
+
+    pub fn allow(&self, headers: &mut HeaderMap) {
+        headers.insert(CACHE_CONTROL, self.cache_control.clone());
+        headers.insert(VARY, self.vary.clone());
+    }
+}
+
+pub fn to_json(value: &impl Serialize) -> Vec<u8> {
+    let mut json = Vec::with_capacity(1024);
+    serde_json::to_writer(&mut json, value).expect("every answer's maps have text keys");
+    json
+}

@@ -1,0 +1,143 @@
+//! What every request passes through, whatever its route.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Instant;
+
+use axum::Router;
+use axum::http::header::{AUTHORIZATION, CACHE_CONTROL, CONNECTION};
+use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, Request};
+use axum::response::{IntoResponse, Response};
+use docpath_lifecycle::{Code, Service};
+use hyper::body::Incoming;
+use tokio::sync::Semaphore;
+use tower::ServiceExt;
+use tracing::Level;
+use uuid::Uuid;
+
+use crate::app::App;
+use crate::cors::{self, Cors};
+use crate::lookup::{self, Lookup};
+use crate::problem::{Cause, Problem, Result};
+use crate::request::access;
+use crate::{Settings, limits, routes};
+
+const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+const PRIVATE: HeaderValue = HeaderValue::from_static("private, no-store");
+const HEALTH_ROUTE: &str = "/healthz";
+
+/// An outage fails every request in the same way, and must not fill the disk.
+const MILLISECONDS_BETWEEN_ERRORS: u64 = 20;
+
+/// Whether a connection came within the limit on connections.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Admission {
+    Served,
+    Shed,
+}
+
+pub struct Gateway {
+    app: Arc<App>,
+    router: Router,
+    cors: Cors,
+    in_flight: Semaphore,
+    started: Instant,
+    /// Milliseconds after `started`.
+    next_error_at: AtomicU64,
+}
+
+impl Gateway {
+    pub fn new(service: Arc<Service>, settings: &Settings) -> io::Result<Self> {
+        let app = Arc::new(App::new(service, settings));
+        Ok(Self {
+            cors: Cors::new(&settings.cors_origins)?,
+            router: routes::table(&app.metrics).into_router().with_state(app.clone()),
+            app,
+            in_flight: Semaphore::new(limits::IN_FLIGHT),
+            started: Instant::now(),
+            next_error_at: AtomicU64::new(0),
+        })
+    }
+
+    pub async fn respond(&self, request: Request<Incoming>, admission: Admission) -> Response {
+        let id = request_id(request.headers());
+        let grant = self.cors.grant(request.headers());
+        // The query is left out of the log, in case someone puts a secret there.
+        let logged = tracing::enabled!(Level::DEBUG)
+            .then(|| (request.method().clone(), request.uri().path().to_owned(), Instant::now()));
+
+        let mut response = if admission == Admission::Shed && request.uri().path() != HEALTH_ROUTE {
+            Problem::overloaded("connections").into_response()
+        } else if lookup::target(request.uri()).len() > limits::TARGET_BYTES {
+            let detail =
+                format!("the request's URL is longer than the limit of {} bytes", limits::TARGET_BYTES);
+            Problem::new(Code::TooLarge, detail).into_response()
+        } else if let Some(lookup) = public_lookup(&request) {
+            self.app.look_up(lookup, request.uri(), request.headers()).await
+        } else if grant.is_some() && cors::is_preflight(&request) {
+            cors::preflight()
+        } else {
+            // Boxed, so that this future stays small for the lookups.
+            Box::pin(self.route(request)).await.into_response()
+        };
+
+        self.app.metrics.count_response(response.status());
+        if let Some(Cause(cause)) = response.extensions().get() {
+            self.log_failure(&id, cause);
+        }
+        if let Some((method, path, started)) = logged {
+            let (status, elapsed) = (response.status().as_u16(), started.elapsed());
+            tracing::debug!(request_id = id.to_str().ok(), %method, path, status, ?elapsed, "answered");
+        }
+        let headers = response.headers_mut();
+        headers.entry(CACHE_CONTROL).or_insert(PRIVATE);
+        headers.insert(REQUEST_ID, id);
+        if let Some(grant) = grant {
+            cors::allow(headers, grant);
+        }
+        if admission == Admission::Shed {
+            headers.insert(CONNECTION, HeaderValue::from_static("close"));
+        }
+        response
+    }
+
+    async fn route(&self, mut request: Request<Incoming>) -> Result<Response> {
+        let path = request.uri().path();
+        let permit = (path != HEALTH_ROUTE).then(|| self.in_flight.try_acquire());
+        let _permit = permit.transpose().map_err(|_| Problem::overloaded("requests"))?;
+        if access::takes_token(path)
+            && let Some(caller) = access::authenticate(&self.app.service, request.headers()).await?
+        {
+            request.extensions_mut().insert(caller);
+        }
+        let Ok(response) = self.router.clone().oneshot(request).await;
+        Ok(response)
+    }
+
+    fn log_failure(&self, id: &HeaderValue, cause: &str) {
+        let now = self.started.elapsed().as_millis() as u64;
+        let take_turn = |next| (now >= next).then_some(now + MILLISECONDS_BETWEEN_ERRORS);
+        if self.next_error_at.fetch_update(Relaxed, Relaxed, take_turn).is_ok() {
+            tracing::error!(request_id = id.to_str().ok(), cause, "a request failed");
+        } else {
+            tracing::debug!(request_id = id.to_str().ok(), cause, "a request failed");
+        }
+    }
+}
+
+fn public_lookup(request: &Request<Incoming>) -> Option<Lookup<'_>> {
+    let is_read = matches!(*request.method(), Method::GET | Method::HEAD);
+    Lookup::at(request.uri().path()).filter(|_| is_read && !request.headers().contains_key(AUTHORIZATION))
+}
+
+/// The caller's id if it is safe in a log, and otherwise a new one.
+fn request_id(headers: &HeaderMap) -> HeaderValue {
+    let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || b"-_.:=+/".contains(byte);
+    let is_sane = |id: &&HeaderValue| (1..=128).contains(&id.len()) && id.as_bytes().iter().all(is_plain);
+    headers.get(REQUEST_ID).filter(is_sane).cloned().unwrap_or_else(|| {
+        let mut buffer = Uuid::encode_buffer();
+        HeaderValue::from_str(Uuid::new_v4().simple().encode_lower(&mut buffer))
+            .expect("hex is allowed in a header")
+    })
+}

@@ -1,0 +1,27 @@
+//! What one server takes on, and how long it waits. `docs/api.md` gives each to users.
+
+use std::time::Duration;
+
+use docpath_core::limits::URL_BYTES;
+
+/// Bytes in a request's path and query: room for the longest URL with every byte escaped.
+pub const TARGET_BYTES: usize = 4 * URL_BYTES;
+/// Bytes in a request's line and headers.
+pub const HEAD_BYTES: usize = 96 << 10;
+/// Connections that are served.
+pub const CONNECTIONS: usize = 8192;
+/// Further connections that are accepted only to be told to retry.
+pub const SHED_CONNECTIONS: usize = 1024;
+/// Uncached lookups in flight, and apart from them other requests in flight.
+pub const IN_FLIGHT: usize = 1024;
+/// Bytes of JSON bodies in memory, over all requests.
+pub const BUFFERED_BYTES: usize = 64 << 20;
+/// Imports in flight.
+pub const IMPORTS: usize = 4;
+/// Sitemaps being sent.
+pub const SITEMAPS: usize = 32;
+
+/// How long a client may take to send a head, a JSON body or more of a file, or to read on.
+pub const CLIENT_PATIENCE: Duration = Duration::from_secs(30);
+/// How long the requests in flight get to finish at shutdown.
+pub const SHUTDOWN_PATIENCE: Duration = Duration::from_secs(20);

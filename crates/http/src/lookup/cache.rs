@@ -1,0 +1,118 @@
+//! Answers to anonymous lookups, by request target and within a budget of bytes.
+
+use std::borrow::Borrow;
+use std::hash::{Hash, Hasher};
+
+use docpath_lifecycle::Basis;
+use foldhash::fast::RandomState;
+use quick_cache::Weighter;
+use quick_cache::sync::{Cache, DefaultLifecycle};
+
+use crate::answer::{Answer, Outcome};
+
+/// The share of the budget for URLs that lead nowhere, so that junk cannot evict pages.
+const ABSENT_SHARE: u64 = 16;
+/// An entry's slots in the cache's list and table, with those of the evicted keys it remembers.
+const BOOKKEEPING_BYTES: usize = 96;
+const TYPICAL_ENTRY_BYTES: u64 = 1024;
+
+type Shelf = Cache<Key, Answer, HeapBytes, RandomState>;
+
+pub struct AnswerCache {
+    found: Shelf,
+    absent: Shelf,
+}
+
+impl AnswerCache {
+    pub fn new(bytes: u64) -> Self {
+        let shelf = |bytes: u64| {
+            let entries = (bytes / TYPICAL_ENTRY_BYTES).max(1) as usize;
+            Shelf::with(entries, bytes, HeapBytes, RandomState::default(), DefaultLifecycle::default())
+        };
+        Self { found: shelf(bytes - bytes / ABSENT_SHARE), absent: shelf(bytes / ABSENT_SHARE) }
+    }
+
+    /// The answer for `target` if its basis `holds`. One that no longer does is dropped.
+    pub fn get(&self, target: &str, holds: impl Fn(&Basis) -> bool) -> Option<Answer> {
+        [&self.found, &self.absent].into_iter().find_map(|shelf| {
+            let answer = shelf.get(target.as_bytes())?;
+            if holds(answer.basis()) {
+                return Some(answer);
+            }
+            shelf.remove_if(target.as_bytes(), |current| !holds(current.basis()));
+            None
+        })
+    }
+
+    pub fn insert(&self, answer: &Answer) {
+        let shelf = if *answer.outcome() == Outcome::Found { &self.found } else { &self.absent };
+        shelf.insert(Key(answer.clone()), answer.clone());
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.found.weight() + self.absent.weight()
+    }
+}
+
+/// An answer as its own key, so that the target is stored once.
+struct Key(Answer);
+
+impl Borrow<[u8]> for Key {
+    fn borrow(&self) -> &[u8] {
+        self.0.target()
+    }
+}
+
+impl Hash for Key {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.target().hash(state);
+    }
+}
+
+impl PartialEq for Key {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.target() == other.0.target()
+    }
+}
+
+impl Eq for Key {}
+
+#[derive(Clone)]
+struct HeapBytes;
+
+impl Weighter<Key, Answer> for HeapBytes {
+    fn weight(&self, _: &Key, answer: &Answer) -> u64 {
+        // An allocator adds a header and rounds up.
+        let taken = |size: usize| if size == 0 { 0 } else { (size + 8).next_multiple_of(16).max(32) };
+        (BOOKKEEPING_BYTES + answer.allocations().into_iter().map(taken).sum::<usize>()) as u64
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::answer::Rendered;
+
+    fn answer(target: &str, outcome: Outcome) -> Answer {
+        Rendered::new(&"body", None, outcome).seal_for(target, Basis::default())
+    }
+
+    #[test]
+    fn junk_stays_within_its_share_and_evicts_no_page() {
+        let cache = AnswerCache::new(1 << 20);
+        cache.insert(&answer("/page", Outcome::Found));
+        for number in 0..20_000 {
+            cache.insert(&answer(&format!("/junk/{number}"), Outcome::NotFound));
+        }
+        assert!(cache.get("/page", |_| true).is_some());
+        assert!((1 << 15..(1 << 16) + 1024).contains(&cache.bytes()), "{}", cache.bytes());
+    }
+
+    #[test]
+    fn an_outdated_answer_is_dropped() {
+        let cache = AnswerCache::new(1 << 20);
+        cache.insert(&answer("/page", Outcome::Found));
+        assert!(cache.get("/page", |_| false).is_none());
+        assert_eq!(cache.bytes(), 0);
+    }
+}

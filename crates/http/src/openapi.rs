@@ -1,0 +1,73 @@
+//! The OpenAPI document: the routes' own annotations, and what follows from their kind.
+
+use serde_json::{Value, json};
+use utoipa::OpenApi;
+
+use crate::metrics::Metrics;
+use crate::problem::{self, Problem};
+use crate::request::access::{Access, takes_token};
+use crate::routes;
+
+#[derive(OpenApi)]
+#[openapi(components(schemas(Problem)))]
+struct Shared;
+
+/// The OpenAPI document that `/openapi.json` serves.
+pub fn openapi_json() -> String {
+    let (paths, mut schemas) = routes::table(&Metrics::new()).into_description();
+    schemas.extend(Shared::openapi().components.into_iter().flat_map(|components| components.schemas));
+    let mut document = json!({
+        "openapi": "3.1.0",
+        "info": {
+            "title": "docpath",
+            "version": env!("CARGO_PKG_VERSION"),
+            "description": "Documents, their paths, and what to answer for any URL. \
+                The `x-role` of an operation is the least that it needs: anonymous, preview or editor.",
+        },
+        "paths": paths,
+        "components": {
+            "schemas": schemas,
+            "securitySchemes": { "bearer": { "type": "http", "scheme": "bearer" } },
+        },
+    });
+    document.sort_all_objects();
+    format!("{document:#}\n")
+}
+
+/// Adds to an operation its security, and the answers that it shares with others of its kind.
+pub fn complete(route: &str, access: Access, operation: &mut Value) {
+    operation["x-role"] = json!(access);
+    operation["security"] = match access {
+        Access::Anonymous if takes_token(route) => json!([{}, { "bearer": [] }]),
+        Access::Anonymous => json!([]),
+        Access::Preview | Access::Editor => json!([{ "bearer": [] }]),
+    };
+
+    let shared = [
+        ("304", has_parameter(operation, "name", "If-None-Match"), "The caller has this answer."),
+        ("400", takes_token(route) || has_parameter(operation, "in", "query"), "`ERR_VALIDATION`"),
+        ("401", takes_token(route), "`ERR_UNAUTHENTICATED`"),
+        ("403", access == Access::Editor, "`ERR_FORBIDDEN`"),
+        ("404", has_parameter(operation, "in", "path"), "`ERR_NOT_FOUND`"),
+        ("412", has_parameter(operation, "name", "If-Match"), "`ERR_STALE`"),
+        ("413", true, "`ERR_TOO_LARGE`"),
+        ("503", route != "/healthz", "`ERR_UNAVAILABLE`"),
+    ];
+    let Some(responses) = operation["responses"].as_object_mut() else { return };
+    for (status, _, description) in shared.into_iter().filter(|(_, applies, _)| *applies) {
+        responses.entry(status).or_insert(json!({ "description": description }));
+    }
+    for (status, response) in responses.iter_mut().filter(|(status, _)| status.as_str() >= "400") {
+        response["content"][problem::MEDIA_TYPE] =
+            json!({ "schema": { "$ref": "#/components/schemas/Problem" } });
+        if status == "503" {
+            response["headers"]["Retry-After"] =
+                json!({ "description": "Seconds.", "schema": { "type": "integer" } });
+        }
+    }
+}
+
+/// Whether one of an operation's parameters has this `value` under `key`.
+pub fn has_parameter(operation: &Value, key: &str, value: &str) -> bool {
+    operation["parameters"].as_array().into_iter().flatten().any(|parameter| parameter[key] == value)
+}

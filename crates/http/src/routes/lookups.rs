@@ -1,0 +1,109 @@
+//! From a URL or a path to a document. Anonymous `GET`s are answered before they get here.
+
+use std::sync::Arc;
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::{HeaderMap, Uri};
+use axum::response::Response;
+use docpath_lifecycle::store::Visibility;
+use docpath_lifecycle::{Document, Resolution, Verdict};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{IfNoneMatch, unknown_route};
+use crate::answer::Reuse;
+use crate::app::App;
+use crate::lookup::{BY_PATH_ROUTE, Explained, Lookup, RESOLVE_ROUTE, ResolveQuery};
+use crate::problem::Result;
+use crate::request::access::Access;
+use crate::request::body::Object;
+use crate::request::query::ViewQuery;
+use crate::request::route::InCollection;
+
+/// Resolve a URL
+///
+/// Says what a frontend should send. The answer is 200 whatever the verdict.
+#[utoipa::path(get, path = RESOLVE_ROUTE, operation_id = "resolve", tag = "Lookups",
+    params(
+        ("url" = String, Query, description = "A URL or its path, as a browser sends it. `+` is a plus.", example = "/about"),
+        ResolveQuery, IfNoneMatch,
+    ),
+    responses(
+        (status = 200, description = "The verdict.", body = Explained, headers(
+            ("ETag" = String),
+            ("Docpath-Stale" = u64, description = "During an outage: seconds since it was known to be right."),
+        )),
+        (status = 403, description = "`ERR_FORBIDDEN`: `explain` needs an editor token."),
+    ))]
+pub async fn resolve(
+    State(app): State<Arc<App>>,
+    access: Access,
+    uri: Uri,
+    headers: HeaderMap,
+) -> Result<Response> {
+    look_up(&app, access, &uri, &headers).await
+}
+
+/// Find a document by its path
+///
+/// Tries the locale's chain, and matches current paths only.
+#[utoipa::path(get, path = BY_PATH_ROUTE, operation_id = "findByPath", tag = "Lookups",
+    params(
+        InCollection,
+        ("path" = String, Path, description = "The path, percent-encoded once. Its slashes may stay.", example = "about"),
+        ViewQuery, IfNoneMatch,
+    ),
+    responses((status = 200, description = "The document.", body = Document, headers(
+        ("ETag" = String),
+        ("Docpath-Stale" = u64, description = "During an outage: seconds since it was known to be right."),
+    ))))]
+pub async fn find_by_path(
+    State(app): State<Arc<App>>,
+    access: Access,
+    uri: Uri,
+    headers: HeaderMap,
+) -> Result<Response> {
+    look_up(&app, access, &uri, &headers).await
+}
+
+async fn look_up(app: &App, access: Access, uri: &Uri, headers: &HeaderMap) -> Result<Response> {
+    let lookup = Lookup::at(uri.path()).ok_or_else(unknown_route)?;
+    let (rendered, _) = lookup.read(&app.service, uri.query(), access).await?;
+    Ok(rendered.seal().respond(headers, Reuse::Nobody))
+}
+
+/// URLs to resolve.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct ResolveRequest {
+    /// URLs or their paths, as a browser sends them.
+    #[schema(max_items = 1000)]
+    urls: Vec<String>,
+    /// `any` also sees drafts, and needs a token.
+    status: Option<Visibility>,
+}
+
+/// A verdict for each URL.
+#[derive(Serialize, ToSchema)]
+pub struct Verdicts {
+    /// In the order of the URLs.
+    items: Vec<Verdict>,
+}
+
+/// Resolve many URLs
+#[utoipa::path(post, path = RESOLVE_ROUTE, operation_id = "resolveMany", tag = "Lookups",
+    request_body = ResolveRequest,
+    responses((status = 200, description = "The verdicts.", body = Verdicts)))]
+pub async fn resolve_many(
+    State(app): State<Arc<App>>,
+    access: Access,
+    Object(request): Object<ResolveRequest>,
+) -> Result<Json<Verdicts>> {
+    let urls: Vec<&str> = request.urls.iter().map(String::as_str).collect();
+    let (resolutions, _) = app.service.resolve_all(&urls, access.visibility(request.status)?).await?;
+    if access == Access::Anonymous {
+        resolutions.iter().filter_map(Resolution::missed).for_each(|url| app.service.count_miss(url));
+    }
+    Ok(Json(Verdicts { items: resolutions.into_iter().map(|resolution| resolution.verdict).collect() }))
+}

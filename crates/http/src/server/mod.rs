@@ -1,0 +1,84 @@
+//! Accepting connections, from the start to the shutdown.
+
+mod connection;
+
+use std::io;
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::Duration;
+
+use docpath_lifecycle::{Service, Trust};
+use tokio::net::TcpListener;
+use tokio::sync::watch;
+use tokio::task::JoinSet;
+use tokio::time::{sleep, timeout};
+
+use crate::Settings;
+use crate::gateway::{Admission, Gateway};
+use crate::limits::{CONNECTIONS, SHED_CONNECTIONS, SHUTDOWN_PATIENCE};
+
+const FIRST_CONFIRMATION: Duration = Duration::from_secs(3);
+const LAST_FLUSH: Duration = Duration::from_secs(2);
+const AFTER_FAILED_ACCEPT: Duration = Duration::from_millis(250);
+
+/// Serves on `listener` until `shutdown` completes, then finishes the requests in flight.
+///
+/// It also drives the service's background work. A malformed CORS origin is an error of the kind
+/// [`io::ErrorKind::InvalidInput`].
+pub async fn serve(
+    service: Arc<Service>,
+    settings: Settings,
+    listener: TcpListener,
+    shutdown: impl Future<Output = ()> + Send,
+) -> io::Result<()> {
+    let gateway = Arc::new(Gateway::new(service.clone(), &settings)?);
+    let serving = async {
+        // Callers wait in the backlog meanwhile, so that the first of them finds the server ready.
+        timeout(FIRST_CONFIRMATION, confirmation(&service)).await.ok();
+        accept(gateway, listener, shutdown).await;
+    };
+    tokio::select! {
+        () = serving => {}
+        never = service.run_background() => match never {},
+    }
+    timeout(LAST_FLUSH, service.flush_misses()).await.ok();
+    Ok(())
+}
+
+async fn confirmation(service: &Service) {
+    while service.freshness().trust() != Trust::Current {
+        sleep(Duration::from_millis(2)).await;
+    }
+}
+
+async fn accept(gateway: Arc<Gateway>, listener: TcpListener, shutdown: impl Future<Output = ()>) {
+    let (stop, stopping) = watch::channel(());
+    let mut connections = JoinSet::new();
+    let mut shutdown = pin!(shutdown);
+    loop {
+        tokio::select! {
+            biased;
+            () = &mut shutdown => break,
+            Some(_) = connections.join_next() => {}
+            accepted = listener.accept(), if connections.len() < CONNECTIONS + SHED_CONNECTIONS => match accepted {
+                Ok((stream, _)) => {
+                    let admission = if connections.len() < CONNECTIONS { Admission::Served } else { Admission::Shed };
+                    connections.spawn(connection::serve(gateway.clone(), stream, admission, stopping.clone()));
+                }
+                Err(error) if error.kind() == io::ErrorKind::ConnectionAborted => {}
+                Err(error) => {
+                    // Most likely there is no file descriptor left, and trying again at once would spin.
+                    tracing::error!(%error, "cannot accept a connection");
+                    sleep(AFTER_FAILED_ACCEPT).await;
+                }
+            },
+        }
+    }
+
+    drop(listener);
+    stop.send_replace(());
+    let finished = async { while connections.join_next().await.is_some() {} };
+    if timeout(SHUTDOWN_PATIENCE, finished).await.is_err() {
+        tracing::warn!(connections = connections.len(), "stopping before every request has finished");
+    }
+}
