@@ -11,7 +11,7 @@ const POLL_EVERY: Duration = Duration::from_millis(50);
 const FLUSH_MISSES_EVERY: Duration = Duration::from_millis(500);
 
 /// Past this many changes in one poll, starting afresh is quicker than reading them.
-const MOST_CHANGES_PER_POLL: usize = 20_000;
+pub(crate) const MOST_CHANGES_PER_POLL: usize = 20_000;
 
 impl Service {
     /// Follows the change log and the replica, and stores missed URLs, until it is dropped.

@@ -12,7 +12,7 @@ use docpath_core::url::Forbidden;
 use uuid::Uuid;
 
 use crate::hooks::{Hooks, PathGenerator, PathRequest, SuffixMaker, hook_for};
-use crate::store::{CollectionRow, Stored};
+use crate::store::{CollectionRow, Node, Stored};
 use crate::{Content, Document, Error, Places, Result};
 
 /// A site whose collections are registered in the database.
@@ -221,6 +221,12 @@ impl Site {
     pub(crate) fn url(&self, collection: &Collection, stored: &Stored, locale: &str) -> String {
         let locale = self.url_locale(collection, stored, self.chain(locale)[0].as_str());
         self.config.url(&self.key_in(collection, &stored.places, locale))
+    }
+
+    /// The URL that a document's paths give in `locale`, unless its collection has left the configuration.
+    pub(crate) fn url_of_node(&self, node: &Node, locale: &str) -> Option<String> {
+        let collection = self.collection_by_id(node.collection)?;
+        Some(self.config.url(&self.key_in(collection, &node.places, &self.chain(locale)[0])))
     }
 
     /// The document's URL in the default locale and in each with a translation or a path of its own.

@@ -58,7 +58,7 @@ impl<'a> Unit<'a> {
         let content = entry.content().with(locale, data);
         let mut slugs = self.slugs_to_follow(entry, &content, locale, wish.as_ref().map(|wish| wish.locale))?;
         let publishes = self.effective_status(status) == Status::Published;
-        let waits = entry.node.is_public() || publishes;
+        let waits = entry.node.is_public() && !publishes;
 
         if let Some(wish) = &wish {
             self.place_explicitly(id, wish).await?;

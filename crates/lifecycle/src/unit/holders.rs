@@ -2,12 +2,13 @@
 
 use std::hash::BuildHasher;
 
+use docpath_core::path;
 use foldhash::quality::FixedState;
 use foldhash::{HashMap, HashSet};
 use uuid::Uuid;
 
-use super::Unit;
-use crate::Result;
+use super::{Unit, Wish};
+use crate::{Places, Result};
 use crate::store::Node;
 
 /// A control character, which no real path has. An import parks documents at such paths.
@@ -81,6 +82,30 @@ impl Unit<'_> {
             self.holders.known.extend(keys.into_iter().zip(holders));
         }
         Ok(())
+    }
+
+    /// Looks up what settling these wishes will ask for, in a few round trips for all of them.
+    pub async fn prefetch_for(&mut self, wishes: Vec<&Wish<'_>>) -> Result<()> {
+        let (site, nested) = (self.site, self.collection.nested);
+        let directory = |wish: &Wish<'_>| nested && wish.locale == site.default_locale();
+        let mut paths = Vec::with_capacity(wishes.len());
+        for wish in &wishes {
+            paths.extend(site.chain(wish.locale).iter().map(|locale| (locale.as_str(), wish.path.as_str())));
+            paths.extend(path::split(&wish.path).0.filter(|_| directory(wish)).map(|path| (wish.locale, path)));
+        }
+        self.prefetch(paths).await?;
+        if !nested {
+            return Ok(());
+        }
+        let parent_of = |wish: &&Wish<'_>| self.known_holder(wish.locale, path::split(&wish.path).0?);
+        let parents: Vec<_> = wishes.iter().map(parent_of).collect();
+        self.load_nodes(parents.iter().flatten().copied().collect()).await?;
+        let mut inherited = Vec::new();
+        for (wish, parent) in wishes.iter().zip(parents) {
+            let Some(parent) = parent.and_then(|id| self.find(id)) else { continue };
+            inherited.push(self.placed(&Places::default(), Some(&parent.node.places), wish.locale, wish.place()));
+        }
+        self.prefetch(inherited.iter().flat_map(Places::iter).collect()).await
     }
 
     pub async fn holder(&mut self, locale: &str, path: &str) -> Result<Option<Uuid>> {

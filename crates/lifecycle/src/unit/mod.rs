@@ -11,6 +11,7 @@ mod suffix;
 mod tree;
 
 use chrono::{DateTime, SubsecRound, Utc};
+use docpath_core::config::OnConflict;
 use foldhash::HashMap;
 use uuid::Uuid;
 
@@ -31,6 +32,8 @@ pub(crate) struct Unit<'a> {
     /// Whether to look who holds a path before claiming it. The unique constraint decides either
     /// way: looking is for naming the holder or finding a suffix, after it has refused a write.
     pub careful: bool,
+    /// What happens when a wanted path is taken.
+    pub on_conflict: OnConflict,
     /// False if it is known that there is no manual redirect to displace.
     pub displaces_redirects: bool,
     pub warnings: Vec<Warning>,
@@ -104,6 +107,7 @@ impl<'a> Unit<'a> {
             collection,
             session,
             careful,
+            on_conflict: collection.on_conflict,
             displaces_redirects: true,
             warnings: Vec::new(),
             references: Vec::new(),

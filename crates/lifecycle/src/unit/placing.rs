@@ -38,8 +38,7 @@ pub(super) struct Setting<'a> {
 impl<'a> Unit<'a> {
     /// A wish under the collection's own policy.
     pub fn wish(&self, locale: &'a str, path: String, origin: Origin) -> Wish<'a> {
-        let (on_conflict, always_unique) = (self.collection.on_conflict, self.collection.always_unique);
-        Wish { locale, path, origin, on_conflict, always_unique }
+        Wish { locale, path, origin, on_conflict: self.on_conflict, always_unique: self.collection.always_unique }
     }
 
     /// Moves a loaded document. Asking for the path that it has changes nothing.
