@@ -71,3 +71,20 @@ pub fn complete(route: &str, access: Access, operation: &mut Value) {
 pub fn has_parameter(operation: &Value, key: &str, value: &str) -> bool {
     operation["parameters"].as_array().into_iter().flatten().any(|parameter| parameter[key] == value)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_reference_leads_to_a_schema() {
+        let text = openapi_json();
+        let document: Value = serde_json::from_str(&text).unwrap();
+        let pointers: Vec<_> =
+            text.split(r##""$ref": "#"##).skip(1).filter_map(|rest| rest.split('"').next()).collect();
+        assert!(pointers.contains(&"/components/schemas/Document"));
+        for pointer in pointers {
+            assert!(document.pointer(pointer).is_some(), "{pointer}");
+        }
+    }
+}

@@ -9,6 +9,7 @@ use axum::response::Response;
 use docpath_lifecycle::store::Visibility;
 use docpath_lifecycle::{Change, Document, ListRequest, Page, VersionSummary};
 use serde::Deserialize;
+use utoipa::openapi::Required;
 use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
 use utoipa::{IntoParams, PartialSchema};
 use uuid::Uuid;
@@ -99,7 +100,7 @@ impl IntoParams for Filters {
             let description = format!("{verb} a path that is one of these.");
             filters.push(filter(format!("path{not}_in"), description).schema(Some(Vec::<String>::schema())));
         }
-        filters.into_iter().map(|filter| filter.required(false.into()).build()).collect()
+        filters.into_iter().map(|filter| filter.required(Required::False).build()).collect()
     }
 }
 
