@@ -1,5 +1,7 @@
 //! The OpenAPI document: the routes' own annotations, and what follows from their kind.
 
+use docpath_core::config::Block;
+use docpath_lifecycle::VersionSummary;
 use serde_json::{Value, json};
 use utoipa::OpenApi;
 
@@ -8,8 +10,9 @@ use crate::problem::{self, Problem};
 use crate::request::access::{Access, takes_token};
 use crate::routes;
 
+/// The schemas that no route's annotation leads to.
 #[derive(OpenApi)]
-#[openapi(components(schemas(Problem)))]
+#[openapi(components(schemas(Problem, Block, VersionSummary)))]
 struct Shared;
 
 /// The OpenAPI document that `/openapi.json` serves.

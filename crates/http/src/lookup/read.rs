@@ -37,6 +37,7 @@ pub struct ResolveQuery {
 
 /// A verdict, and on request how it came about.
 #[derive(Serialize, ToSchema)]
+#[schema(as = Resolution)]
 pub struct Explained<'a> {
     #[serde(flatten)]
     verdict: &'a Verdict,

@@ -22,7 +22,7 @@ use crate::problem::{Problem, Result};
 #[derive(Clone)]
 pub struct Buffered(Bytes);
 
-/// Extracts a JSON object, whatever the `Content-Type`. An empty body is an empty object.
+/// Extracts a JSON object, whatever the `Content-Type`. An empty or null body is an empty object.
 pub struct Object<T>(pub T);
 
 /// Extracts a JSON list.
@@ -33,7 +33,7 @@ impl<S: Sync, T: DeserializeOwned> FromRequest<S> for Object<T> {
 
     async fn from_request(request: Request, _: &S) -> Result<Self> {
         match buffered(&request) {
-            [] => parse(b"{}").map(Self),
+            b"" | b"null" => parse(b"{}").map(Self),
             json @ [b'{', ..] => parse(json).map(Self),
             // serde would read a list as the fields in their order.
             _ => Err(Problem::invalid("body", "must be a JSON object")),
