@@ -37,7 +37,8 @@ impl Action {
     /// The action that is stored as `number`. One from a later release reads as an update.
     pub fn from_stored(number: i16) -> Self {
         use Action::*;
-        let all = [Created, Updated, PathChanged, Published, Unpublished, Deleted, Undeleted, RedirectChanged];
+        let all =
+            [Created, Updated, PathChanged, Published, Unpublished, Deleted, Undeleted, RedirectChanged];
         all.into_iter().find(|action| *action as i16 == number).unwrap_or(Updated)
     }
 }
@@ -72,7 +73,8 @@ pub struct Change {
 }
 
 impl NewChange {
-    pub(crate) fn of_redirect(from: &str, to: Option<&str>) -> Self {
+    /// The entry for a manual redirect that was added, replaced or removed.
+    pub fn of_redirect(from: &str, to: Option<&str>) -> Self {
         Self {
             action: Action::RedirectChanged,
             collection: None,
@@ -100,7 +102,13 @@ impl Service {
     }
 
     /// A document's changes, oldest first. It may be deleted.
-    pub async fn history(&self, collection: &str, id: Uuid, after: Option<&str>, limit: Option<usize>) -> Result<Page<Change>> {
+    pub async fn history(
+        &self,
+        collection: &str,
+        id: Uuid,
+        after: Option<&str>,
+        limit: Option<usize>,
+    ) -> Result<Page<Change>> {
         let collection = self.site.collection(collection)?;
         let (position, limit) = (cursor(after)?.unwrap_or(0), page_size(limit, BATCH_ITEMS)?);
         let changes = self.store.history(collection.id, id, position, limit + 1).await?;

@@ -70,9 +70,7 @@ impl Content {
     pub(crate) fn merged(&self, collection: &Collection, chain: &[String], default: &str) -> Data {
         let names = collection.fields.iter().map(|field| &field.name);
         names
-            .filter_map(|name| {
-                Some((name.clone(), self.value(collection, chain, default, name)?.clone()))
-            })
+            .filter_map(|name| Some((name.clone(), self.value(collection, chain, default, name)?.clone())))
             .collect()
     }
 

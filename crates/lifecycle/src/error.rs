@@ -105,7 +105,7 @@ impl Error {
             Self::IdConflict(_) | Self::Store(StoreError::IdTaken) => Code::IdConflict,
             Self::HasChildren => Code::HasChildren,
             Self::Stale => Code::Stale,
-            Self::TooLarge(_) => Code::TooLarge,
+            Self::TooLarge(_) | Self::Store(StoreError::TooLarge(_)) => Code::TooLarge,
             Self::Unavailable(_) | Self::Store(StoreError::Busy | StoreError::Unavailable(_)) => {
                 Code::Unavailable
             }

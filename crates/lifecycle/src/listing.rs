@@ -63,17 +63,29 @@ impl Service {
         Ok(page)
     }
 
-    async fn list_deleted(&self, collection: &Registered, locale: &str, request: &ListRequest<'_>, limit: usize) -> Result<Page<Document>> {
+    async fn list_deleted(
+        &self,
+        collection: &Registered,
+        locale: &str,
+        request: &ListRequest<'_>,
+        limit: usize,
+    ) -> Result<Page<Document>> {
         if request.parent.is_some() || !request.filters.is_empty() {
             return Err(Error::invalid("deleted", "cannot be combined with filters or a parent"));
         }
         let after = cursor(request.after)?;
-        let scan = Scan { collections: vec![collection.id], kind: ScanKind::Deleted, after, limit: limit + 1 };
+        let scan =
+            Scan { collections: vec![collection.id], kind: ScanKind::Deleted, after, limit: limit + 1 };
         let page = Page::cut(self.store.scan(&scan).await?, limit, |stored| stored.id.to_string());
         Ok(page.map(|stored| self.site.document(collection, &stored, locale)))
     }
 
-    fn filters(&self, collection: &Registered, locale: &str, pairs: &[(String, String)]) -> Result<Vec<Filter<'_>>> {
+    fn filters(
+        &self,
+        collection: &Registered,
+        locale: &str,
+        pairs: &[(String, String)],
+    ) -> Result<Vec<Filter<'_>>> {
         let mut filters: Vec<(&str, Filter<'_>)> = Vec::new();
         for (name, value) in pairs {
             let unknown = || Error::invalid(name, "is not a known parameter or filter");

@@ -65,7 +65,11 @@ impl Service {
             let urls: Vec<_> = stored.iter().map(|miss| miss.url.as_str()).collect();
             let (resolutions, _) = self.resolve_all(&urls, Visibility::Published).await?;
             let still = stored.into_iter().zip(resolutions);
-            missing.extend(still.filter(|(_, now)| matches!(now.verdict, Verdict::NotFound { .. })).map(|(miss, _)| miss));
+            missing.extend(
+                still
+                    .filter(|(_, now)| matches!(now.verdict, Verdict::NotFound { .. }))
+                    .map(|(miss, _)| miss),
+            );
             if last || missing.len() >= limit {
                 break;
             }

@@ -71,10 +71,15 @@ impl<'a> Unit<'a> {
         let id = request.id.filter(|id| self.entry(*id).is_ok());
         let typed = request.path.as_deref().filter(|typed| !typed.is_empty());
         check_slug_source("path", typed.unwrap_or_default())?;
-        let mut preview = Preview { suggested: typed.and_then(|typed| self.slug_form(typed, locale)), ..Preview::default() };
+        let mut preview = Preview {
+            suggested: typed.and_then(|typed| self.slug_form(typed, locale)),
+            ..Preview::default()
+        };
 
         let derived = match self.derived(id, locale, request.data, request.parent).await {
-            Err(error) if !matches!(&error, Error::Validation { field, .. } if field != "parent") => return Err(error),
+            Err(error) if !matches!(&error, Error::Validation { field, .. } if field != "parent") => {
+                return Err(error);
+            }
             derived => derived,
         };
         preview.derived = derived.clone().ok().flatten();
@@ -100,7 +105,13 @@ impl<'a> Unit<'a> {
         Some(path::join(directory, &slug)).filter(|form| !slug.is_empty() && form != typed)
     }
 
-    async fn derived(&mut self, id: Option<Uuid>, locale: &str, data: Data, parent: Option<Uuid>) -> Result<Option<String>> {
+    async fn derived(
+        &mut self,
+        id: Option<Uuid>,
+        locale: &str,
+        data: Data,
+        parent: Option<Uuid>,
+    ) -> Result<Option<String>> {
         let above = self.parent_places(parent).await?;
         let Some(id) = id else {
             let content = Content::new(locale, data.clone()).with(self.site.default_locale(), data);
@@ -119,7 +130,13 @@ impl<'a> Unit<'a> {
         }
     }
 
-    async fn judge(&mut self, id: Option<Uuid>, locale: &'a str, typed: Option<&str>, preview: &mut Preview) -> Result<()> {
+    async fn judge(
+        &mut self,
+        id: Option<Uuid>,
+        locale: &'a str,
+        typed: Option<&str>,
+        preview: &mut Preview,
+    ) -> Result<()> {
         let own = self.has_own_paths(locale) && (id.is_some() || !self.collection.nested);
         let path_locale = if own { locale } else { self.site.default_locale() };
         let derived = preview.derived.clone().map(|path| self.wish(path_locale, path, Origin::Derived));
@@ -132,7 +149,8 @@ impl<'a> Unit<'a> {
         preview.url = Some(self.site.config.url(&self.site.key_in(self.collection, &wished, locale)));
         if let Some(path) = base.get(self.site.default_locale()).filter(|_| self.collection.nested) {
             let tx = self.session.tx().await?;
-            preview.descendants = tx.count_below(self.collection.id, self.site.default_locale(), path).await?;
+            preview.descendants =
+                tx.count_below(self.collection.id, self.site.default_locale(), path).await?;
         }
         self.settle(id.unwrap_or_default(), &base, &wish).await.map(drop)
     }

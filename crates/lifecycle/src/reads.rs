@@ -28,19 +28,36 @@ impl Site {
         }
     }
 
-    pub(crate) fn path_query(&self, collection: &Registered, locale: &str, path: String, visibility: Visibility) -> PathQuery {
-        PathQuery { collection: collection.id, chain: self.path_chain(collection, locale).to_vec(), path, visibility }
+    pub(crate) fn path_query(
+        &self,
+        collection: &Registered,
+        locale: &str,
+        path: String,
+        visibility: Visibility,
+    ) -> PathQuery {
+        PathQuery {
+            collection: collection.id,
+            chain: self.path_chain(collection, locale).to_vec(),
+            path,
+            visibility,
+        }
     }
 }
 
 impl Service {
     /// The document with this current path, if there is one.
-    pub async fn find_by_path(&self, collection: &str, path: &str, view: View<'_>) -> Result<(Option<Document>, Basis)> {
+    pub async fn find_by_path(
+        &self,
+        collection: &str,
+        path: &str,
+        view: View<'_>,
+    ) -> Result<(Option<Document>, Basis)> {
         let collection = self.site.collection(collection)?;
         let locale = self.site.locale(view.locale)?;
         let Ok(path) = Path::parse(path) else { return Ok((None, self.freshness.basis())) };
         let query = self.site.path_query(collection, locale, path.into(), view.visibility);
-        let show = |stored: Option<Stored>| stored.map(|stored| self.site.document(collection, &stored, locale));
+        let show =
+            |stored: Option<Stored>| stored.map(|stored| self.site.document(collection, &stored, locale));
 
         if let Some((replica, mut basis)) = self.replica(view.visibility)
             && let Ok(found) = find(replica, query.clone(), &mut basis).await
@@ -64,7 +81,8 @@ impl Service {
         let collection = self.site.collection(collection)?;
         let locale = self.site.locale(view.locale)?;
         let stored = self.store.document(id, view.visibility).await?;
-        let stored = stored.filter(|stored| stored.collection == collection.id).ok_or(Error::no_document(id))?;
+        let stored =
+            stored.filter(|stored| stored.collection == collection.id).ok_or(Error::no_document(id))?;
         let mut document = self.site.document(collection, &stored, locale);
         if !fallback {
             document.data = stored.content.own(collection, locale, self.site.default_locale());
@@ -73,7 +91,13 @@ impl Service {
     }
 
     /// A document's versions, oldest first.
-    pub async fn versions(&self, collection: &str, id: Uuid, after: Option<&str>, limit: Option<usize>) -> Result<Page<VersionSummary>> {
+    pub async fn versions(
+        &self,
+        collection: &str,
+        id: Uuid,
+        after: Option<&str>,
+        limit: Option<usize>,
+    ) -> Result<Page<VersionSummary>> {
         let collection = self.site.collection(collection)?;
         let limit = page_size(limit, BATCH_ITEMS)?;
         let query = VersionQuery {

@@ -27,7 +27,8 @@ pub(crate) async fn dangling(
     let mut errors = Vec::new();
     for (position, Reference { field, collection, id }) in references.iter().enumerate() {
         if !found.contains(&(site.collection(collection)?.id, *id)) {
-            errors.push((position, Error::invalid(field, format_args!("{id} is no document of {collection}"))));
+            errors
+                .push((position, Error::invalid(field, format_args!("{id} is no document of {collection}"))));
         }
     }
     Ok(errors)

@@ -245,7 +245,9 @@ impl Site {
         let readers = self.config.locales.available.iter();
         readers
             .filter(|reader| self.chain(reader).iter().any(|fallback| fallback == locale))
-            .flat_map(|reader| [Some(path), home.then_some("")].into_iter().flatten().map(move |p| (reader, p)))
+            .flat_map(|reader| {
+                [Some(path), home.then_some("")].into_iter().flatten().map(move |p| (reader, p))
+            })
             .map(|(reader, path)| self.config.url(&self.config.key(collection, reader, path)))
             .collect()
     }
@@ -254,7 +256,9 @@ impl Site {
 /// Normalizing can make a text many times longer, so what is slugified has a limit of its own.
 pub(crate) fn check_slug_source(field: &str, text: &str) -> Result<()> {
     if text.len() > SLUG_SOURCE_BYTES {
-        return Err(Error::TooLarge(format!("{field} is longer than the limit of {SLUG_SOURCE_BYTES} bytes")));
+        return Err(Error::TooLarge(format!(
+            "{field} is longer than the limit of {SLUG_SOURCE_BYTES} bytes"
+        )));
     }
     Ok(())
 }

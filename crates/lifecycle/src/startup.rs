@@ -70,19 +70,27 @@ async fn obstacles(
     let forbidden = collection.map(|collection| config.forbidden(collection)).unwrap_or_default();
     let mut checks = Vec::new();
     if let Some(old) = before.default_locale.as_ref().filter(|old| **old != locales.default) {
-        let reason = format!("the default locale is now {}, but these were created in {old}", locales.default);
+        let reason =
+            format!("the default locale is now {}, but these were created in {old}", locales.default);
         checks.push((Obstacle::AnyDocument, reason));
     }
     for gone in before.locales.iter().filter(|locale| !locales.available.contains(locale)) {
-        checks.push((Obstacle::InLocale(gone), format!("the locale {gone} is gone, but these have a path in it")));
+        checks.push((
+            Obstacle::InLocale(gone),
+            format!("the locale {gone} is gone, but these have a path in it"),
+        ));
     }
     for rule in &forbidden {
-        checks.push((Obstacle::Hidden(rule, &locales.available), format!("the path of these {}", rule.reason)));
+        checks
+            .push((Obstacle::Hidden(rule, &locales.available), format!("the path of these {}", rule.reason)));
     }
     if let Some(collection) = collection.filter(|collection| collection.nested != row.nested) {
         tx.link_parents(row.id, &locales.default, collection.nested).await?;
         if collection.nested {
-            checks.push((Obstacle::Orphan, "it is now nested, but these have no parent at their directory".to_owned()));
+            checks.push((
+                Obstacle::Orphan,
+                "it is now nested, but these have no parent at their directory".to_owned(),
+            ));
         }
     }
     let mut problems = Vec::new();

@@ -40,7 +40,10 @@ impl<'a> Unit<'a> {
         if let (Some(wish), Some(parent)) = (&explicit, &parent)
             && path::split(&wish.path).0 != parent.get(locale)
         {
-            return Err(Error::invalid("parent", format_args!("is not the parent of the path {:?}", wish.path)));
+            return Err(Error::invalid(
+                "parent",
+                format_args!("is not the parent of the path {:?}", wish.path),
+            ));
         }
         let wish = match explicit {
             Some(wish) => wish,
@@ -63,7 +66,10 @@ impl<'a> Unit<'a> {
 
     pub(crate) fn not_the_default_locale(&self) -> Error {
         let default = self.site.default_locale();
-        Error::invalid("locale", format_args!("must be {default}: a document is translated after it is created"))
+        Error::invalid(
+            "locale",
+            format_args!("must be {default}: a document is translated after it is created"),
+        )
     }
 
     /// The nil id stands for the root of a tree.
@@ -86,7 +92,13 @@ impl<'a> Unit<'a> {
     }
 
     /// Adds a document whose data has been checked.
-    pub(crate) async fn create(&mut self, id: Uuid, content: Content, status: Status, wish: &Wish<'_>) -> Result<()> {
+    pub(crate) async fn create(
+        &mut self,
+        id: Uuid,
+        content: Content,
+        status: Status,
+        wish: &Wish<'_>,
+    ) -> Result<()> {
         let (parent, places) = self.settle(id, &Places::default(), wish).await?;
         let published = self.effective_status(status) == Status::Published;
         let node = Node {

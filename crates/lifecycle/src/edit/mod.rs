@@ -57,7 +57,8 @@ impl<'a> Unit<'a> {
         self.load_target(edit).await?;
         let id = self.perform(&edit.operation, locale).await?;
         if !self.references.is_empty() {
-            let errors = relations::dangling(self.site, &**self.session.tx().await?, &self.references).await?;
+            let errors =
+                relations::dangling(self.site, &**self.session.tx().await?, &self.references).await?;
             errors.into_iter().try_for_each(|(_, error)| Err(error))?;
         }
 
@@ -101,11 +102,15 @@ impl<'a> Unit<'a> {
             Operation::Update(id, update) => {
                 let wish = self.explicit_wish(locale, update.path.as_deref())?;
                 let status = update.status.unwrap_or_default();
-                self.save(*id, Version { locale, data: update.data.clone(), wish, status }).await.map(|()| *id)
+                self.save(*id, Version { locale, data: update.data.clone(), wish, status })
+                    .await
+                    .map(|()| *id)
             }
             Operation::Patch { id, operations, .. } => {
                 let data = patch::apply(self, self.entry(*id)?.content(), locale, operations)?;
-                self.save(*id, Version { locale, data, wish: None, status: Status::Draft }).await.map(|()| *id)
+                self.save(*id, Version { locale, data, wish: None, status: Status::Draft })
+                    .await
+                    .map(|()| *id)
             }
             Operation::ChangePath(id, change) => self.change_path(*id, locale, change).await.map(|()| *id),
             Operation::SetStatus(id, Status::Published) => self.publish(*id).await.map(|()| *id),

@@ -27,7 +27,8 @@ pub(super) fn apply(unit: &Unit<'_>, content: &Content, locale: &str, operations
     let mut written = HashSet::default();
     let mut copied = 0;
     for (index, operation) in operations.iter().enumerate() {
-        let invalid = |problem: &dyn std::fmt::Display| Error::invalid(&format!("operations[{index}]"), problem);
+        let invalid =
+            |problem: &dyn std::fmt::Display| Error::invalid(&format!("operations[{index}]"), problem);
         let operation = PatchOperation::deserialize(operation)
             .map_err(|error| invalid(&format_args!("is no JSON Patch operation: {error}")))?;
         let target = operation.path().as_str();
@@ -46,7 +47,9 @@ pub(super) fn apply(unit: &Unit<'_>, content: &Content, locale: &str, operations
         }
         copied += value.map_or(0, value_weight);
         if copied > MOST_BYTES_COPIED {
-            return Err(Error::TooLarge(format!("a patch adds, copies and moves at most {MOST_BYTES_COPIED} bytes")));
+            return Err(Error::TooLarge(format!(
+                "a patch adds, copies and moves at most {MOST_BYTES_COPIED} bytes"
+            )));
         }
         if !matches!(operation, PatchOperation::Test(_)) {
             written.extend(source.into_iter().chain([target]).map(field_of));
@@ -54,7 +57,9 @@ pub(super) fn apply(unit: &Unit<'_>, content: &Content, locale: &str, operations
         json_patch::patch_unsafe(&mut patched, std::slice::from_ref(&operation))
             .map_err(|error| invalid(&format_args!("failed at {target:?}: {}", error.kind)))?;
     }
-    let Value::Object(mut patched) = patched else { return Err(Error::invalid("data", "must stay an object")) };
+    let Value::Object(mut patched) = patched else {
+        return Err(Error::invalid("data", "must stay an object"));
+    };
     if written.contains(&None) {
         return Ok(patched);
     }

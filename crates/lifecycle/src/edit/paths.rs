@@ -54,9 +54,18 @@ impl<'a> Unit<'a> {
         Ok(self.path_under(parent.as_ref(), locale, slug))
     }
 
-    pub(crate) fn derive_for(&self, entry: &Entry, content: &Content, locale: &str) -> Result<Option<String>> {
+    pub(crate) fn derive_for(
+        &self,
+        entry: &Entry,
+        content: &Content,
+        locale: &str,
+    ) -> Result<Option<String>> {
         let existing = self.collection.generator.as_ref().map(|_| {
-            self.site.document(self.collection, &entry.node.clone().into_stored(entry.content().clone()), locale)
+            self.site.document(
+                self.collection,
+                &entry.node.clone().into_stored(entry.content().clone()),
+                locale,
+            )
         });
         self.site.derive(self.collection, content, locale, existing.as_ref())
     }
@@ -98,7 +107,10 @@ impl<'a> Unit<'a> {
 
     pub(super) async fn change_path(&mut self, id: Uuid, locale: &'a str, change: &PathChange) -> Result<()> {
         if !self.has_own_paths(locale) {
-            return Err(Error::invalid("locale", "must be the default: the collection has no localized_paths"));
+            return Err(Error::invalid(
+                "locale",
+                "must be the default: the collection has no localized_paths",
+            ));
         }
         let wish = self.explicit_wish(locale, change.path.as_deref())?;
         match (wish, change.parent, change.regenerate.unwrap_or(false)) {
@@ -125,7 +137,8 @@ impl<'a> Unit<'a> {
     async fn regenerate(&mut self, id: Uuid, locale: &'a str) -> Result<()> {
         let entry = self.entry(id)?;
         let slug = self.derive_for(entry, entry.content(), locale)?;
-        let slug = slug.ok_or_else(|| Error::invalid("regenerate", "needs data from which a path is derived"))?;
+        let slug =
+            slug.ok_or_else(|| Error::invalid("regenerate", "needs data from which a path is derived"))?;
         self.place_derived(id, locale, &slug).await
     }
 }

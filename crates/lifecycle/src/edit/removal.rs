@@ -11,7 +11,9 @@ use crate::{Error, Places, Result};
 
 impl<'a> Unit<'a> {
     pub(super) async fn delete(&mut self, id: Uuid) -> Result<()> {
-        if self.collection.nested && !self.session.tx().await?.children(self.collection.id, &[id], 1).await?.is_empty() {
+        if self.collection.nested
+            && !self.session.tx().await?.children(self.collection.id, &[id], 1).await?.is_empty()
+        {
             return Err(Error::HasChildren);
         }
         self.replace_nodes(vec![Node { deleted: true, ..self.node(id)?.clone() }]);
@@ -65,7 +67,10 @@ impl<'a> Unit<'a> {
             if !allowed || self.holder(locale, path).await?.is_some() {
                 base.remove(locale);
                 if node.places.own(locale).is_some() {
-                    self.warn("path_dropped", format!("the {locale} path {path:?} is not free, so it was dropped"));
+                    self.warn(
+                        "path_dropped",
+                        format!("the {locale} path {path:?} is not free, so it was dropped"),
+                    );
                 }
             }
         }

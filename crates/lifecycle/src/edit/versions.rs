@@ -38,9 +38,11 @@ impl<'a> Unit<'a> {
         if relations.is_empty() {
             return Ok(());
         }
-        let old = id.and_then(|id| self.find(id)).map(|entry| entry.content().own(collection, locale, default));
+        let old =
+            id.and_then(|id| self.find(id)).map(|entry| entry.content().own(collection, locale, default));
         let old = old.and_then(|old| data::validate(collection, &old, locale != default).ok());
-        let old: HashSet<_> = old.iter().flatten().map(|relation| (relation.collection, relation.id)).collect();
+        let old: HashSet<_> =
+            old.iter().flatten().map(|relation| (relation.collection, relation.id)).collect();
         let new = relations.into_iter().filter(|relation| !old.contains(&(relation.collection, relation.id)));
         self.references.extend(new.map(|relation| Reference {
             field: relation.field,
@@ -56,7 +58,8 @@ impl<'a> Unit<'a> {
         self.check_data(Some(id), locale, &data)?;
         let entry = self.entry(id)?;
         let content = entry.content().with(locale, data);
-        let mut slugs = self.slugs_to_follow(entry, &content, locale, wish.as_ref().map(|wish| wish.locale))?;
+        let mut slugs =
+            self.slugs_to_follow(entry, &content, locale, wish.as_ref().map(|wish| wish.locale))?;
         let publishes = self.effective_status(status) == Status::Published;
         let waits = entry.node.is_public() && !publishes;
 
@@ -81,7 +84,10 @@ impl<'a> Unit<'a> {
             let Ok(locale) = self.site.locale(Some(&locale)) else { continue };
             let entry = self.entry(id)?;
             // A restore may have replaced the version that the slug came from.
-            if self.derive_for(entry, entry.content(), locale).is_ok_and(|derived| derived.as_ref() == Some(&slug)) {
+            if self
+                .derive_for(entry, entry.content(), locale)
+                .is_ok_and(|derived| derived.as_ref() == Some(&slug))
+            {
                 self.place_derived(id, locale, &slug).await?;
             }
         }

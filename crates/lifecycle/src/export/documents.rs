@@ -54,20 +54,23 @@ impl Snapshot<'_> {
     fn rows(&self, collection: &Registered, stored: &Stored, aliases: &mut Aliases) -> Vec<DocumentRow> {
         let default = self.site.default_locale();
         let others = self.site.config.locales.available.iter().map(String::as_str).filter(|l| *l != default);
-        let rows = [default].into_iter().chain(others).filter(|locale| has_row(stored, locale)).map(|locale| {
-            // Without a path, the import would derive one that the document does not have.
-            let derives = collection.localized_paths && collection.has_source(&stored.content, locale);
-            let has_path = derives || stored.places.own(locale).is_some();
-            DocumentRow {
-                collection: collection.name.clone(),
-                id: Some(stored.id),
-                path: has_path.then(|| stored.places.path(self.site.chain(locale)).to_owned()),
-                locale: Some(locale.to_owned()),
-                status: Some(stored.status),
-                aliases: Vec::from_iter(aliases.remove(&(stored.id, locale.to_owned())).unwrap_or_default()),
-                data: stored.content.own(collection, locale, default),
-            }
-        });
+        let rows =
+            [default].into_iter().chain(others).filter(|locale| has_row(stored, locale)).map(|locale| {
+                // Without a path, the import would derive one that the document does not have.
+                let derives = collection.localized_paths && collection.has_source(&stored.content, locale);
+                let has_path = derives || stored.places.own(locale).is_some();
+                DocumentRow {
+                    collection: collection.name.clone(),
+                    id: Some(stored.id),
+                    path: has_path.then(|| stored.places.path(self.site.chain(locale)).to_owned()),
+                    locale: Some(locale.to_owned()),
+                    status: Some(stored.status),
+                    aliases: Vec::from_iter(
+                        aliases.remove(&(stored.id, locale.to_owned())).unwrap_or_default(),
+                    ),
+                    data: stored.content.own(collection, locale, default),
+                }
+            });
         rows.collect()
     }
 
@@ -75,19 +78,25 @@ impl Snapshot<'_> {
     async fn add_former_urls(&self, page: &[Stored], aliases: &mut Aliases) -> Result<()> {
         let by_id: HashMap<_, _> = page.iter().map(|stored| (stored.id, stored)).collect();
         let ids = Vec::from_iter(by_id.keys().copied());
-        let former = self.tx.former_paths(Some(&ids), None, usize::MAX).await?;
+        let former = self.tx.former_paths_of(&ids).await?;
         for visibility in [Visibility::Published, Visibility::Any] {
             let is_public = |id| by_id[id].is_visible(Visibility::Published);
-            let these = former.iter().filter(|f| is_public(&f.document) == (visibility == Visibility::Published));
-            let candidates = these.flat_map(|f| self.urls_of(f).into_iter().map(|url| (by_id[&f.document], url)));
+            let these =
+                former.iter().filter(|f| is_public(&f.document) == (visibility == Visibility::Published));
+            let candidates =
+                these.flat_map(|f| self.urls_of(f).into_iter().map(|url| (by_id[&f.document], url)));
             let (documents, urls): (Vec<_>, Vec<_>) = candidates.unzip();
             let resolutions = self.resolve(&urls, visibility).await?;
             for ((stored, url), resolution) in documents.into_iter().zip(urls).zip(resolutions) {
                 let locale = self.locale_of(&url).unwrap_or(self.site.default_locale());
-                let own = self.site.collection_by_id(stored.collection).map(|c| self.site.url(c, stored, locale));
+                let own =
+                    self.site.collection_by_id(stored.collection).map(|c| self.site.url(c, stored, locale));
                 let leads_here = matches!(&resolution.verdict, Verdict::Redirect { location, .. } if Some(location) == own.as_ref());
                 if leads_here && resolution.first_rule() == Rule::Former {
-                    aliases.entry((stored.id, self.site.default_locale().to_owned())).or_default().insert(url);
+                    aliases
+                        .entry((stored.id, self.site.default_locale().to_owned()))
+                        .or_default()
+                        .insert(url);
                 }
             }
         }

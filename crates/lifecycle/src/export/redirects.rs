@@ -58,7 +58,8 @@ impl Export<'_> {
         let Snapshot { site, tx } = self.snapshot;
         let (mut prefixes, mut after) = (Vec::new(), None);
         while self.open {
-            let mut page = tx.redirects(&RedirectQuery::Page { containing: None, after, limit: BATCH_ITEMS }).await?;
+            let mut page =
+                tx.redirects(&RedirectQuery::Page { containing: None, after, limit: BATCH_ITEMS }).await?;
             let Some(last) = page.last() else { break };
             after = Some(last.id);
             let nodes = rules::refresh_targets(site, tx, &mut page).await?;
@@ -78,9 +79,12 @@ impl Export<'_> {
     }
 
     fn row(&self, rule: RedirectRule, followed: Option<&Node>) -> Option<RedirectRow> {
-        let row = RedirectRow { from: rule.from, to: rule.to, status: Some(rule.status), prefix: rule.prefix };
+        let row =
+            RedirectRow { from: rule.from, to: rule.to, status: Some(rule.status), prefix: rule.prefix };
         match followed {
-            Some(node) if node.deleted => node.ever_published.then_some(RedirectRow { to: None, status: Some(GONE), ..row }),
+            Some(node) if node.deleted => {
+                node.ever_published.then_some(RedirectRow { to: None, status: Some(GONE), ..row })
+            }
             Some(node) if self.flatten && !node.is_public() => None,
             _ => Some(row),
         }
@@ -89,7 +93,7 @@ impl Export<'_> {
     async fn former_paths(&mut self) -> Result<()> {
         let mut after = None;
         while self.open {
-            let mut page = self.snapshot.tx.former_paths(None, after.as_ref(), BATCH_ITEMS).await?;
+            let mut page = self.snapshot.tx.former_paths(after.as_ref(), BATCH_ITEMS).await?;
             let urls = page.iter().flat_map(|former| self.snapshot.urls_of(former)).collect();
             self.write_resolved(urls, &[Rule::Former, Rule::Gone]).await?;
             after = page.pop();
@@ -112,7 +116,12 @@ impl Export<'_> {
             let mut urls = Vec::new();
             for stored in page.iter().filter(|stored| stored.places.iter().count() > 1) {
                 let Some(collection) = site.collection_by_id(stored.collection) else { continue };
-                urls.extend(stored.places.iter().flat_map(|(locale, path)| site.urls_of_path(collection, locale, path)));
+                urls.extend(
+                    stored
+                        .places
+                        .iter()
+                        .flat_map(|(locale, path)| site.urls_of_path(collection, locale, path)),
+                );
             }
             self.write_resolved(urls, &[Rule::Former]).await?;
         }

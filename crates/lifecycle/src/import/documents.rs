@@ -92,7 +92,9 @@ impl<'a> Loader<'a, '_> {
     async fn admit(&mut self, entry: Entry<DocumentRow>) -> Result<Option<Row>> {
         let Some((line, row)) = self.run.report.row_of(entry) else { return Ok(None) };
         let site = self.run.site;
-        let known = site.collection_option(&row.collection).and_then(|c| Ok((c, site.locale(row.locale.as_deref())?)));
+        let known = site
+            .collection_option(&row.collection)
+            .and_then(|c| Ok((c, site.locale(row.locale.as_deref())?)));
         let (collection, locale) = match known {
             Ok(known) => known,
             Err(error) => return self.run.report.refuse(line, error).map(|()| None),
@@ -171,7 +173,11 @@ impl<'a> Loader<'a, '_> {
         if !self.ledger.parked.is_empty() {
             // Only a row that has failed leaves its document parked, and the rest cannot be judged.
             let failed = self.run.report.failure().is_some();
-            return if failed { Ok(()) } else { Err(Error::invalid("the file", "moves a document to no path")) };
+            return if failed {
+                Ok(())
+            } else {
+                Err(Error::invalid("the file", "moves a document to no path"))
+            };
         }
         let displaced = self.run.session.displaced().await?;
         let removed = displaced.redirects.iter().map(|from| NewChange::of_redirect(from, None));

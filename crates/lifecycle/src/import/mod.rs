@@ -81,7 +81,11 @@ impl Service {
     }
 
     /// Loads manual redirects. Of the options, only `actor` and `dry_run` apply.
-    pub async fn import_redirects(self: &Arc<Self>, feed: Feed<RedirectRow>, options: ImportOptions) -> Report {
+    pub async fn import_redirects(
+        self: &Arc<Self>,
+        feed: Feed<RedirectRow>,
+        options: ImportOptions,
+    ) -> Report {
         let session = Session::new(&*self.store, Purpose::Bulk);
         let mut run = Run::new(&self.site, &session, &options);
         let outcome = redirects::load(&mut run, feed).await;

@@ -14,7 +14,10 @@ use crate::places::Place;
 use crate::unit::Unit;
 
 impl Loader<'_, '_> {
-    pub(super) async fn park_movers(&mut self, waiting: &mut BTreeMap<(bool, usize), Spool<Row>>) -> Result<()> {
+    pub(super) async fn park_movers(
+        &mut self,
+        waiting: &mut BTreeMap<(bool, usize), Spool<Row>>,
+    ) -> Result<()> {
         if self.units.iter().all(Unit::began_empty) {
             return Ok(());
         }

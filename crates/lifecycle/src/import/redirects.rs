@@ -75,7 +75,8 @@ fn needless(row: &RedirectRow) -> Option<&'static str> {
     if row.from.contains(['?', '#']) {
         return Some("has a query or a fragment, which play no part in matching");
     }
-    let to = row.to.as_deref().filter(|to| to.starts_with('/') && *to != row.from && !to.contains(['?', '#']))?;
+    let to =
+        row.to.as_deref().filter(|to| to.starts_with('/') && *to != row.from && !to.contains(['?', '#']))?;
     let same = RequestUrl::parse(to).ok()?.key == RequestUrl::parse(&row.from).ok()?.key;
     same.then_some("is only another spelling of its target, and redirects without a rule")
 }
@@ -96,7 +97,9 @@ pub(super) async fn load_aliases(run: &mut Run<'_>, mut aliases: Spool<Alias>) -
                     batch.push(rule);
                 }
                 Ok(_) => {}
-                Err(error) => run.report.error(alias.line, error.code(), format!("the alias {:?}: {error}", alias.url)),
+                Err(error) => {
+                    run.report.error(alias.line, error.code(), format!("the alias {:?}: {error}", alias.url))
+                }
             }
         }
         loaded.save(run, lines, batch).await?;
@@ -114,10 +117,12 @@ fn rule_for(site: &Site, alias: &Alias, node: &Node) -> Result<Option<RedirectRu
     let prefixed = site.config.locale_prefix(&key);
     let locale = prefixed.unwrap_or(&alias.locale);
     let own = site.url_of_node(node, prefixed.unwrap_or(site.default_locale()));
-    if [site.config.respelled(&key), Some(key)].iter().flatten().any(|key| Some(site.config.url(key)) == own) {
+    if [site.config.respelled(&key), Some(key)].iter().flatten().any(|key| Some(site.config.url(key)) == own)
+    {
         return Ok(None);
     }
-    let row = RedirectRow { from: from.to_owned(), to: site.url_of_node(node, locale), ..RedirectRow::default() };
+    let row =
+        RedirectRow { from: from.to_owned(), to: site.url_of_node(node, locale), ..RedirectRow::default() };
     Ok(Some(RedirectRule { follows: Some((node.id, locale.to_owned())), ..rules::parse(site, &row)? }))
 }
 
@@ -142,8 +147,14 @@ impl Loaded {
         }
     }
 
-    async fn save(&mut self, run: &mut Run<'_>, lines: Vec<u64>, mut batch: Vec<RedirectRule>) -> Result<Vec<Effect>> {
-        let (effects, changes) = rules::save(&**run.session.tx().await?, &run.options.actor, &mut batch).await?;
+    async fn save(
+        &mut self,
+        run: &mut Run<'_>,
+        lines: Vec<u64>,
+        mut batch: Vec<RedirectRule>,
+    ) -> Result<Vec<Effect>> {
+        let (effects, changes) =
+            rules::save(&**run.session.tx().await?, &run.options.actor, &mut batch).await?;
         run.note_changes(&changes);
         for ((line, rule), effect) in lines.into_iter().zip(batch).zip(&effects) {
             if let Some(warning) = effect.warning(&rule) {

@@ -127,7 +127,8 @@ impl Report {
         if let Some(code) = self.failure {
             (self.created, self.updated, self.unchanged, self.skipped) = (0, 0, 0, 0);
             let more = self.unlisted_errors;
-            self.errors.extend((more > 0).then(|| Note::new(0, code, format!("{more} more errors are not listed"))));
+            self.errors
+                .extend((more > 0).then(|| Note::new(0, code, format!("{more} more errors are not listed"))));
         }
         let more = self.unlisted_warnings;
         let message = format!("{more} more warnings are not listed");

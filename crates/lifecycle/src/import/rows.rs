@@ -45,7 +45,8 @@ impl<'a> Batch<'a, '_> {
     pub async fn apply(mut self, rows: Vec<Row>) -> Result<()> {
         let mut ready = Vec::with_capacity(rows.len());
         for mut row in rows {
-            if self.may_wait && (self.unit.collection.nested || row.locale != self.unit.site.default_locale()) {
+            if self.may_wait && (self.unit.collection.nested || row.locale != self.unit.site.default_locale())
+            {
                 self.put_off(row)?;
                 continue;
             }
@@ -67,7 +68,9 @@ impl<'a> Batch<'a, '_> {
     fn put_off(&mut self, row: Row) -> Result<()> {
         let translation = row.locale != self.unit.site.default_locale();
         // What is invalid might be too deep to be read back.
-        if let Some(Err(error)) = row.content.get(&row.locale).map(|d| data::validate(self.unit.collection, d, translation)) {
+        if let Some(Err(error)) =
+            row.content.get(&row.locale).map(|d| data::validate(self.unit.collection, d, translation))
+        {
             self.run.report.error(row.line, Code::Validation, error.message);
             self.ledger.stand_ins.extend(row.id.filter(|_| !translation).map(|id| (id, None)));
             return Ok(());
@@ -89,7 +92,13 @@ impl<'a> Batch<'a, '_> {
         for row in rows {
             let locale = self.unit.site.locale(Some(&row.locale))?;
             let wish = self.wish_of(&row, locale);
-            batch.push(Prepared { row, locale, wish, warnings: std::mem::take(&mut self.unit.warnings), twin: None });
+            batch.push(Prepared {
+                row,
+                locale,
+                wish,
+                warnings: std::mem::take(&mut self.unit.warnings),
+                twin: None,
+            });
         }
         let wishes = || batch.iter().filter_map(|prepared| prepared.wish.as_ref().ok()?.as_ref());
         self.unit.prefetch_for(wishes().collect()).await?;
@@ -127,10 +136,14 @@ impl<'a> Batch<'a, '_> {
             return Ok(());
         }
         let default = self.unit.site.default_locale();
-        let mut nameless: Vec<_> = batch.iter_mut().filter(|p| p.row.id.is_none() && p.locale == default).collect();
+        let mut nameless: Vec<_> =
+            batch.iter_mut().filter(|p| p.row.id.is_none() && p.locale == default).collect();
         let sample = |prepared: &&mut Prepared<'_>| {
             let explicit = prepared.wish.iter().flatten().find(|wish| wish.origin == Origin::Explicit);
-            Sample { data: prepared.row.content.digest(default), path: digest_path(explicit.map(|wish| &*wish.path)) }
+            Sample {
+                data: prepared.row.content.digest(default),
+                path: digest_path(explicit.map(|wish| &*wish.path)),
+            }
         };
         let samples: Vec<_> = nameless.iter().map(sample).collect();
         if !samples.is_empty() {
@@ -147,11 +160,15 @@ impl<'a> Batch<'a, '_> {
         let (row, locale) = (&mut prepared.row, prepared.locale);
         let taken = wish.iter().flatten().find(|wish| !wish.always_unique);
         let holder = match taken {
-            Some(wish) => self.unit.holder(locale, &wish.path).await?.filter(|holder| Some(*holder) != row.id),
+            Some(wish) => {
+                self.unit.holder(locale, &wish.path).await?.filter(|holder| Some(*holder) != row.id)
+            }
             None => None,
         };
         match (self.known(row), prepared.twin) {
-            (_, Some(twin)) if self.policy_is(ConflictPolicy::Update) => self.update(twin, row, locale, None).await,
+            (_, Some(twin)) if self.policy_is(ConflictPolicy::Update) => {
+                self.update(twin, row, locale, None).await
+            }
             (_, Some(twin)) => wish.map(|_| Outcome::Unchanged(twin)),
             _ if holder.is_some() && self.may_wait => Ok(Outcome::Waits),
             (Some(id), _) => self.update(id, row, locale, wish?).await,
@@ -163,7 +180,13 @@ impl<'a> Batch<'a, '_> {
         }
     }
 
-    async fn create(&mut self, row: &mut Row, locale: &'a str, wish: Result<Option<Wish<'a>>>, holder: Option<Uuid>) -> Result<Outcome> {
+    async fn create(
+        &mut self,
+        row: &mut Row,
+        locale: &'a str,
+        wish: Result<Option<Wish<'a>>>,
+        holder: Option<Uuid>,
+    ) -> Result<Outcome> {
         let id = row.id.unwrap_or_else(Uuid::now_v7);
         self.unit.check_id(id)?;
         let empty = Data::new();
@@ -181,12 +204,20 @@ impl<'a> Batch<'a, '_> {
             }
         }
         match self.unit.create(id, std::mem::take(&mut row.content), row.status, &wish).await {
-            Err(Error::PathConflict(conflict)) if self.policy_is(ConflictPolicy::Skip) => Ok(Outcome::Skipped(conflict.to_string())),
+            Err(Error::PathConflict(conflict)) if self.policy_is(ConflictPolicy::Skip) => {
+                Ok(Outcome::Skipped(conflict.to_string()))
+            }
             created => created.map(|()| Outcome::Created(id)),
         }
     }
 
-    async fn update(&mut self, id: Uuid, row: &mut Row, locale: &'a str, wish: Option<Wish<'a>>) -> Result<Outcome> {
+    async fn update(
+        &mut self,
+        id: Uuid,
+        row: &mut Row,
+        locale: &'a str,
+        wish: Option<Wish<'a>>,
+    ) -> Result<Outcome> {
         let before = self.unit.node(id).map_err(|_| Error::IdConflict(id))?.clone();
         if before.deleted {
             return Err(Error::invalid("id", format_args!("{id} is a deleted document: undelete it first")));
@@ -221,7 +252,9 @@ impl<'a> Batch<'a, '_> {
             true => self.unit.derived_path(id, locale, path::split(&place.path).1).await?,
             false => place.path.clone(),
         };
-        self.unit.place(id, &Wish { always_unique: false, ..self.unit.wish(locale, path, place.origin) }).await?;
+        self.unit
+            .place(id, &Wish { always_unique: false, ..self.unit.wish(locale, path, place.origin) })
+            .await?;
         self.ledger.parked.remove(&key);
         Ok(())
     }
@@ -254,7 +287,12 @@ impl<'a> Batch<'a, '_> {
             self.ledger.references.push(&(row.line, reference))?;
         }
         for url in row.aliases {
-            self.ledger.aliases.push(&Alias { line: row.line, document: id, locale: locale.to_owned(), url })?;
+            self.ledger.aliases.push(&Alias {
+                line: row.line,
+                document: id,
+                locale: locale.to_owned(),
+                url,
+            })?;
         }
         Ok(())
     }

@@ -54,7 +54,10 @@ impl<T: DeserializeOwned> Batches<T> {
     pub fn next_batch(&mut self) -> Result<Option<Vec<T>>> {
         let Some(file) = &mut self.file else { return Ok(None) };
         let (mut batch, mut bytes, mut line) = (Vec::new(), 0, String::new());
-        while batch.len() < BATCH_ROWS && bytes < BATCH_BYTES && file.read_line(&mut line).map_err(failed)? > 0 {
+        while batch.len() < BATCH_ROWS
+            && bytes < BATCH_BYTES
+            && file.read_line(&mut line).map_err(failed)? > 0
+        {
             bytes += line.len();
             batch.push(serde_json::from_str(&line).map_err(failed)?);
             line.clear();

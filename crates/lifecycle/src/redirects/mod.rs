@@ -82,7 +82,8 @@ impl Service {
         rules::bind(&self.site, tx, &mut saved).await?;
         let (effects, _) = rules::save(tx, actor, &mut saved).await?;
         let [rule] = saved;
-        let mut warnings: Vec<_> = effects.iter().filter_map(|effect| Effect::warning(*effect, &rule)).collect();
+        let mut warnings: Vec<_> =
+            effects.iter().filter_map(|effect| Effect::warning(*effect, &rule)).collect();
         for answer in rules::try_out(&self.site, tx, &[&rule.from]).await? {
             if matches!(answer?, Rule::Current | Rule::Canonical) && !rule.prefix {
                 let message = format!("a document is published at {}, and wins while it is there", rule.from);

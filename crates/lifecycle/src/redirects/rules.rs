@@ -39,7 +39,10 @@ impl Effect {
 pub(crate) fn parse(site: &Site, row: &RedirectRow) -> Result<RedirectRule> {
     let from = parse_from(site, &row.from)?;
     if row.prefix && from.key.split('/').count() > PREFIX_SEGMENTS {
-        return Err(Error::invalid("from", format_args!("of a prefix has at most {PREFIX_SEGMENTS} segments")));
+        return Err(Error::invalid(
+            "from",
+            format_args!("of a prefix has at most {PREFIX_SEGMENTS} segments"),
+        ));
     }
     let to = row.to.as_deref().map(|to| Target::parse(site.config.relative(to))).transpose();
     let to = to.map_err(|problem| Error::invalid("to", problem))?;
@@ -71,11 +74,18 @@ pub(crate) fn parse(site: &Site, row: &RedirectRow) -> Result<RedirectRule> {
 
 pub(crate) fn parse_from(site: &Site, from: &str) -> Result<RequestUrl> {
     if from.is_empty() || from.contains(['?', '#']) {
-        return Err(Error::invalid("from", "must be a URL with no query or fragment: they play no part in matching"));
+        return Err(Error::invalid(
+            "from",
+            "must be a URL with no query or fragment: they play no part in matching",
+        ));
     }
-    let url = RequestUrl::parse(site.config.relative(from)).map_err(|problem| Error::invalid("from", problem))?;
+    let url =
+        RequestUrl::parse(site.config.relative(from)).map_err(|problem| Error::invalid("from", problem))?;
     if url.key.len() > REDIRECT_FROM_BYTES {
-        return Err(Error::invalid("from", format_args!("is longer than the limit of {REDIRECT_FROM_BYTES} bytes")));
+        return Err(Error::invalid(
+            "from",
+            format_args!("is longer than the limit of {REDIRECT_FROM_BYTES} bytes"),
+        ));
     }
     Ok(url)
 }
@@ -92,7 +102,8 @@ pub(crate) async fn bind(site: &Site, tx: &dyn Transaction, rules: &mut [Redirec
     let mut open: Vec<_> = rules.iter_mut().filter(is_local).collect();
     for visibility in [Visibility::Published, Visibility::Any] {
         let urls: Vec<_> = open.iter().filter_map(|rule| rule.to.as_deref()).collect();
-        let resolutions = Resolver { site, reader: tx, visibility, most_steps: 0 }.resolve(&urls, None).await?;
+        let resolutions =
+            Resolver { site, reader: tx, visibility, most_steps: 0 }.resolve(&urls, None).await?;
         let mut unknown = Vec::new();
         for (rule, resolution) in open.into_iter().zip(resolutions) {
             match resolution.first_rule() {
@@ -126,7 +137,8 @@ pub(crate) async fn save(
         changed.extend((effect != Effect::Unchanged).then(|| rule.clone()));
         effects.push(effect);
     }
-    let changes: Vec<_> = changed.iter().map(|rule| NewChange::of_redirect(&rule.from, rule.to.as_deref())).collect();
+    let changes: Vec<_> =
+        changed.iter().map(|rule| NewChange::of_redirect(&rule.from, rule.to.as_deref())).collect();
     if !changed.is_empty() {
         tx.put_redirects(&changed).await?;
         tx.log(actor, &changes).await?;

@@ -114,7 +114,8 @@ impl Evidence<'_> {
     fn former_holder(&self) -> Option<&Stored> {
         let spot = self.spot?;
         self.site.chain(spot.path_locale).iter().find_map(|locale| {
-            let behind_nearer = self.holders.iter().find(|stored| stored.places.get(locale) == Some(&spot.path));
+            let behind_nearer =
+                self.holders.iter().find(|stored| stored.places.get(locale) == Some(&spot.path));
             behind_nearer.or_else(|| {
                 self.leads.iter().find_map(|lead| match lead {
                     Lead::Former(remembered_in, stored) if remembered_in == locale => Some(stored),

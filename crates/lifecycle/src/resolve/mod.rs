@@ -106,7 +106,11 @@ pub enum Rule {
 
 impl Service {
     /// A resolution for each URL, in order. URLs that are current paths cost one round trip in all.
-    pub async fn resolve_all(&self, urls: &[&str], visibility: Visibility) -> Result<(Vec<Resolution>, Basis)> {
+    pub async fn resolve_all(
+        &self,
+        urls: &[&str],
+        visibility: Visibility,
+    ) -> Result<(Vec<Resolution>, Basis)> {
         if urls.len() > BATCH_ITEMS {
             return Err(Error::TooLarge(format!("one request resolves at most {BATCH_ITEMS} URLs")));
         }

@@ -43,7 +43,11 @@ struct Stop<'a> {
 
 impl<'a> Resolver<'a> {
     /// A resolution for each URL. `basis` collects what they depend on.
-    pub async fn resolve(&self, urls: &[&str], mut basis: Option<&mut Basis>) -> StoreResult<Vec<Resolution>> {
+    pub async fn resolve(
+        &self,
+        urls: &[&str],
+        mut basis: Option<&mut Basis>,
+    ) -> StoreResult<Vec<Resolution>> {
         let mut walks: Vec<Walk> = urls.iter().map(|_| Walk::default()).collect();
         let mut stops = Vec::with_capacity(urls.len());
         for (index, url) in urls.iter().enumerate() {
@@ -74,7 +78,12 @@ impl<'a> Resolver<'a> {
     }
 
     /// Ends the walks that stand at a current path, and returns the other stops.
-    async fn end_at_current_paths(&self, stops: Vec<Stop<'a>>, walks: &mut [Walk], mut basis: Option<&mut Basis>) -> StoreResult<Vec<Stop<'a>>> {
+    async fn end_at_current_paths(
+        &self,
+        stops: Vec<Stop<'a>>,
+        walks: &mut [Walk],
+        mut basis: Option<&mut Basis>,
+    ) -> StoreResult<Vec<Stop<'a>>> {
         let spots = stops.iter().filter_map(|stop| stop.spot.as_ref());
         let queries = spots.map(|spot| self.query(spot, spot.path.clone())).collect();
         let mut answers = self.reader.holders_of(queries).await?.into_iter();
@@ -111,10 +120,17 @@ impl<'a> Resolver<'a> {
     }
 
     /// Decides each stop, and returns those that walks go on to.
-    async fn follow_leads(&self, stops: Vec<Stop<'a>>, walks: &mut [Walk], mut basis: Option<&mut Basis>) -> StoreResult<Vec<Stop<'a>>> {
-        let folded_spot = |stop: &Stop<'_>| Spot::new(self.site, self.site.config.route_folded(&stop.url.key)?);
+    async fn follow_leads(
+        &self,
+        stops: Vec<Stop<'a>>,
+        walks: &mut [Walk],
+        mut basis: Option<&mut Basis>,
+    ) -> StoreResult<Vec<Stop<'a>>> {
+        let folded_spot =
+            |stop: &Stop<'_>| Spot::new(self.site, self.site.config.route_folded(&stop.url.key)?);
         let folded_spots: Vec<_> = stops.iter().map(|stop| folded_spot(stop).filter(fits)).collect();
-        let probes: Vec<_> = stops.iter().zip(&folded_spots).map(|(stop, folded)| self.probe(stop, folded.as_ref())).collect();
+        let probes: Vec<_> =
+            stops.iter().zip(&folded_spots).map(|(stop, folded)| self.probe(stop, folded.as_ref())).collect();
         if let Some(basis) = &mut basis {
             probes.iter().for_each(|probe| depend_on_probe(basis, probe));
         }

@@ -30,6 +30,9 @@ pub enum StoreError {
     /// The database cannot hold or read the input.
     #[error("{0}")]
     Rejected(String),
+    /// The answer would be past a limit, which the text states.
+    #[error("{0}")]
+    TooLarge(String),
     /// The database failed or cannot be reached. A write's outcome is unknown.
     #[error("the database is unavailable: {0}")]
     Unavailable(String),
@@ -68,17 +71,32 @@ pub trait Store: Send + Sync {
     /// Documents in the order of their id.
     async fn scan(&self, query: &Scan) -> StoreResult<Vec<Stored>>;
     /// Those of `ids` that have a visible child.
-    async fn parents_among(&self, collection: Uuid, ids: &[Uuid], visibility: Visibility) -> StoreResult<Vec<Uuid>>;
+    async fn parents_among(
+        &self,
+        collection: Uuid,
+        ids: &[Uuid],
+        visibility: Visibility,
+    ) -> StoreResult<Vec<Uuid>>;
     /// A document's versions after number `after`. Empty if the collection has no such document.
     async fn versions(&self, query: &VersionQuery<'_>) -> StoreResult<Vec<VersionSummary>>;
     /// A document's changes after position `after`.
-    async fn history(&self, collection: Uuid, id: Uuid, after: i64, limit: usize) -> StoreResult<Vec<LoggedChange>>;
+    async fn history(
+        &self,
+        collection: Uuid,
+        id: Uuid,
+        after: i64,
+        limit: usize,
+    ) -> StoreResult<Vec<LoggedChange>>;
 
     /// The changes after a cursor, or from the start, and the cursor after them.
     async fn changes(&self, after: Option<&str>, limit: usize) -> StoreResult<(Vec<LoggedChange>, String)>;
     /// Follows the log on a connection of its own: what was committed since `after`, and the
     /// cursor for now. It gives no changes if it cannot list them all within `limit`.
-    async fn follow(&self, after: Option<&str>, limit: usize) -> StoreResult<(Option<Vec<LoggedChange>>, String)>;
+    async fn follow(
+        &self,
+        after: Option<&str>,
+        limit: usize,
+    ) -> StoreResult<(Option<Vec<LoggedChange>>, String)>;
 
     /// Adds to the counts of missed URLs, and forgets all but the `keep` most requested.
     async fn count_misses(&self, counts: &[(String, i64)], keep: usize) -> StoreResult<()>;
@@ -124,8 +142,10 @@ pub trait Transaction: Reader {
 
     /// Documents in the order of their id.
     async fn scan(&self, query: &Scan) -> StoreResult<Vec<Stored>>;
-    /// Former paths in the order of their key, of some documents or of all.
-    async fn former_paths(&self, documents: Option<&[Uuid]>, after: Option<&FormerPath>, limit: usize) -> StoreResult<Vec<FormerPath>>;
+    /// The former paths of these documents.
+    async fn former_paths_of(&self, documents: &[Uuid]) -> StoreResult<Vec<FormerPath>>;
+    /// Former paths in the order of their key.
+    async fn former_paths(&self, after: Option<&FormerPath>, limit: usize) -> StoreResult<Vec<FormerPath>>;
 
     /// Manual redirects in the order of their id.
     async fn redirects(&self, query: &RedirectQuery<'_>) -> StoreResult<Vec<RedirectRule>>;

@@ -171,6 +171,8 @@ pub struct PathRow {
     pub path: String,
     /// In a nested collection the parent's id, which is nil for a root.
     pub parent: Option<Uuid>,
+    /// Whether the locale is another than the default.
+    pub translated: bool,
 }
 
 /// A path, and the document that was last published there.
@@ -200,7 +202,9 @@ impl Displaced {
     pub(crate) fn warnings(&self) -> Vec<Warning> {
         const MOST_NAMED: usize = 20;
         let former = self.former_paths.iter().map(|path| {
-            format!("{path:?} is a former path of another document, and leads here while this one is published")
+            format!(
+                "{path:?} is a former path of another document, and leads here while this one is published"
+            )
         });
         let manual = self.redirects.iter().map(|from| format!("the redirect from {from} was removed"));
         let rest = (self.former_paths.len() + self.redirects.len()).saturating_sub(MOST_NAMED);

@@ -43,7 +43,9 @@ impl Unit<'_> {
         let content = content.map(|content| (content.digest(self.site.default_locale()), content));
         writes.superseded.extend(superseded);
         match (before, content) {
-            (None, Some((data, content))) => writes.created.push((node, content, Sample { data, path: given })),
+            (None, Some((data, content))) => {
+                writes.created.push((node, content, Sample { data, path: given }))
+            }
             (_, content) => {
                 node.revision += 1;
                 writes.updated.push((node, content.map(|(digest, content)| (content, digest))));
@@ -60,7 +62,12 @@ impl Unit<'_> {
             }
             if self.collection.redirects && was_public && !(after.is_public() && after.holds(locale, path)) {
                 let (locale, path) = (locale.to_owned(), path.to_owned());
-                writes.remembered.push(FormerPath { collection: after.collection, locale, path, document: after.id });
+                writes.remembered.push(FormerPath {
+                    collection: after.collection,
+                    locale,
+                    path,
+                    document: after.id,
+                });
             }
         }
         for (locale, path) in after.held() {
@@ -69,6 +76,7 @@ impl Unit<'_> {
                 locale: locale.to_owned(),
                 path: path.to_owned(),
                 parent: self.collection.nested.then(|| after.parent.unwrap_or_default()),
+                translated: locale != self.site.default_locale(),
             };
             if !(same_parent && before.is_some_and(|before| before.holds(locale, path))) {
                 writes.claimed.push(row());
@@ -99,13 +107,17 @@ impl Unit<'_> {
             let named = |path: &str| [&from, &to].into_iter().flatten().any(|named| named == path);
             let rows = entry.before.iter().flat_map(Node::held).chain(after.held());
             let others = rows.filter(|(other, path)| *other != locale || !named(path));
-            let mut other_paths: Vec<_> = others.map(|(locale, path)| (locale.to_owned(), path.to_owned())).collect();
+            let mut other_paths: Vec<_> =
+                others.map(|(locale, path)| (locale.to_owned(), path.to_owned())).collect();
             other_paths.sort_unstable();
             other_paths.dedup();
-            let (collection, document, locale) = (Some(after.collection), Some(after.id), Some(locale.to_owned()));
+            let (collection, document, locale) =
+                (Some(after.collection), Some(after.id), Some(locale.to_owned()));
             changes.push(NewChange { action, collection, document, locale, from, to, other_paths });
         };
-        let Some(before) = &entry.before else { return log(Action::Created, default, None, path(after, default)) };
+        let Some(before) = &entry.before else {
+            return log(Action::Created, default, None, path(after, default));
+        };
         match (before.deleted, after.deleted) {
             (_, true) => return log(Action::Deleted, default, path(before, default), None),
             (true, false) => {
@@ -120,7 +132,9 @@ impl Unit<'_> {
             actions.push((Action::Updated, locale));
         }
         let moved = |locale: &&String| before.places.get(locale) != after.places.get(locale);
-        actions.extend(self.site.config.locales.available.iter().filter(moved).map(|l| (Action::PathChanged, &**l)));
+        actions.extend(
+            self.site.config.locales.available.iter().filter(moved).map(|l| (Action::PathChanged, &**l)),
+        );
         if before.published_version != after.published_version {
             actions.push((if after.is_public() { Action::Published } else { Action::Unpublished }, locale));
         }

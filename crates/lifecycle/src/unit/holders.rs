@@ -8,8 +8,8 @@ use foldhash::{HashMap, HashSet};
 use uuid::Uuid;
 
 use super::{Unit, Wish};
-use crate::{Places, Result};
 use crate::store::Node;
+use crate::{Places, Result};
 
 /// A control character, which no real path has. An import parks documents at such paths.
 pub(super) const PARKED: char = '\u{1}';
@@ -91,7 +91,9 @@ impl Unit<'_> {
         let mut paths = Vec::with_capacity(wishes.len());
         for wish in &wishes {
             paths.extend(site.chain(wish.locale).iter().map(|locale| (locale.as_str(), wish.path.as_str())));
-            paths.extend(path::split(&wish.path).0.filter(|_| directory(wish)).map(|path| (wish.locale, path)));
+            paths.extend(
+                path::split(&wish.path).0.filter(|_| directory(wish)).map(|path| (wish.locale, path)),
+            );
         }
         self.prefetch(paths).await?;
         if !nested {
@@ -103,7 +105,12 @@ impl Unit<'_> {
         let mut inherited = Vec::new();
         for (wish, parent) in wishes.iter().zip(parents) {
             let Some(parent) = parent.and_then(|id| self.find(id)) else { continue };
-            inherited.push(self.placed(&Places::default(), Some(&parent.node.places), wish.locale, wish.place()));
+            inherited.push(self.placed(
+                &Places::default(),
+                Some(&parent.node.places),
+                wish.locale,
+                wish.place(),
+            ));
         }
         self.prefetch(inherited.iter().flat_map(Places::iter).collect()).await
     }

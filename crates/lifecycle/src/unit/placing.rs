@@ -38,7 +38,13 @@ pub(super) struct Setting<'a> {
 impl<'a> Unit<'a> {
     /// A wish under the collection's own policy.
     pub fn wish(&self, locale: &'a str, path: String, origin: Origin) -> Wish<'a> {
-        Wish { locale, path, origin, on_conflict: self.on_conflict, always_unique: self.collection.always_unique }
+        Wish {
+            locale,
+            path,
+            origin,
+            on_conflict: self.on_conflict,
+            always_unique: self.collection.always_unique,
+        }
     }
 
     /// Moves a loaded document. Asking for the path that it has changes nothing.
@@ -60,7 +66,12 @@ impl<'a> Unit<'a> {
     }
 
     /// The parent and the paths that a wish comes to for a document with the paths `base`.
-    pub async fn settle(&mut self, id: Uuid, base: &Places, wish: &Wish<'_>) -> Result<(Option<Uuid>, Places)> {
+    pub async fn settle(
+        &mut self,
+        id: Uuid,
+        base: &Places,
+        wish: &Wish<'_>,
+    ) -> Result<(Option<Uuid>, Places)> {
         let parent = self.parent_at(id, wish.locale, &wish.path).await?;
         let setting = Setting { id, base, parent: self.parent_places(parent).await? };
         let mut conflict = None;
@@ -86,7 +97,9 @@ impl<'a> Unit<'a> {
                 let suggestion = free.and_then(|places| places.get(wish.locale).map(str::to_owned));
                 Err(self.conflict(&locale, &path, holder, suggestion))
             }
-            (_, None) => Err(Error::invalid("path", format_args!("{:?} is not allowed with a suffix", wish.path))),
+            (_, None) => {
+                Err(Error::invalid("path", format_args!("{:?} is not allowed with a suffix", wish.path)))
+            }
         }
     }
 
@@ -104,7 +117,13 @@ impl<'a> Unit<'a> {
     }
 
     /// `base` with `place` in `locale`, and in a tree with the paths that follow from the parent's.
-    pub(crate) fn placed(&self, base: &Places, parent: Option<&Places>, locale: &str, place: Place) -> Places {
+    pub(crate) fn placed(
+        &self,
+        base: &Places,
+        parent: Option<&Places>,
+        locale: &str,
+        place: Place,
+    ) -> Places {
         let mut places = base.clone();
         places.set(locale, place);
         if self.collection.nested { places.under(parent, &self.site.config.locales) } else { places }
@@ -112,7 +131,8 @@ impl<'a> Unit<'a> {
 
     /// Refuses each path that is new in `places` and that a lookup could not find.
     pub(super) fn check_places(&self, places: &Places, held: &Places) -> Result<()> {
-        let mut new = places.iter().filter(|(locale, path)| held.get(locale) != Some(path) && !path.contains(PARKED));
+        let mut new =
+            places.iter().filter(|(locale, path)| held.get(locale) != Some(path) && !path.contains(PARKED));
         new.try_for_each(|(_, path)| self.collection.check_path(path))
     }
 
@@ -125,7 +145,13 @@ impl<'a> Unit<'a> {
         clashes.min_by_key(|(locale, ..)| *locale != default)
     }
 
-    pub(crate) fn conflict(&self, locale: &str, path: &str, holder: Uuid, suggestion: Option<String>) -> Error {
+    pub(crate) fn conflict(
+        &self,
+        locale: &str,
+        path: &str,
+        holder: Uuid,
+        suggestion: Option<String>,
+    ) -> Error {
         let (collection, locale, path) = (self.collection.name.clone(), locale.to_owned(), path.to_owned());
         Error::PathConflict(Box::new(Conflict { collection, locale, path, holder, suggestion }))
     }
@@ -138,10 +164,13 @@ impl<'a> Unit<'a> {
     async fn warn_if_shadowing(&mut self, id: Uuid, locale: &str, path: &str) -> Result<()> {
         let chain = self.site.chain(locale);
         for fallback in &chain[1..] {
-            let Some(other) = self.holder(fallback, path).await?.filter(|other| *other != id) else { continue };
+            let Some(other) = self.holder(fallback, path).await?.filter(|other| *other != id) else {
+                continue;
+            };
             self.load_nodes(vec![other]).await?;
             if self.node(other).is_ok_and(|node| node.places.path(chain) == path) {
-                let message = format!("in {locale}, {path:?} hides the {fallback} path of the document {other}");
+                let message =
+                    format!("in {locale}, {path:?} hides the {fallback} path of the document {other}");
                 self.warn("path_shadows", message);
                 break;
             }

@@ -18,7 +18,11 @@ impl Unit<'_> {
     /// The paths that the wish gives with a free suffix, if there is one.
     ///
     /// It strides ahead to a free number, then narrows down to the one after a taken number.
-    pub(super) async fn with_suffix(&mut self, setting: &Setting<'_>, wish: &Wish<'_>) -> Result<Option<Places>> {
+    pub(super) async fn with_suffix(
+        &mut self,
+        setting: &Setting<'_>,
+        wish: &Wish<'_>,
+    ) -> Result<Option<Places>> {
         let start = self.counters.get(&wish.path).copied().unwrap_or(FIRST_NUMBER);
         if let Some(places) = self.candidate(setting, wish, start) {
             let known = places.iter().all(|(locale, path)| self.holders.get(locale, path).is_some());
@@ -27,11 +31,13 @@ impl Unit<'_> {
             }
         }
         let strides = (PROBES.ilog2()..u32::BITS - 1).map(|power| 1 << power);
-        let mut numbers: Vec<_> = (0..PROBES).chain(strides).map(|offset| start.saturating_add(offset)).collect();
+        let mut numbers: Vec<_> =
+            (0..PROBES).chain(strides).map(|offset| start.saturating_add(offset)).collect();
         let mut best = None;
         let mut lowest = start;
         while !numbers.is_empty() {
-            let candidates: Vec<_> = numbers.iter().map(|number| self.candidate(setting, wish, *number)).collect();
+            let candidates: Vec<_> =
+                numbers.iter().map(|number| self.candidate(setting, wish, *number)).collect();
             self.prefetch(candidates.iter().flatten().flat_map(Places::iter).collect()).await?;
             for (number, candidate) in numbers.into_iter().zip(candidates) {
                 match candidate.filter(|places| self.clash(setting.id, places).is_none()) {
@@ -57,7 +63,9 @@ impl Unit<'_> {
     fn candidate(&self, setting: &Setting<'_>, wish: &Wish<'_>, number: u32) -> Option<Places> {
         let suffix = match &self.collection.suffix_maker {
             Some(maker) => maker.suffix(&wish.path, number),
-            None if wish.always_unique || wish.on_conflict == OnConflict::Random => random_text(RANDOM_LENGTH),
+            None if wish.always_unique || wish.on_conflict == OnConflict::Random => {
+                random_text(RANDOM_LENGTH)
+            }
             None => number.to_string(),
         };
         if suffix.contains('/') || suffix.contains(char::is_control) {

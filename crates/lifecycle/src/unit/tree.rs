@@ -65,7 +65,9 @@ impl Unit<'_> {
         self.load_nodes(vec![id]).await?;
         match self.node(id) {
             Ok(node) if !node.deleted => Ok(Some(node.places.clone())),
-            Ok(_) => Err(Error::invalid("parent", format_args!("{id} is deleted: undelete it, or choose a path"))),
+            Ok(_) => {
+                Err(Error::invalid("parent", format_args!("{id} is deleted: undelete it, or choose a path")))
+            }
             Err(_) => Err(Error::invalid("parent", format_args!("{id} is no document of this collection"))),
         }
     }
@@ -82,13 +84,15 @@ impl Unit<'_> {
             let expected = places.as_ref().map(|places| places.path(self.site.chain(locale)));
             if expected != directory {
                 let form = path::join(expected, "…").replace(PARKED, "");
-                let problem = format_args!("{path:?} must be {form:?}: only the default locale moves a document");
+                let problem =
+                    format_args!("{path:?} must be {form:?}: only the default locale moves a document");
                 return Err(Error::invalid("path", problem));
             }
             return Ok(parent);
         }
         let Some(directory) = directory else { return Ok(None) };
-        let current = self.node(id).ok().filter(|node| !node.deleted).and_then(|node| node.places.get(locale));
+        let current =
+            self.node(id).ok().filter(|node| !node.deleted).and_then(|node| node.places.get(locale));
         if current.is_some_and(|current| below(directory, current).is_some()) {
             return Err(Error::invalid("path", format_args!("{path:?} would put the document under itself")));
         }
@@ -103,7 +107,8 @@ impl Unit<'_> {
             let unread: Vec<_> = level.iter().copied().filter(|id| self.tree.expanded.insert(*id)).collect();
             if !unread.is_empty() {
                 let nodes = self.session.tx().await?.children(self.collection.id, &unread, room + 1).await?;
-                let too_many = || Error::TooLarge(format!("one write moves at most {MOST_DESCENDANTS} documents"));
+                let too_many =
+                    || Error::TooLarge(format!("one write moves at most {MOST_DESCENDANTS} documents"));
                 room = room.checked_sub(nodes.len()).ok_or_else(too_many)?;
                 for node in nodes {
                     self.remember(node);
@@ -158,7 +163,8 @@ impl Unit<'_> {
         let node = self.node(id)?;
         let (parent, base) = (node.parent, node.places.clone());
         let above = self.parent_places(parent).await?;
-        let place = Place { path: format!("{PARKED}{}", id.simple()), origin: Origin::Explicit, wanted: None };
+        let place =
+            Place { path: format!("{PARKED}{}", id.simple()), origin: Origin::Explicit, wanted: None };
         self.relocate(id, parent, self.placed(&base, above.as_ref(), locale, place)).await
     }
 }

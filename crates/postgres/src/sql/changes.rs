@@ -1,0 +1,128 @@
+//! Writing the change log, and the reads of it that need no cursor of a caller's.
+
+use chrono::{DateTime, Utc};
+use docpath_lifecycle::Action;
+use docpath_lifecycle::store::{LoggedChange, NewChange};
+use sqlx::PgConnection;
+use sqlx::types::Json;
+use uuid::Uuid;
+
+use super::bigint;
+use super::copy::copy;
+use crate::failure::Outcome;
+
+const INSUFFICIENT_PRIVILEGE: &str = "42501";
+
+pub(super) struct ChangeRow {
+    pub position: i64,
+    pub at: DateTime<Utc>,
+    pub action: i16,
+    pub collection_id: Option<Uuid>,
+    pub document_id: Option<Uuid>,
+    pub actor: String,
+    pub locale: Option<String>,
+    pub from_path: Option<String>,
+    pub to_path: Option<String>,
+    pub other_paths: Option<Json<Vec<(String, String)>>>,
+}
+
+/// Selects [`ChangeRow`]s.
+macro_rules! select_changes {
+    ($rest:literal, $($argument:expr),+) => {
+        sqlx::query_as!(
+            ChangeRow,
+            r#"SELECT position AS "position!", at AS "at!", action AS "action!", collection_id, document_id,
+                actor AS "actor!", locale, from_path, to_path, other_paths AS "other_paths: _" "#
+                + $rest,
+            $($argument),+
+        )
+    };
+}
+pub(super) use select_changes;
+
+impl From<ChangeRow> for LoggedChange {
+    fn from(row: ChangeRow) -> Self {
+        let change = NewChange {
+            action: Action::from_stored(row.action),
+            collection: row.collection_id,
+            document: row.document_id,
+            locale: row.locale,
+            from: row.from_path,
+            to: row.to_path,
+            other_paths: row.other_paths.map(|paths| paths.0).unwrap_or_default(),
+        };
+        Self { position: row.position, at: row.at, actor: row.actor, change }
+    }
+}
+
+pub async fn append(db: &mut PgConnection, actor: &str, changes: &[NewChange]) -> Outcome<()> {
+    let statement = "COPY docpath_changes (action, collection_id, document_id, actor, locale, from_path, to_path, other_paths)
+        FROM STDIN (FORMAT binary)";
+    copy(db, statement, changes, |row, change| {
+        row.value(change.action as i16)?.value(change.collection)?.value(change.document)?.value(actor)?;
+        row.value(&change.locale)?.value(&change.from)?.value(&change.to)?;
+        row.json(Some(&change.other_paths).filter(|paths| !paths.is_empty())).map(drop)
+    })
+    .await
+}
+
+pub async fn history(
+    db: &mut PgConnection,
+    collection: Uuid,
+    id: Uuid,
+    after: i64,
+    limit: usize,
+) -> Outcome<Vec<LoggedChange>> {
+    let query = select_changes!(
+        "FROM (SELECT * FROM docpath_changes WHERE document_id = $2 OFFSET 0) own
+        WHERE collection_id = $1 AND position > $3 ORDER BY position LIMIT $4",
+        collection,
+        id,
+        after,
+        bigint(limit)
+    );
+    Ok(query.fetch_all(db).await?.into_iter().map(LoggedChange::from).collect())
+}
+
+/// The cursor is a snapshot. It is taken first, so a change may be given twice but never missed.
+pub async fn follow(
+    db: &mut PgConnection,
+    after: Option<&str>,
+    limit: usize,
+) -> Outcome<(Option<Vec<LoggedChange>>, String)> {
+    let now =
+        sqlx::query_scalar!(r#"SELECT pg_current_snapshot()::text AS "now!""#).fetch_one(&mut *db).await?;
+    let Some(seen) = after else { return Ok((None, now)) };
+    if seen == now {
+        return Ok((Some(Vec::new()), now));
+    }
+    let query = select_changes!(
+        "FROM docpath_changes_between($1::text::pg_snapshot, $2::text::pg_snapshot) LIMIT $3",
+        seen,
+        now,
+        bigint(limit + 1)
+    );
+    let rows = query.fetch_all(db).await?;
+    Ok(((rows.len() <= limit).then(|| rows.into_iter().map(LoggedChange::from).collect()), now))
+}
+
+/// Notes the cluster, and starts a new era if the log came from another. Returns whether it did.
+pub async fn enter_era(db: &mut PgConnection) -> sqlx::Result<bool> {
+    let query = sqlx::query_scalar!(r#"SELECT system_identifier AS "cluster!" FROM pg_control_system()"#);
+    let cluster = match query.fetch_one(&mut *db).await {
+        Err(sqlx::Error::Database(error)) if error.code().as_deref() == Some(INSUFFICIENT_PRIVILEGE) => {
+            return Ok(false);
+        }
+        cluster => cluster?,
+    };
+    // The id 1 is older than every snapshot.
+    let frozen = sqlx::query!(
+        "WITH moved AS (
+            UPDATE docpath_site SET cluster = $1, era_start = (SELECT coalesce(max(position), 0) FROM docpath_changes)
+            WHERE cluster <> $1 RETURNING era_start
+        )
+        UPDATE docpath_changes SET xid = '1' WHERE position <= (SELECT era_start FROM moved)",
+        cluster
+    );
+    Ok(frozen.execute(db).await?.rows_affected() > 0)
+}
