@@ -42,12 +42,14 @@ function documentPage({ data, locale, url }, alternates) {
 
 const server = createServer(async (request, response) => {
   try {
-    const { status, location, document, alternates } = await client.resolve(request.url ?? '/');
-    if (location) response.writeHead(status, { location }).end();
-    else
-      response
-        .writeHead(status, HTML)
-        .end(document ? documentPage(document, alternates ?? []) : page(STATUS_CODES[status]));
+    const verdict = await client.resolve(request.url ?? '/');
+    if (verdict.kind === 'redirect') {
+      response.writeHead(verdict.status, { location: verdict.location }).end();
+    } else if (verdict.kind === 'document') {
+      response.writeHead(verdict.status, HTML).end(documentPage(verdict.document, verdict.alternates));
+    } else {
+      response.writeHead(verdict.status, HTML).end(page(STATUS_CODES[verdict.status]));
+    }
   } catch (error) {
     // An outage must not look like a 404, or crawlers would drop the page.
     console.error(error);

@@ -8,6 +8,7 @@ import type {
   Page,
   PatchOperation,
   Query,
+  Saved,
   WithData,
   WriteOptions,
 } from './types.js';
@@ -25,6 +26,7 @@ export function collectionClient<T>(send: Send, collection: string) {
   const here = (call: Call): Call => ({ ...call, params: { collection } });
   const toDocument = ({ body, etag }: { body: Document; etag?: string }) =>
     ({ ...body, etag }) as Document<T>;
+  const toSaved = (answer: { body: Saved; etag?: string }) => toDocument(answer) as Saved<T>;
 
   /** One page of documents, in path order. */
   async function find({ signal, ...query }: FindOptions = {}): Promise<Page<Document<T>>> {
@@ -67,12 +69,12 @@ export function collectionClient<T>(send: Send, collection: string) {
 
     /** Creates a document: a draft, unless `status` says otherwise. */
     async create(body: WithData<Body<typeof DOCUMENTS, 'post'>, T>, call?: CallOptions) {
-      return toDocument(await send('post', DOCUMENTS, here({ ...call, body })));
+      return toSaved(await send('post', DOCUMENTS, here({ ...call, body })));
     },
 
     /** Saves a new version. `data` replaces the values of one locale. */
     async update(id: string, body: WithData<Body<typeof DOCUMENT, 'put'>, Partial<T>>, call?: WriteOptions) {
-      return toDocument(await send('put', DOCUMENT, at(id, { ...call, body })));
+      return toSaved(await send('put', DOCUMENT, at(id, { ...call, body })));
     },
 
     /** Applies RFC 6902 operations to `data`, as a new draft version. */
@@ -81,27 +83,27 @@ export function collectionClient<T>(send: Send, collection: string) {
       body: PatchOperation[],
       { locale, ...call }: WriteOptions & { locale?: string } = {},
     ) {
-      return toDocument(await send('patch', DOCUMENT, at(id, { ...call, query: { locale }, body })));
+      return toSaved(await send('patch', DOCUMENT, at(id, { ...call, query: { locale }, body })));
     },
 
     /** Changes the path at once, with no new version. */
     async setPath(id: string, body: Body<`${typeof DOCUMENT}/path`, 'put'>, call?: WriteOptions) {
-      return toDocument(await send('put', `${DOCUMENT}/path`, at(id, { ...call, body })));
+      return toSaved(await send('put', `${DOCUMENT}/path`, at(id, { ...call, body })));
     },
 
     /** Publishes the latest version, or withdraws the document. */
     async setStatus(id: string, status: Document['status'], call?: WriteOptions) {
-      return toDocument(await send('put', `${DOCUMENT}/status`, at(id, { ...call, body: { status } })));
+      return toSaved(await send('put', `${DOCUMENT}/status`, at(id, { ...call, body: { status } })));
     },
 
     /** Saves an earlier version's data as a new draft version. */
     async restore(id: string, version: number, call?: WriteOptions) {
-      return toDocument(await send('post', `${DOCUMENT}/restore`, at(id, { ...call, body: { version } })));
+      return toSaved(await send('post', `${DOCUMENT}/restore`, at(id, { ...call, body: { version } })));
     },
 
     /** Makes a draft copy at a free path. */
     async duplicate(id: string, call?: WriteOptions) {
-      return toDocument(await send('post', `${DOCUMENT}/duplicate`, at(id, call)));
+      return toSaved(await send('post', `${DOCUMENT}/duplicate`, at(id, call)));
     },
 
     /** Deletes a document, and frees its path. */
@@ -111,7 +113,7 @@ export function collectionClient<T>(send: Send, collection: string) {
 
     /** Brings a deleted document back, at `path` if its own has been taken. */
     async undelete(id: string, { path, ...call }: WriteOptions & { path?: string } = {}) {
-      return toDocument(await send('post', `${DOCUMENT}/undelete`, at(id, { ...call, body: { path } })));
+      return toSaved(await send('post', `${DOCUMENT}/undelete`, at(id, { ...call, body: { path } })));
     },
 
     /** A document's versions, oldest first. */

@@ -1,6 +1,6 @@
 import { DocpathError } from './error.js';
 import type { paths } from './schema.js';
-import type { Answer, CallOptions } from './types.js';
+import type { Answer, WriteOptions } from './types.js';
 
 /** How to reach a server. */
 export interface ClientOptions {
@@ -15,7 +15,7 @@ export interface ClientOptions {
 type Scalar = string | number | boolean | null | undefined;
 
 /** The parts of one request. */
-export interface Call extends CallOptions {
+export interface Call extends WriteOptions {
   /** Values for the route's `{placeholders}`. */
   params?: Record<string, string>;
   query?: Record<string, Scalar | readonly Scalar[]>;

@@ -59,6 +59,7 @@
     /** @type {import('./types.js').PathPreview | undefined} */ #preview;
     /** @type {Document | ShadowRoot | undefined} */ #root;
     #pending = new AbortController();
+    #composing = false;
 
     constructor() {
       super();
@@ -76,8 +77,12 @@
       sheet.replaceSync(STYLE);
       shadow.adoptedStyleSheets = [sheet];
 
-      this.#input.addEventListener('input', (event) => event.isComposing || this.#edit(this.#input.value));
-      this.#input.addEventListener('compositionend', () => this.#edit(this.#input.value));
+      this.#input.addEventListener('input', () => this.#composing || this.#edit(this.#input.value));
+      this.#input.addEventListener('compositionstart', () => (this.#composing = true));
+      this.#input.addEventListener('compositionend', () => {
+        this.#composing = false;
+        this.#edit(this.#input.value);
+      });
       this.#input.addEventListener('blur', () => this.#showText());
       this.#input.addEventListener('keydown', (event) => {
         if (event.key === 'Enter' && !event.isComposing) this.form?.requestSubmit();
@@ -248,7 +253,7 @@
       if (!this.#context) {
         this.#context = await this.#loadContext(signal);
         if (this.#context.readOnly) this.#edit('');
-        if (!this.#typed) this.#showText();
+        if (!this.#typed && !this.#composing) this.#showText();
         this.#render();
       }
       const { route, locale, stored, readOnly } = this.#context;

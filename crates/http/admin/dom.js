@@ -4,8 +4,9 @@
  * Makes an element. Strings become text nodes and nothing here parses HTML, so users' text stays text.
  * @template {keyof HTMLElementTagNameMap} K
  * @param {K} tag
- * @param {Partial<HTMLElementTagNameMap[K]>} properties
+ * @param {Partial<HTMLElementTagNameMap[NoInfer<K>]>} properties
  * @param {Child[]} children
+ * @returns {HTMLElementTagNameMap[NoInfer<K>]}
  */
 export function h(tag, properties = {}, ...children) {
   return fill(Object.assign(document.createElement(tag), properties), ...children);

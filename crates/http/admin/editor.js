@@ -110,6 +110,7 @@ export async function editorScreen(site, collection, id, query) {
   const advice = fields.length
     ? 'Only translatable fields are shown. An empty one falls back to another language.'
     : 'This collection has no translatable fields.';
+  /** @type {HTMLFormElement} */
   const form = h(
     'form',
     { className: 'stack', onsubmit: save(false), oninput: drawPending, onchange: drawPending },

@@ -1,4 +1,4 @@
-/** @import { Site, Verdict } from './types.js' */
+/** @import { Rule, Site, Verdict } from './types.js' */
 import { request } from './api.js';
 import { h } from './dom.js';
 import { load } from './feedback.js';
@@ -12,7 +12,7 @@ const VERDICTS = /** @type {const} */ ({
   not_found: ['bad', 'Not found'],
 });
 
-/** @type {Record<string, string>} */
+/** @type {Record<Rule, string>} */
 const REASONS = {
   current: 'is the current URL of a document.',
   canonical: 'reaches a document, but is not its canonical URL.',
@@ -31,19 +31,19 @@ const REASONS = {
  * @param {string} url
  * @param {Verdict} verdict
  */
-function verdictView(site, url, { kind, status, location, document: doc, alternates, steps }) {
+function verdictView(site, url, verdict) {
+  const { kind, status, steps } = verdict;
+  const { document: doc, alternates } = verdict.kind === 'document' ? verdict : {};
   const [tone, label] = VERDICTS[kind];
   const collection = site.items.find(({ name }) => name === doc?.collection);
   const others = alternates?.map((alternate) => h('li', {}, `${alternate.locale} `, urlText(alternate.url)));
-  const reasons = (steps ?? []).map((step) =>
-    h('li', {}, urlText(step.url), ` ${REASONS[step.rule] ?? step.rule}`),
-  );
+  const reasons = (steps ?? []).map((step) => h('li', {}, urlText(step.url), ` ${REASONS[step.rule]}`));
   return h(
     'section',
     { className: 'card stack', ariaLabel: 'Verdict' },
     h('h2', {}, badge(tone, String(status)), ` ${label}`),
     facts([
-      ['Location', location && urlText(location)],
+      ['Location', verdict.kind === 'redirect' && urlText(verdict.location)],
       [
         'Document',
         doc && h('a', { href: editorLink(doc, doc.locale), dir: 'auto' }, titleOf(collection, doc)),

@@ -1,0 +1,73 @@
+import type { components, paths } from './schema.js';
+
+type Schemas = components['schemas'];
+type Json<Message> = Message extends { content: { 'application/json': infer Content } } ? Content : undefined;
+type Operation<Route extends keyof paths, Method> = paths[Route][Method & keyof paths[Route]];
+
+/** The query parameters of a route's `GET`. */
+export type Query<Route extends keyof paths> =
+  Operation<Route, 'get'> extends { parameters: { query?: infer Parameters } }
+    ? NonNullable<Parameters>
+    : never;
+
+/** The JSON that a route takes. */
+export type Body<Route extends keyof paths, Method> =
+  Operation<Route, Method> extends { requestBody?: infer Request } ? Json<NonNullable<Request>> : never;
+
+/** The JSON that a route answers with when it succeeds. */
+export type Answer<Route extends keyof paths, Method> =
+  Operation<Route, Method> extends { responses: infer Responses }
+    ? Json<Responses[keyof Responses & (200 | 201 | 204)]>
+    : never;
+
+/** A document's fields, by name. */
+export type Data = Record<string, unknown>;
+
+/** `Shape`, with its `data` described by `T`. */
+export type WithData<Shape, T> = { [Key in keyof Shape]: Key extends 'data' ? T : Shape[Key] };
+
+/** A document whose `data` is described by `T`. */
+export type Document<T = Data> = WithData<Schemas['Document'], T> & {
+  /** For `ifMatch`. It is set when the document was read or written alone. */
+  etag?: string;
+};
+
+/** A document as a write returns it. */
+export type Saved<T = Data> = Document<T> & Pick<Schemas['Saved'], 'warnings'>;
+
+/** One page of a list. Pass `next` as `after` for the following one; it is null at the end. */
+export interface Page<Item> {
+  items: Item[];
+  next: string | null;
+}
+
+/** What to answer for a URL. Its `kind` says which other members it has. */
+export type Verdict = Schemas['Resolution'];
+/** The body of a failed request. */
+export type Problem = Schemas['Problem'];
+/** The kinds of failure. */
+export type ErrorCode = Schemas['Code'];
+/** An RFC 6902 operation. */
+export type PatchOperation = Schemas['PatchOperation'];
+
+/** What every method takes. */
+export interface CallOptions {
+  signal?: AbortSignal;
+}
+
+/** What every write to a document takes. */
+export interface WriteOptions extends CallOptions {
+  /** A document's `etag`. The write fails with `ERR_STALE` if the document has changed since. */
+  ifMatch?: string;
+}
+
+type ListQuery = Query<'/v1/collections/{collection}/documents'>;
+
+/** Filters and paging. A filter goes through a relation when it is written as `'category.path'`. */
+export type FindOptions = CallOptions &
+  Omit<ListQuery, 'parent'> & {
+    /** Lists the children of this id, or the roots if it is null. */
+    parent?: string | null;
+  } & {
+    [Filter in keyof ListQuery & `path${string}` as `${string}.${Filter}`]?: ListQuery[Filter];
+  };

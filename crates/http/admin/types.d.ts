@@ -1,0 +1,50 @@
+// The console's types, for tsc alone. What the API sends is taken from the OpenAPI document.
+import type { components } from '../../../clients/js/src/schema.js';
+
+type Schemas = components['schemas'];
+
+export type Change = Schemas['Change'];
+export type Collection = Schemas['Collection'];
+export type Field = Schemas['Field'];
+export type ImportNote = Schemas['Note'];
+export type ImportReport = Schemas['Report'];
+export type Miss = Schemas['Miss'];
+export type PathPreview = Schemas['Preview'];
+export type Problem = Schemas['Problem'];
+export type Redirect = Schemas['Redirect'];
+export type Rule = Schemas['Rule'];
+export type Site = Schemas['Site'];
+export type Verdict = Schemas['Resolution'];
+export type Version = Schemas['VersionSummary'];
+
+export type Data = Record<string, unknown>;
+
+/** A document. The answer to a write has warnings. */
+export type Doc = Schemas['Document'] & { warnings?: Schemas['Warning'][] };
+
+/** The inputs for one field, and a way to read its value. */
+export interface Control {
+  element: HTMLElement;
+  read: () => unknown;
+}
+
+/** `<docpath-field>`, as a page sees it. */
+export interface PathField extends HTMLElement {
+  token: string | null;
+  value: string | null;
+  refresh(): void;
+}
+
+/** What `<docpath-field>` reads once, and keeps until it is refreshed. */
+export interface FieldContext {
+  collection: Collection;
+  /** The collection's route. */
+  route: string;
+  locale: string;
+  stored: Doc | undefined;
+  /** The locale is not the default one. */
+  translation: boolean;
+  readOnly: boolean;
+  /** The stored path is another locale's. */
+  inherited: boolean;
+}
