@@ -18,7 +18,7 @@ lint:
 
 # Refresh the offline query data in .sqlx/
 sqlx:
-    scripts/sqlx
+    scripts/sqlx prepare
 
 # Redraw docs/console.png
 screenshot:

@@ -1,0 +1,183 @@
+//! Medians, as a table and as a chart.
+
+use std::fmt;
+
+use anyhow::Result;
+
+use crate::lab::Lab;
+
+/// One run of one side.
+#[derive(Debug, Clone, Copy)]
+pub struct Run {
+    /// Operations per second.
+    pub rate: f64,
+    /// p50 and p99, in milliseconds.
+    pub latency: Option<[f64; 2]>,
+}
+
+/// A baseline's name, and the bound on the ratio to it.
+#[derive(Clone, Copy)]
+pub enum Target {
+    /// At least this share of its rate.
+    Rate(&'static str, f64),
+    /// At most this multiple of its time.
+    Time(&'static str, f64),
+}
+
+struct Line {
+    work: &'static str,
+    size: u64,
+    ours: Run,
+    against: Option<(Target, Run)>,
+}
+
+#[derive(Default)]
+pub struct Results {
+    lines: Vec<Line>,
+    notes: Vec<String>,
+}
+
+fn median(runs: &[Run]) -> Run {
+    let of = |figure: &dyn Fn(&Run) -> Option<f64>| {
+        let mut figures: Vec<_> = runs.iter().filter_map(figure).collect();
+        figures.sort_by(f64::total_cmp);
+        figures.get(figures.len() / 2).copied()
+    };
+    let [p50, p99] = [0, 1].map(|index| of(&|run| Some(run.latency?[index])));
+    Run { rate: of(&|run| Some(run.rate)).unwrap_or_default(), latency: p50.zip(p99).map(Into::into) }
+}
+
+impl Results {
+    /// Runs docpath and a baseline in turn.
+    pub fn compare(
+        &mut self,
+        lab: &Lab<'_>,
+        work: &'static str,
+        target: Target,
+        mut ours: impl FnMut() -> Result<Run>,
+        mut baseline: impl FnMut() -> Result<Run>,
+    ) -> Result<()> {
+        let pair = |_| {
+            let (ours, baseline) = (ours()?, baseline()?);
+            eprintln!("{work} at {}: {ours}, against {baseline}", lab.size);
+            Ok((ours, baseline))
+        };
+        let (ours, baseline): (Vec<_>, Vec<_>) = (0..lab.plan.runs).map(pair).collect::<Result<_>>()?;
+        self.lines.push(Line {
+            work,
+            size: lab.size,
+            ours: median(&ours),
+            against: Some((target, median(&baseline))),
+        });
+        Ok(())
+    }
+
+    /// Runs work that has no baseline.
+    pub fn measure(
+        &mut self,
+        lab: &Lab<'_>,
+        work: &'static str,
+        mut ours: impl FnMut() -> Result<Run>,
+    ) -> Result<()> {
+        let run = |_| ours().inspect(|run| eprintln!("{work} at {}: {run}", lab.size));
+        let runs: Vec<_> = (0..lab.plan.runs).map(run).collect::<Result<_>>()?;
+        self.lines.push(Line { work, size: lab.size, ours: median(&runs), against: None });
+        Ok(())
+    }
+
+    pub fn note(&mut self, note: String) {
+        eprintln!("{note}");
+        self.notes.push(note);
+    }
+
+    /// A bar for each share of a baseline's rate, with a mark at its target.
+    pub fn chart(&self) -> String {
+        const LEFT: f64 = 330.0;
+        const UNIT: f64 = 260.0;
+        let mut lines: Vec<_> = self.lines.iter().filter_map(|line| Some((line, line.against?))).collect();
+        lines.sort_by_key(|(line, _)| line.work);
+        let bars = (0..).zip(&lines).map(|(row, (line, (target, baseline)))| {
+            let (name, least) = target.least_share();
+            let (share, top) = (line.ours.rate / baseline.rate, 44 + row * 26);
+            let (width, mark, text) = (share * UNIT, LEFT + least * UNIT, top + 14);
+            format!(
+                r##"<text x="12" y="{text}">{} / {name}, {}</text>
+<rect x="{LEFT}" y="{top}" width="{width:.0}" height="18" rx="2" fill="#5b8def"/>
+<path d="M{mark:.0} {}v24" stroke="#222" stroke-width="2"/><text x="{:.0}" y="{text}">{share:.2}</text>
+"##,
+                line.work,
+                short(line.size),
+                top - 3,
+                (LEFT + width).max(mark) + 8.0,
+            )
+        });
+        format!(
+            r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 760 {}" font-family="sans-serif" font-size="13" fill="#222">
+<rect width="100%" height="100%" fill="#fff"/>
+<text x="12" y="24" font-weight="bold">docpath's rate as a share of the baseline's. The mark is the target.</text>
+{}</svg>
+"##,
+            56 + lines.len() * 26,
+            bars.collect::<String>()
+        )
+    }
+}
+
+impl Target {
+    fn least_share(self) -> (&'static str, f64) {
+        match self {
+            Self::Rate(name, least) => (name, least),
+            Self::Time(name, most) => (name, 1.0 / most),
+        }
+    }
+
+    fn judge(self, ours: Run, baseline: Run) -> String {
+        let share = ours.rate / baseline.rate;
+        let missed = if share < self.least_share().1 { ", missed" } else { "" };
+        let slower = ours.latency.zip(baseline.latency).is_some_and(|(ours, theirs)| ours[1] > theirs[1]);
+        match self {
+            Self::Rate(_, least) if slower => format!("{share:.2} × (at least {least}{missed}; p99 missed)"),
+            Self::Rate(_, least) => format!("{share:.2} × (at least {least}{missed})"),
+            Self::Time(_, most) => format!("{:.1} × the time (at most {most}{missed})", 1.0 / share),
+        }
+    }
+}
+
+fn short(size: u64) -> String {
+    match size {
+        _ if size.is_multiple_of(1_000_000) => format!("{}M", size / 1_000_000),
+        _ if size.is_multiple_of(1000) => format!("{}k", size / 1000),
+        _ => size.to_string(),
+    }
+}
+
+impl fmt::Display for Run {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:.0}/s", self.rate)?;
+        self.latency.map_or(Ok(()), |[p50, p99]| write!(f, ", {p50:.2} / {p99:.2} ms"))
+    }
+}
+
+impl fmt::Display for Results {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(
+            f,
+            "| work | documents | docpath: rate, p50 / p99 | baseline | ratio (target) | cost against the first size |"
+        )?;
+        writeln!(f, "|---|---|---|---|---|---|")?;
+        let first_of = |work| self.lines.iter().position(|line| line.work == work).unwrap_or_default();
+        let mut lines: Vec<_> = self.lines.iter().collect();
+        lines.sort_by_key(|line| first_of(line.work));
+        for Line { work, size, ours, against } in lines {
+            let first = &self.lines[first_of(*work)];
+            let growth = (first.size != *size).then(|| format!("{:.2} ×", first.ours.rate / ours.rate));
+            let baseline = against.map(|(target, run)| {
+                format!("{} {run} | {}", target.least_share().0, target.judge(*ours, run))
+            });
+            let (baseline, growth) = (baseline.unwrap_or("|".to_owned()), growth.unwrap_or_default());
+            writeln!(f, "| {work} | {} | {ours} | {baseline} | {growth} |", short(*size))?;
+        }
+        writeln!(f)?;
+        self.notes.iter().try_for_each(|note| writeln!(f, "- {note}"))
+    }
+}

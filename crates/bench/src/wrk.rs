@@ -1,0 +1,117 @@
+//! Load from wrk, with answers checked beside it.
+
+use std::fs;
+use std::process::Command;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, anyhow, ensure};
+use ureq::Agent;
+
+use crate::lab::{CONNECTIONS, Lab, Server, THREADS};
+use crate::process;
+use crate::results::Run;
+
+/// Requests that differ in a number, which stands for `{n}` in both texts.
+#[derive(Clone, Copy)]
+pub struct Lookup {
+    pub target: &'static str,
+    /// What a right answer contains.
+    pub expected: &'static str,
+    /// The numbers are below this.
+    pub keys: u64,
+}
+
+const REPORTING: &str = "
+local threads = 0
+function setup(thread)
+    threads = threads + 1
+    thread:set('id', threads)
+end
+function init() math.randomseed(os.time() * 100 + id) end
+function done(summary, latency)
+    local e = summary.errors
+    print(summary.requests, summary.duration, latency:percentile(50), latency:percentile(99),
+        e.connect + e.read + e.write + e.status + e.timeout)
+end";
+
+/// Runs wrk with a Lua function `request`, and returns the run and its number of answers.
+pub fn run(lab: &Lab<'_>, server: &Server, request: &str) -> Result<(Run, u64)> {
+    fs::write(lab.path("load.lua"), format!("{REPORTING}\n{request}"))?;
+    let mut wrk = Command::new("wrk");
+    wrk.args([format!("-c{CONNECTIONS}"), format!("-t{THREADS}"), format!("-d{}", lab.plan.seconds)]);
+    let report = process::output(wrk.arg("-s").arg(lab.path("load.lua")).arg(&server.url))?;
+    let last = report.lines().last().unwrap_or_default();
+    let figures: Vec<f64> = last.split_whitespace().map(str::parse).collect::<Result<_, _>>()?;
+    let [answers, micros, p50, p99, failures] = figures[..] else {
+        return Err(anyhow!("wrk said: {report}"));
+    };
+    ensure!(failures == 0.0, "{failures} requests failed:\n{report}");
+    Ok((Run { rate: answers / micros * 1e6, latency: Some([p50 / 1e3, p99 / 1e3]) }, answers as u64))
+}
+
+/// Does `step` a hundred times a second while `work` runs.
+pub fn beside<T>(mut step: impl FnMut() -> Result<()> + Send, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let done = AtomicBool::new(false);
+    thread::scope(|scope| {
+        let stepping = scope.spawn(|| -> Result<()> {
+            let mut due = Instant::now();
+            while !done.load(Relaxed) {
+                step()?;
+                due += Duration::from_millis(10);
+                thread::sleep(due.saturating_duration_since(Instant::now()));
+            }
+            Ok(())
+        });
+        let outcome = work();
+        done.store(true, Relaxed);
+        stepping.join().map_err(|_| anyhow!("a thread panicked"))??;
+        outcome
+    })
+}
+
+impl Lookup {
+    /// Reading bodies in wrk would slow it and flatter the ratio, so another client checks a sample.
+    pub fn run(self, lab: &Lab<'_>, server: &Server) -> Result<Run> {
+        let (before, after) = self.target.split_once("{n}").context("a target needs {n}")?;
+        let request = format!(
+            "function request()
+                return 'GET {before}' .. math.random(0, {}) .. '{after} HTTP/1.1\\r\\nHost: localhost\\r\\n\\r\\n'
+            end",
+            self.keys - 1
+        );
+        let agent = Agent::new_with_defaults();
+        let check = || self.check(&agent, &server.url, rand::random_range(0..self.keys)).map(drop);
+        Ok(beside(check, || run(lab, server, &request))?.0)
+    }
+
+    /// Asks for every key once, and checks each answer.
+    pub fn check_all(self, server: &Server) -> Result<()> {
+        thread::scope(|scope| {
+            let share = |first| {
+                let agent = Agent::new_with_defaults();
+                let mut keys = (first..self.keys).step_by(CONNECTIONS as usize);
+                keys.try_for_each(|key| self.check(&agent, &server.url, key).map(drop))
+            };
+            let threads: Vec<_> = (0..CONNECTIONS).map(|first| scope.spawn(move || share(first))).collect();
+            threads
+                .into_iter()
+                .try_for_each(|thread| thread.join().map_err(|_| anyhow!("a thread panicked"))?)
+        })
+    }
+
+    /// Returns the answer, if it is right.
+    pub fn check(self, agent: &Agent, url: &str, key: u64) -> Result<String> {
+        let [target, expected] =
+            [self.target, self.expected].map(|text| text.replace("{n}", &key.to_string()));
+        let body = agent
+            .get(format!("{url}{target}"))
+            .call()
+            .context(target.clone())?
+            .body_mut()
+            .read_to_string()?;
+        ensure!(body.contains(&expected), "wrong answer to {target}: {body}");
+        Ok(body)
+    }
+}
