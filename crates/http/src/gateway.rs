@@ -52,7 +52,7 @@ impl Gateway {
         let app = Arc::new(App::new(service, settings));
         Ok(Self {
             cors: Cors::new(&settings.cors_origins)?,
-            router: routes::table(&app.metrics).into_router().with_state(app.clone()),
+            router: routes::router(&app),
             app,
             in_flight: Semaphore::new(limits::IN_FLIGHT),
             started: Instant::now(),

@@ -2,13 +2,13 @@
 
 use docpath_core::config::Block;
 use docpath_lifecycle::VersionSummary;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 use utoipa::OpenApi;
+use utoipa::openapi::Paths;
 
-use crate::metrics::Metrics;
 use crate::problem::{self, Problem};
 use crate::request::access::{Access, takes_token};
-use crate::routes;
+use crate::routes::{self, Annotated, Table};
 
 /// The schemas that no route's annotation leads to.
 #[derive(OpenApi)]
@@ -17,9 +17,7 @@ struct Shared;
 
 /// The OpenAPI document that `/openapi.json` serves.
 pub fn openapi_json() -> String {
-    let (paths, mut schemas) = routes::table(&Metrics::new()).into_description();
-    schemas.extend(Shared::openapi().components.into_iter().flat_map(|components| components.schemas));
-    let mut document = json!({
+    let outline = json!({
         "openapi": "3.1.0",
         "info": {
             "title": "docpath",
@@ -27,18 +25,41 @@ pub fn openapi_json() -> String {
             "description": "Documents, their paths, and what to answer for any URL. \
                 The `x-role` of an operation is the least that it needs: anonymous, preview or editor.",
         },
-        "paths": paths,
         "components": {
-            "schemas": schemas,
+            "schemas": Shared::openapi().components.map(|components| components.schemas),
             "securitySchemes": { "bearer": { "type": "http", "scheme": "bearer" } },
         },
     });
+    let Description(mut document) = routes::fill(Description(outline));
     document.sort_all_objects();
     format!("{document:#}\n")
 }
 
+struct Description(Value);
+
+impl Table for Description {
+    fn add(mut self, access: Access, (schemas, paths, _): Annotated) -> Self {
+        for (name, schema) in schemas {
+            self.0["components"]["schemas"][name] = json!(schema);
+        }
+        for (route, method, mut operation) in operations(&paths) {
+            complete(route, access, &mut operation);
+            self.0["paths"][route][method] = operation;
+        }
+        self
+    }
+}
+
+/// The route, the method and the description of each operation.
+pub fn operations(paths: &Paths) -> impl Iterator<Item = (&str, String, Value)> {
+    paths.paths.iter().flat_map(|(route, item)| {
+        let methods = if let Value::Object(methods) = json!(item) { methods } else { Map::new() };
+        methods.into_iter().map(move |(method, operation)| (route.as_str(), method, operation))
+    })
+}
+
 /// Adds to an operation its security, and the answers that it shares with others of its kind.
-pub fn complete(route: &str, access: Access, operation: &mut Value) {
+fn complete(route: &str, access: Access, operation: &mut Value) {
     operation["x-role"] = json!(access);
     operation["security"] = match access {
         Access::Anonymous if takes_token(route) => json!([{}, { "bearer": [] }]),

@@ -8,23 +8,35 @@ mod import;
 mod lookups;
 mod operations;
 mod redirects;
+mod router;
 mod site;
 mod sitemap;
-mod table;
+
+use std::sync::Arc;
 
 use axum::http::{Method, StatusCode};
-use axum::routing::get;
 use docpath_lifecycle::Code;
 use utoipa::IntoParams;
+use utoipa_axum::router::UtoipaMethodRouter;
 use utoipa_axum::routes;
 
-use crate::metrics::Metrics;
-use crate::problem::Problem;
-use crate::request::access::Access::{Anonymous, Editor, Preview};
-use table::Table;
+pub use router::router;
 
-pub fn table(metrics: &Metrics) -> Table<'_> {
-    Table::new(metrics)
+use crate::app::App;
+use crate::problem::Problem;
+use crate::request::access::Access::{self, Anonymous, Editor, Preview};
+
+/// A handler, with the description and the schemas of its annotation.
+pub type Annotated = UtoipaMethodRouter<Arc<App>>;
+
+/// The router or the OpenAPI document. Both are made from one list, so that they cannot disagree.
+pub trait Table {
+    /// Adds one handler, for callers with at least this `access`.
+    fn add(self, access: Access, handler: Annotated) -> Self;
+}
+
+pub fn fill<T: Table>(table: T) -> T {
+    table
         .add(Anonymous, routes!(lookups::resolve))
         .add(Anonymous, routes!(lookups::resolve_many))
         .add(Anonymous, routes!(lookups::find_by_path))
@@ -57,10 +69,6 @@ pub fn table(metrics: &Metrics) -> Table<'_> {
         .add(Editor, routes!(feeds::changes))
         .add(Editor, routes!(feeds::misses))
         .add(Editor, routes!(import::import))
-        .add_files("/docs/", get(console::docs))
-        .add_files("/docs/{file}", get(console::docs_file))
-        .add_files("/admin/", get(console::admin))
-        .add_files("/admin/{file}", get(console::admin_file))
 }
 
 fn unknown_route() -> Problem {

@@ -1,0 +1,91 @@
+//! The router, with a guard before each handler that follows from the handler's annotation.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use axum::Router;
+use axum::extract::{Request, State};
+use axum::http::Method;
+use axum::middleware::{Next, from_fn_with_state};
+use axum::response::{IntoResponse, Response};
+use axum::routing::get;
+use prometheus_client::metrics::histogram::Histogram;
+use serde_json::Value;
+use tokio::sync::Semaphore;
+
+use super::{Annotated, Table, console, fill, unknown_route, wrong_method};
+use crate::app::App;
+use crate::problem::Result;
+use crate::request::access::Access;
+use crate::request::body;
+use crate::request::query::{self, NoQuery};
+use crate::{limits, openapi};
+
+/// Every route of the API, and the static files, which are no part of it.
+pub fn router(app: &Arc<App>) -> Router {
+    let body_budget = Arc::new(Semaphore::new(limits::BUFFERED_BYTES));
+    fill(Routing { router: Router::new(), app, body_budget })
+        .router
+        .route("/docs/", get(console::docs))
+        .route("/docs/{file}", get(console::docs_file))
+        .route("/admin/", get(console::admin))
+        .route("/admin/{file}", get(console::admin_file))
+        .fallback(async || unknown_route())
+        .method_not_allowed_fallback(async |method: Method| wrong_method(&method))
+        .with_state(app.clone())
+}
+
+struct Routing<'a> {
+    router: Router<Arc<App>>,
+    app: &'a App,
+    body_budget: Arc<Semaphore>,
+}
+
+impl Table for Routing<'_> {
+    fn add(mut self, access: Access, (_, paths, handler): Annotated) -> Self {
+        for (route, method, operation) in openapi::operations(&paths) {
+            let media_types = operation.pointer("/requestBody/content").and_then(Value::as_object);
+            let takes_json = media_types.is_some_and(|types| types.keys().any(|name| name.ends_with("json")));
+            let guard = Arc::new(Guard {
+                access,
+                refuses_query: route.starts_with("/v1/")
+                    && !openapi::has_parameter(&operation, "in", "query"),
+                body_budget: takes_json.then(|| self.body_budget.clone()),
+                latency: self.app.metrics.latency(&method.to_uppercase(), route),
+            });
+            let guarded = handler.clone().route_layer(from_fn_with_state(guard, Guard::run));
+            // OpenAPI cannot say that a parameter spans segments.
+            self.router = self.router.route(&route.replace("{path}", "{*path}"), guarded);
+        }
+        self
+    }
+}
+
+/// What stands before one handler.
+struct Guard {
+    access: Access,
+    refuses_query: bool,
+    /// Only for a handler that takes JSON.
+    body_budget: Option<Arc<Semaphore>>,
+    latency: Histogram,
+}
+
+impl Guard {
+    async fn run(State(guard): State<Arc<Self>>, request: Request, next: Next) -> Response {
+        let started = Instant::now();
+        let response = guard.admit(request, next).await.into_response();
+        guard.latency.observe(started.elapsed().as_secs_f64());
+        response
+    }
+
+    async fn admit(&self, mut request: Request, next: Next) -> Result<Response> {
+        Access::of(request.extensions()).require(self.access)?;
+        if let Some(query) = request.uri().query().filter(|_| self.refuses_query) {
+            query::parse::<NoQuery>(query)?;
+        }
+        let Some(budget) = &self.body_budget else { return Ok(next.run(request).await) };
+        let (buffered, _permit) = body::buffer(std::mem::take(request.body_mut()), budget).await?;
+        request.extensions_mut().insert(buffered);
+        Ok(next.run(request).await)
+    }
+}
