@@ -8,6 +8,7 @@ mod commands;
 mod creating;
 mod editing;
 mod embedding;
+mod faults;
 mod import;
 mod listing;
 mod lookups;
