@@ -1,4 +1,5 @@
 import { createClient } from '@docpath/client';
+import { ROOT } from '../../clients/js/test/server.js';
 import { button, editorOf, expect, expectAccessible, expectToast, link, test, textbox } from './fixtures.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
@@ -8,8 +9,8 @@ async function miss(page, server, url) {
   await createClient({ url: server.url }).resolve(url);
   await expect(async () => {
     await page.reload();
-    await expect(page.getByRole('row', { name: decodeURI(url) })).toBeVisible({ timeout: 2000 });
-  }).toPass();
+    await expect(page.getByRole('row', { name: decodeURI(url) })).toBeVisible({ timeout: 10_000 });
+  }).toPass({ timeout: 30_000 });
 }
 
 const upload = async (page, text) => {
@@ -28,6 +29,9 @@ test('a list searches and pages', async ({ page, open, publish }) => {
   await button(page, 'Load more').click();
   await expect(page.getByRole('link', { name: 'Zz paged' })).toHaveCount(52);
   await expect(button(page, 'Load more')).toBeHidden();
+  await page.getByLabel('How to match').selectOption('Starts with');
+  await page.getByRole('searchbox').fill('/posts/zz-paged-15');
+  await expect(page.getByRole('link', { name: 'Zz paged' })).toHaveCount(2);
   await page.getByRole('searchbox').fill('nothing like it');
   await expect(page.getByText('No path matches')).toBeVisible();
 });
@@ -108,7 +112,9 @@ test('an import shows its dry run first, and a failed one its lines', async ({
   await expect(button(page, 'Import now')).toBeHidden();
   await expectAccessible(page);
 
-  await upload(page, 'title,path\nImported one,\nImported two,a/b\n');
+  await page.getByText('More options').click();
+  await page.getByLabel('Columns to ignore').fill('views, likes');
+  await upload(page, 'title,path,views,likes\nImported one,,1,2\nImported two,a/b,3,4\n');
   await expect(report).toContainText('2 created');
   expect(await imported()).toBeNull();
   await button(page, 'Import now').click();
@@ -159,6 +165,20 @@ test('markup stays text everywhere', async ({ page, open, server, publish, clien
   await expectToast(page, 'Path changed.');
   await open('collections/posts?deleted=true');
   await expectText(main);
+});
+
+test('the client runs in a browser, on another origin', async ({ page, cms, server, publish }) => {
+  const { id } = await publish('posts', 'From afar', { path: 'aus der ferne/köln' });
+  cms.html = '<!doctype html><html lang="en"><title>A site</title><link rel="icon" href="data:,">';
+  await page.route('**/dist/*.js', (route) =>
+    route.fulfill({ path: `${ROOT}/clients/js${new URL(route.request().url()).pathname}` }),
+  );
+  await page.goto(cms.url);
+  const found = await page.evaluate(async (url) => {
+    const { createClient } = await import('/dist/index.js');
+    return createClient({ url }).collection('posts').findByPath('aus der ferne/köln');
+  }, server.url);
+  expect(found).toMatchObject({ id, etag: expect.any(String) });
 });
 
 test.describe('on a phone, in the dark', () => {

@@ -154,6 +154,17 @@ test('a stale save, or leaving, loses nothing unasked', async ({
   await expect(page.getByRole('heading', { level: 1 })).toHaveText('Redirects');
 });
 
+test('going back withdraws an open question', async ({ page, open, publish }) => {
+  await publish('posts', 'Backwards');
+  await open('collections/posts?q=backwards');
+  await link(page, 'Backwards').click();
+  await button(page, 'Delete').click();
+  await expect(page.getByRole('dialog')).toBeVisible();
+  await page.goBack();
+  await expect(page.getByRole('heading', { level: 1 })).toHaveText('Posts');
+  await expect(page.getByRole('dialog')).toBeHidden();
+});
+
 test('restore, unpublish, duplicate, delete and undelete', async ({
   page,
   open,
@@ -205,6 +216,7 @@ test('every type of field is written, and survives a later save', async ({ page,
   await field('Free').selectOption('No');
   await field('Kind').selectOption('talk');
   await field('Report').fill('fair-rep');
+  await expect(page.locator('datalist option')).toHaveCount(1);
   await expect(page.locator('datalist option')).toHaveAttribute('value', report.id);
   await field('Report').fill(report.id);
   for (const room of ['Hall', 'Attic', 'Yard']) {

@@ -50,7 +50,8 @@ function target(route: string, { params = {}, query = {} }: Call): string {
     for (const value of [values].flat()) if (value !== undefined) search.append(key, String(value));
   }
   const path = route.replace(/\{(\w+)\}/g, (_, name: string) => encodeParameter(name, params[name] ?? ''));
-  const queryString = search.toString();
+  // `resolve` reads a `+` as a plus, while `%20` is a space on every route.
+  const queryString = search.toString().replaceAll('+', '%20');
   return queryString ? `${path}?${queryString}` : path;
 }
 

@@ -44,6 +44,7 @@ test('whatever path is written is found, listed and resolved', async () => {
     );
     assert.equal((await client.resolve(url)).document?.id, id, path);
   }
+  assert.equal((await client.resolve('/posts/a b+c')).document?.path, 'a b+c');
 });
 
 test('a path or id that a URL cannot carry reaches no other route', async () => {

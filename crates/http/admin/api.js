@@ -28,7 +28,7 @@ export const problemOf = (error, code) =>
 
 /**
  * @typedef {object} RequestOptions
- * @property {Record<string, string | number | boolean | null | undefined>} [query] Empty values are left out.
+ * @property {Record<string, string | string[] | number | boolean | null | undefined>} [query] Empty values are left out.
  * @property {object} [body] Sent as JSON, unless it is a file.
  * @property {string} [etag] The state that a write expects.
  */
@@ -39,11 +39,13 @@ export const problemOf = (error, code) =>
  * @param {RequestOptions} options
  */
 async function send(method, route, { query = {}, body, etag }) {
-  const given = Object.entries(query).flatMap(([key, value]) =>
-    (value ?? '') === '' ? [] : [[key, `${value}`]],
+  const given = Object.entries(query).flatMap(([key, values]) =>
+    [values].flat().flatMap((value) => ((value ?? '') === '' ? [] : [[key, `${value}`]])),
   );
+  // `resolve` reads a `+` as a plus, while `%20` is a space on every route.
+  const search = String(new URLSearchParams(given)).replaceAll('+', '%20');
   const isFile = body instanceof Blob;
-  const response = await fetch(`/v1${route}?${new URLSearchParams(given)}`, {
+  const response = await fetch(`/v1${route}?${search}`, {
     method,
     cache: 'no-store',
     headers: {

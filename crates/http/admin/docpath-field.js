@@ -166,10 +166,13 @@
       return selector && this.#root ? Array.from(this.#root.querySelectorAll(selector)) : [];
     }
 
-    #setTyped(/** @type {string} */ text) {
+    #isOverride(/** @type {string} */ text) {
       const { stored, inherited, readOnly } = this.#context ?? {};
-      const isOverride = text.trim() !== '' && !readOnly && (inherited || text !== stored?.path);
-      this.#typed = isOverride ? text : null;
+      return text.trim() !== '' && !readOnly && (inherited || text !== stored?.path);
+    }
+
+    #setTyped(/** @type {string} */ text) {
+      this.#typed = this.#isOverride(text) ? text : null;
       this.#internals.setFormValue(this.#typed);
       this.#schedule(TYPING_PAUSE_MS);
     }
@@ -252,7 +255,7 @@
     async #update(/** @type {AbortSignal} */ signal) {
       if (!this.#context) {
         this.#context = await this.#loadContext(signal);
-        if (this.#context.readOnly) this.#edit('');
+        if (this.#typed && !this.#isOverride(this.#typed)) this.#edit('');
         if (!this.#typed && !this.#composing) this.#showText();
         this.#render();
       }

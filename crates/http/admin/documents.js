@@ -28,6 +28,12 @@ const pagesOf = (collection, filters) => (/** @type {string | undefined} */ afte
     query: { status: 'any', ...filters, after },
   });
 
+/** What to look for in paths. The list shows URLs, so the search takes those too. */
+function pathPart(/** @type {Collection} */ { urlPrefix }, /** @type {string} */ typed) {
+  const prefix = `${urlPrefix.replace(/\/$/, '')}/`;
+  return typed.startsWith(prefix) ? typed.slice(prefix.length) : typed;
+}
+
 /** The documents that are not deleted: a tree or a list, and a list while searching. */
 function liveDocuments(/** @type {Collection} */ collection, /** @type {URLSearchParams} */ query) {
   /** @type {Column<Doc>[]} */
@@ -52,9 +58,10 @@ function liveDocuments(/** @type {Collection} */ collection, /** @type {URLSearc
 
   const list = () =>
     load(results, () => {
-      if (search.value) {
+      const part = pathPart(collection, search.value);
+      if (part) {
         const nothing = emptyState('No path matches', 'Try a shorter part of the path.');
-        return pagedTable(columns, pagesOf(collection, { [match.value]: search.value }), nothing);
+        return pagedTable(columns, pagesOf(collection, { [match.value]: part }), nothing);
       }
       const empty = emptyState('No documents yet', 'Create the first one, or import a file.');
       return collection.nested

@@ -18,7 +18,7 @@ const NOTE_COLUMNS = [
 /**
  * Sends the file. A refused import also has a report, which is returned like any other.
  * @param {File} body
- * @param {Record<string, string | boolean>} query
+ * @param {Record<string, string | string[] | boolean>} query
  * @returns {Promise<ImportReport>}
  */
 async function upload(body, query) {
@@ -65,11 +65,10 @@ function reportView(report, success) {
 export function importScreen(/** @type {Site} */ site) {
   const result = h('div');
   const file = h('input', { type: 'file', required: true });
+  const collections = site.items.map(({ name }) => [name, labelOf(name)]);
+  const ignored = h('input', { placeholder: 'None' });
   const options = {
-    collection: select([
-      ['', 'As named in the file'],
-      ...site.items.map(({ name }) => [name, labelOf(name)]),
-    ]),
+    collection: select([['', 'As named in the file'], ...collections]),
     status: select([
       ['', 'Draft'],
       ['published', 'Published'],
@@ -88,12 +87,17 @@ export function importScreen(/** @type {Site} */ site) {
     ]),
     encoding: h('input', { placeholder: 'Detect' }),
     sheet: h('input', { placeholder: 'The first' }),
+    postsCollection: select([['', 'The default'], ...collections]),
+    pagesCollection: select([['', 'The default'], ...collections]),
   };
 
   const onsubmit = attempt(result, async () => {
     const chosen = file.files?.[0];
     if (!chosen) return;
-    const query = Object.fromEntries(Object.entries(options).map(([key, { value }]) => [key, value]));
+    const query = {
+      ...Object.fromEntries(Object.entries(options).map(([key, { value }]) => [key, value])),
+      ignoreColumn: ignored.value.split(',').map((name) => name.trim()),
+    };
     const run = async (/** @type {boolean} */ dryRun, /** @type {HTMLElement} */ success) => {
       fill(result, h('p', { className: 'loading', role: 'status' }, dryRun ? 'Checking…' : 'Importing…'));
       // The options stand still meanwhile, so that the report is about the ones on the screen.
@@ -116,9 +120,21 @@ export function importScreen(/** @type {Site} */ site) {
       labelled('Collection', options.collection),
       labelled('Status of rows without one', options.status),
       labelled('When a path is taken', options.onConflict),
-      labelled('Order in dates', options.dateOrder),
-      labelled('Text encoding', options.encoding),
-      labelled('Worksheet', options.sheet),
+    ),
+    h(
+      'details',
+      {},
+      h('summary', {}, 'More options'),
+      h(
+        'div',
+        { className: 'columns' },
+        labelled('Columns to ignore', ignored, 'Names or numbers, with commas between them.'),
+        labelled('Order in dates', options.dateOrder),
+        labelled('Text encoding', options.encoding),
+        labelled('Worksheet', options.sheet),
+        labelled('WordPress posts go to', options.postsCollection),
+        labelled('WordPress pages go to', options.pagesCollection),
+      ),
     ),
   );
   return h(

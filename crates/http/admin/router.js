@@ -60,6 +60,8 @@ export function startRouter(/** @type {() => void} */ draw) {
     draw();
   };
   addEventListener('hashchange', async () => {
+    // The browser's Back button works under a dialog, whose question then no longer stands.
+    document.querySelector('dialog')?.close();
     if (!hasUnsavedWork()) return render();
     const wanted = location.hash;
     remember(shownHash);
