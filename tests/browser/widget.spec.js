@@ -126,6 +126,20 @@ test('a taken or invalid path is announced as it is typed', async ({ page, mount
   await expect(path).toHaveAttribute('aria-invalid', 'false');
 });
 
+test('it says when the server will add a suffix', async ({ mount, publish }) => {
+  await publish('tags', 'Rust');
+  const { path, field } = await mount('collection="tags"', { title: 'Rust' });
+  await expectPlaceholder(path, 'rust-2');
+  await expect(path).toHaveAttribute('aria-invalid', 'false');
+  await path.fill('rust');
+  await expect(field).toContainText('It will be saved as "rust-2".');
+  expect((await publish('tags', 'Rust')).path).toBe('rust-2');
+
+  await mount('collection="invitations"', { title: 'Party' });
+  await expect(field).toContainText('A random suffix will be added.');
+  expect((await publish('invitations', 'Party')).path).toMatch(/^party-[a-z0-9]{6}$/);
+});
+
 test('a translation is read-only without localized paths', async ({ mount, publish }) => {
   const { id } = await publish('posts', 'Shared');
   const { path } = await mount(`collection="posts" document-id="${id}" locale="de"`);

@@ -291,11 +291,13 @@
       const taken = wanted && preview?.available === false && !preview.problem;
       const problem = failure || (taken ? `"${wanted}" is taken.` : wanted && preview?.problem);
       const url = wanted ? !problem && preview?.url : stored?.url;
-      const saved = derived ?? stored?.path;
+      const policy = collection?.alwaysUnique ? 'random' : taken && collection?.onConflict;
+      const counted = policy === 'counter' && preview?.alternative;
+      const saved = derived ? counted || derived : stored?.path;
 
       this.#input.readOnly = readOnly;
       this.#input.placeholder = saved ? `Will be saved as "${saved}"` : '';
-      this.#input.ariaInvalid = String(Boolean(problem) && !failure);
+      this.#input.ariaInvalid = String(Boolean(problem) && !failure && (!policy || policy === 'reject'));
       show(this.#url, url && decodeURI(url));
       show(this.#problem, problem);
       show(this.#alternative, taken && preview.alternative && `Use "${preview.alternative}"`);
@@ -304,7 +306,9 @@
       show(this.#regenerate, differs && `Regenerate from ${collection?.pathSources.join(' and ')}`);
 
       if (readOnly) show(this.#hint, 'Every language shares this path. Change it in the default one.');
-      else if (stored && derived) show(this.#hint, `This translation will be saved as "${derived}".`);
+      else if (wanted && policy === 'random') show(this.#hint, 'A random suffix will be added.');
+      else if (stored && derived) show(this.#hint, `This translation will be saved as "${saved}".`);
+      else if (this.#typed && counted) show(this.#hint, `It will be saved as "${counted}".`);
       else show(this.#hint, inherited && !this.#typed && `Inherited from ${stored?.pathLocale}.`);
     }
   }

@@ -65,8 +65,8 @@ function listControl(site, field, name, value) {
   /** @type {WeakMap<Element, () => Data>} */
   const readers = new WeakMap();
 
-  const button = (/** @type {string} */ label, /** @type {() => void} */ change) => {
-    const element = h('button', { type: 'button', className: 'quiet' }, label);
+  const button = (/** @type {string} */ label, /** @type {() => void} */ change, className = 'quiet') => {
+    const element = h('button', { type: 'button', className }, label);
     element.onclick = () => {
       change();
       list.dispatchEvent(new Event('input', { bubbles: true }));
@@ -104,7 +104,7 @@ function listControl(site, field, name, value) {
     addItem(field.type === 'blocks' ? kinds.find((kind) => kind.name === values._type) : kinds[0], values);
   }
   const adders = kinds.map((kind) =>
-    button(`Add ${kind.name}`, () => /** @type {HTMLElement} */ (addItem(kind, {}).elements[0]).focus()),
+    button(`Add ${kind.name}`, () => /** @type {HTMLElement} */ (addItem(kind, {}).elements[0]).focus(), ''),
   );
   return {
     element: h(

@@ -122,7 +122,7 @@ export class Draft {
       body: { data: {}, id: doc.id, path, locale },
     });
     if (preview.problem) throw new Error(preview.problem);
-    if (!preview.available && collection.onConflict === 'reject') {
+    if (!preview.available && collection.onConflict === 'reject' && !collection.alwaysUnique) {
       this.#showConflict(path, preview.alternative);
       return false;
     }
@@ -135,7 +135,8 @@ export class Draft {
         ['From', urlText(doc.url)],
         ['To', urlText(preview.url ?? path)],
       ]),
-      !preview.available && h('p', {}, 'That path is taken, so a suffix will be added.'),
+      !preview.available && h('p', {}, 'That path is taken.'),
+      (!preview.available || collection.alwaysUnique) && h('p', {}, 'A suffix will be added.'),
       collection.nested &&
         h('p', {}, `${counted(preview.descendants ?? 0, 'descendant')} will move with it.`),
       h('p', {}, `This takes effect at once, with no new version.${isLive ? ` The old URL ${fate}.` : ''}`),
