@@ -100,13 +100,11 @@ impl Builder {
     }
 
     /// Opens and migrates the database, and checks that the stored documents fit the configuration.
-    pub async fn start(mut self) -> Result<Server> {
+    pub async fn start(self) -> Result<Server> {
         if self.token.as_ref().is_some_and(|token| !token.bytes().all(|byte| byte.is_ascii_graphic())) {
             return Err(Error::invalid("the token must be printable ASCII, without spaces"));
         }
-        for origin in &mut self.http.cors_origins {
-            *origin = as_browsers_send(origin)?;
-        }
+        self.http.check().map_err(|error| Error::invalid(error.to_string()))?;
         let database = Database::open(self.location).await?;
         let service = match Service::start(self.config.0, &self.hooks, database.store()).await {
             Ok(service) => Arc::new(service),
@@ -119,42 +117,5 @@ impl Builder {
             service.accept_token(token);
         }
         Ok(Server { service, http: self.http, database })
-    }
-}
-
-/// Origins are compared as bytes, so one in any other form would silently match nothing.
-fn as_browsers_send(origin: &str) -> Result<String> {
-    let normal = origin.trim_end_matches('/').to_ascii_lowercase();
-    let is_plain = |text: &str| {
-        !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "-._:[]".contains(c))
-    };
-    match normal.split_once("://") {
-        Some(("http", host)) if is_plain(host) => Ok(normal.trim_end_matches(":80").to_owned()),
-        Some(("https", host)) if is_plain(host) => Ok(normal.trim_end_matches(":443").to_owned()),
-        Some((scheme, host)) if is_plain(scheme) && is_plain(host) => Ok(normal),
-        None if normal == "*" => Ok(normal),
-        _ => Err(Error::invalid(format!(
-            "the CORS origin {origin:?} must be * or have the form https://cms.example.org, with no path"
-        ))),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::as_browsers_send;
-
-    #[test]
-    fn origins_are_normalized_or_refused() {
-        for (typed, sent) in [
-            ("*", "*"),
-            ("https://CMS.example.org/", "https://cms.example.org"),
-            ("https://example.org:443", "https://example.org"),
-            ("http://[::1]:8080", "http://[::1]:8080"),
-        ] {
-            assert_eq!(as_browsers_send(typed).unwrap(), sent);
-        }
-        for typed in ["example.org", "https://example.org/admin", "https://*.example.org", "https://"] {
-            assert!(as_browsers_send(typed).is_err(), "{typed}");
-        }
     }
 }

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use crate::cors::Cors;
+
 /// How a server caches, and which other origins may call it.
 #[derive(Debug, Clone)]
 pub struct Settings {
@@ -13,6 +15,13 @@ pub struct Settings {
     pub serve_stale_for: Duration,
     /// The origins whose pages may call the API, such as `https://example.org`. `*` is any.
     pub cors_origins: Vec<String>,
+}
+
+impl Settings {
+    /// Refuses what [`serve`](crate::serve) would, so that a program can stop before any slow set-up.
+    pub fn check(&self) -> std::io::Result<()> {
+        Cors::new(&self.cors_origins).map(drop)
+    }
 }
 
 impl Default for Settings {
