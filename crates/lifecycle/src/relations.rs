@@ -1,5 +1,7 @@
 //! Checking that a relation points at a document.
 
+use docpath_core::Data;
+use docpath_core::data::Relation;
 use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
@@ -7,12 +9,30 @@ use uuid::Uuid;
 use crate::store::Transaction;
 use crate::{Error, Result, Site};
 
-/// A relation that a write has added.
+/// The value of a relation field, and where in `data` it is.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Reference {
     pub field: String,
     pub collection: String,
     pub id: Uuid,
+}
+
+impl From<Relation<'_>> for Reference {
+    fn from(relation: Relation<'_>) -> Self {
+        Self { field: relation.field, collection: relation.collection.to_owned(), id: relation.id }
+    }
+}
+
+impl Reference {
+    /// Sets the value that it came from to null.
+    pub fn clear(&self, data: &mut Data) {
+        let mut keys = self.field.split(['.', '[', ']']).filter(|key| !key.is_empty()).skip(1);
+        let top = keys.next().and_then(|name| data.get_mut(name));
+        let pointer: String = keys.flat_map(|key| ["/", key]).collect();
+        if let Some(value) = top.and_then(|top| top.pointer_mut(&pointer)) {
+            value.take();
+        }
+    }
 }
 
 /// For each reference whose target is missing or deleted, its position and the error.

@@ -44,11 +44,7 @@ impl<'a> Unit<'a> {
         let old: HashSet<_> =
             old.iter().flatten().map(|relation| (relation.collection, relation.id)).collect();
         let new = relations.into_iter().filter(|relation| !old.contains(&(relation.collection, relation.id)));
-        self.references.extend(new.map(|relation| Reference {
-            field: relation.field,
-            collection: relation.collection.to_owned(),
-            id: relation.id,
-        }));
+        self.references.extend(new.map(Reference::from));
         Ok(())
     }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use docpath_core::data;
 use docpath_core::rows::DocumentRow;
 use docpath_core::url::RequestUrl;
 use foldhash::HashMap;
@@ -9,6 +10,7 @@ use uuid::Uuid;
 
 use super::{Emit, Snapshot};
 use crate::redirects::rules::{PERMANENT, query_and_fragment};
+use crate::relations::{self, Reference};
 use crate::store::{Purpose, RedirectQuery, Scan, ScanKind, Stored, Visibility};
 use crate::unit::Session;
 use crate::{Registered, Result, Rule, Service, Verdict};
@@ -42,13 +44,31 @@ impl Snapshot<'_> {
             let mut aliases = Aliases::default();
             self.add_former_urls(&page, &mut aliases).await?;
             self.add_manual_redirects(&page, &mut aliases).await?;
+            let mut rows = Vec::new();
             for stored in &page {
                 let Some(collection) = self.site.collection_by_id(stored.collection) else { continue };
-                if !self.rows(collection, stored, &mut aliases).into_iter().all(&mut *emit) {
-                    return Ok(());
-                }
+                rows.extend(self.rows(collection, stored, &mut aliases));
+            }
+            self.clear_dangling_relations(&mut rows).await?;
+            if !rows.into_iter().all(&mut *emit) {
+                return Ok(());
             }
         }
+    }
+
+    /// A deleted document is not exported, so an import would refuse a relation to it.
+    async fn clear_dangling_relations(&self, rows: &mut [DocumentRow]) -> Result<()> {
+        let (mut owners, mut references) = (Vec::new(), Vec::new());
+        for (position, row) in rows.iter().enumerate() {
+            let translation = row.locale.as_deref() != Some(self.site.default_locale());
+            let found = data::validate(self.site.collection(&row.collection)?, &row.data, translation);
+            references.extend(found.into_iter().flatten().map(Reference::from));
+            owners.resize(references.len(), position);
+        }
+        for (position, _) in relations::dangling(self.site, self.tx, &references).await? {
+            references[position].clear(&mut rows[owners[position]].data);
+        }
+        Ok(())
     }
 
     fn rows(&self, collection: &Registered, stored: &Stored, aliases: &mut Aliases) -> Vec<DocumentRow> {
