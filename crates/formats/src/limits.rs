@@ -1,4 +1,4 @@
-//! The limits on files. `docs/file-formats.md` gives each to users.
+//! The limits on files. `docs/limits.md` gives each to users.
 
 /// Bytes in a line, a row, a WordPress item or one piece of XML.
 pub const ROW_BYTES: usize = docpath_core::limits::DOCUMENT_BYTES;

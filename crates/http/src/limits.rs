@@ -1,4 +1,4 @@
-//! What one server takes on, and how long it waits. `docs/api.md` gives each to users.
+//! What one server takes on, and how long it waits. `docs/limits.md` gives each to users.
 
 use std::time::Duration;
 
