@@ -53,7 +53,7 @@ pub async fn find(db: &mut PgConnection, query: &RedirectQuery<'_>) -> Outcome<V
         RedirectQuery::Page { containing, after, limit } => {
             sqlx::query_scalar!(
                 r#"SELECT r AS "r!: RuleRow" FROM docpath_redirects r WHERE id > $2 AND ($1::text IS NULL
-                    OR strpos(lower(concat_ws(E'\n', from_url, '/' || key COLLATE "default", to_url)), lower($1)) > 0)
+                    OR strpos(lower(concat_ws(E'\n', from_url, '/' || key, to_url) COLLATE "C"), lower($1 COLLATE "C")) > 0)
                 ORDER BY id LIMIT $3"#,
                 containing,
                 after.unwrap_or_default(),
