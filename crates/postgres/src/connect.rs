@@ -6,6 +6,7 @@ use sqlx::migrate::MigrateError;
 use sqlx::postgres::PgConnectOptions;
 use sqlx::{ConnectOptions, Connection, PgConnection};
 use tokio::time::timeout;
+use tracing::Dispatch;
 
 use crate::sql::{changes, session};
 
@@ -41,10 +42,11 @@ impl From<sqlx::Error> for ConnectError {
     }
 }
 
-/// Reads a URL. The parser's own errors can quote parts of it, so they are not passed on.
+/// Reads a URL. The parser's errors and warnings can quote a password, so they are not passed on.
 pub(crate) fn options(url: &str, what: &str) -> Result<PgConnectOptions, ConnectError> {
     let is_postgres = url.starts_with("postgres://") || url.starts_with("postgresql://");
-    let options = url.parse::<PgConnectOptions>().ok().filter(|_| is_postgres).ok_or_else(|| {
+    let parsed = tracing::dispatcher::with_default(&Dispatch::none(), || url.parse::<PgConnectOptions>());
+    let options = parsed.ok().filter(|_| is_postgres).ok_or_else(|| {
         let form = "postgres://USER:PASSWORD@HOST:PORT/NAME, with special characters percent-encoded";
         ConnectError(format!("the {what} URL is not valid: it must look like {form}"))
     })?;
