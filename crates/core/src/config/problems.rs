@@ -19,6 +19,10 @@ impl ConfigError {
         let mut error = Self::new(located.collect(), text);
         // Further errors on a line mostly follow from its first.
         error.problems.dedup_by_key(|(line, _)| *line);
+        let lines: Vec<&str> = text.lines().collect();
+        for (line, message) in &mut error.problems {
+            message.extend(lines.get(*line - 1).copied().and_then(pasting_hint));
+        }
         error
     }
 
@@ -30,6 +34,22 @@ impl ConfigError {
         let problems = problems.into_iter().map(|(offset, message)| (line_of(offset), message));
         Self { problems: problems.collect() }
     }
+}
+
+/// Names what copying from a page or a word processor left in `line`, which is hard to see.
+fn pasting_hint(line: &str) -> Option<String> {
+    if line.starts_with("```") {
+        return Some("; remove the ``` of the Markdown code fence".to_owned());
+    }
+    line.chars().find_map(|c| {
+        let kind = match c {
+            '“' | '”' | '„' | '‘' | '’' => "a curly quote",
+            '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => "an invisible character",
+            _ if c.is_whitespace() && !c.is_ascii() => "a special space",
+            _ => return None,
+        };
+        Some(format!("; the line has {kind}, U+{:04X}", u32::from(c)))
+    })
 }
 
 impl fmt::Display for ConfigError {

@@ -16,7 +16,8 @@ pub struct Target {
 impl Target {
     /// Reads the `to` of a redirect.
     pub fn parse(url: &str) -> Result<Self, UrlError> {
-        if url.len() > URL_BYTES {
+        // It is stored escaped, and must be read again in that form.
+        if url.len() > URL_BYTES || escape_unsafe(url).len() > URL_BYTES {
             return Err(UrlError::TooLong);
         }
         if url.chars().any(char::is_control) {
@@ -113,6 +114,13 @@ mod tests {
         for url in refused {
             assert!(Target::parse(url).is_err(), "{url:?}");
         }
+    }
+
+    #[test]
+    fn the_limit_counts_a_target_as_it_is_sent() {
+        let of = |letters| Target::parse(&format!("/{}", "é".repeat(letters)));
+        assert_eq!(of(1366), Err(UrlError::TooLong));
+        assert_eq!(Target::parse(&of(1365).unwrap().to_string()), of(1365));
     }
 
     #[test]

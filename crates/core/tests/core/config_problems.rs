@@ -45,6 +45,18 @@ fn syntax_errors_have_their_lines() {
 }
 
 #[test]
+fn a_syntax_error_names_what_pasting_left_behind() {
+    for (text, hint) in [
+        ("trailing_slash\u{a0}= true", "a special space, U+00A0"),
+        ("\u{200b}trailing_slash = true", "an invisible character, U+200B"),
+        ("base_url = “https://example.org”", "a curly quote, U+201C"),
+        ("```toml\ntrailing_slash = true\n```", "Markdown code fence"),
+    ] {
+        assert!(problems(text)[0].ends_with(hint), "{:?}", problems(text));
+    }
+}
+
+#[test]
 fn site_keys_are_checked() {
     check(
         "@",

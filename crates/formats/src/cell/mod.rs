@@ -6,6 +6,7 @@ pub mod number;
 use std::borrow::Cow;
 
 use docpath_core::config::{Field, FieldType};
+use docpath_core::path::fold;
 use serde_json::Value;
 
 use crate::options::DateOrder;
@@ -115,9 +116,13 @@ fn plain(cell: &str) -> Result<&str, String> {
     Ok(cell.strip_prefix('\'').filter(|rest| needs_apostrophe(rest)).unwrap_or(cell))
 }
 
-/// The option that `cell` names, whatever its case.
+/// The option that `cell` names, whatever its case and Unicode form.
 fn choice<'a>(cell: &'a str, options: &'a [String]) -> &'a str {
-    let mut alike = options.iter().filter(|option| option.eq_ignore_ascii_case(cell));
+    if options.iter().any(|option| option == cell) {
+        return cell;
+    }
+    let folded = fold(cell);
+    let mut alike = options.iter().filter(|option| fold(option) == folded);
     match (alike.next(), alike.next()) {
         (Some(option), None) => option,
         _ => cell,

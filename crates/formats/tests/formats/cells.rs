@@ -9,7 +9,7 @@ fn file(field: &str, cell: &str) -> String {
 
 #[test]
 fn cells_convert_by_their_fields_type() {
-    let cases: [(&str, &[&str], Value); 17] = [
+    let cases: [(&str, &[&str], Value); 18] = [
         ("price", &["1234.5", "1,234.5", "1.234,5", "1\u{a0}234,5", "1234,50", "1.2345E+3"], json!(1234.5)),
         ("price", &["-12", "-12.0", "−12", "'-12"], json!(-12)),
         ("price", &["1,234,567", "1.234.567", "12,34,567", "1'234'567"], json!(1_234_567)),
@@ -30,6 +30,7 @@ fn cells_convert_by_their_fields_type() {
         ),
         ("opens", &["9:05", "9:05 am"], json!("09:05")),
         ("kind", &["report", "Report"], json!("report")),
+        ("kind", &["RÉSUMÉ", "re\u{301}sume\u{301}"], json!("résumé")),
         ("extra", &["{\"a\": [1]}"], json!({"a": [1]})),
         ("title", &["'=1+1", "=1+1"], json!("=1+1")),
         ("title", &["'Tis"], json!("'Tis")),

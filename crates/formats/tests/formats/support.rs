@@ -20,7 +20,7 @@ pub static SITE: LazyLock<Config> = LazyLock::new(|| {
           { name = "opens", type = "time" },
           { name = "price", type = "number" },
           { name = "pinned", type = "boolean" },
-          { name = "kind", type = "select", options = ["report", "opinion"] },
+          { name = "kind", type = "select", options = ["report", "opinion", "résumé"] },
           { name = "extra", type = "json" },
         ]
         [collections.pages]
