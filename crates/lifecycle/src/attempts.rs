@@ -14,16 +14,19 @@ const PATIENCE: Duration = Duration::from_secs(3);
 pub(crate) struct Attempts {
     started: Instant,
     refused: bool,
+    blocked: bool,
 }
 
 impl Attempts {
     pub fn new() -> Self {
-        Self { started: Instant::now(), refused: false }
+        Self { started: Instant::now(), refused: false, blocked: false }
     }
 
-    /// Whether a unique constraint has refused an attempt.
-    pub fn was_refused(&self) -> bool {
-        self.refused
+    /// Whether an attempt has met another write, so that the next should look before it writes.
+    ///
+    /// Two writes that want each other's path would otherwise block each other again.
+    pub fn has_collided(&self) -> bool {
+        self.refused || self.blocked
     }
 
     pub fn should_repeat<T>(&mut self, result: &Result<T>) -> bool {
@@ -32,7 +35,10 @@ impl Attempts {
             Err(Error::Store(StoreError::PathTaken | StoreError::IdTaken)) => {
                 !std::mem::replace(&mut self.refused, true) || in_time
             }
-            Err(Error::Store(StoreError::Busy)) => in_time,
+            Err(Error::Store(StoreError::Busy)) => {
+                self.blocked = true;
+                in_time
+            }
             _ => false,
         }
     }

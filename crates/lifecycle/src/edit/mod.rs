@@ -27,7 +27,7 @@ impl Service {
         to_the_end(async move {
             let mut attempts = Attempts::new();
             loop {
-                let result = service.attempt(&edit, attempts.was_refused()).await;
+                let result = service.attempt(&edit, attempts.has_collided()).await;
                 if !attempts.should_repeat(&result) {
                     return result;
                 }
