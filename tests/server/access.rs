@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::support::{CONFIG, Client, EDITOR_TOKEN, Server, Site, serve, text, wait_until};
 
 /// Every operation that is on neither list needs an editor, so a new one cannot be left open.
-const OPEN: [&str; 11] = [
+const OPEN: [&str; 12] = [
     "GET /v1/collections/{collection}/by-path/{path}",
     "GET /v1/collections/{collection}/documents",
     "GET /v1/collections/{collection}/documents/{id}",
@@ -17,6 +17,7 @@ const OPEN: [&str; 11] = [
     "GET /readyz",
     "GET /openapi.json",
     "GET /docs",
+    "GET /admin",
 ];
 const FOR_PREVIEW: [&str; 2] = ["GET /metrics", "GET /v1/collections/{collection}/documents/{id}/versions"];
 

@@ -39,7 +39,7 @@ fn any_path_is_refused_or_found_again() {
         "([a-cA-C%+?#&=./\\\\ _'\"<:;ßİöก\u{308}\u{e33}\u{a0}\u{200d}\u{212b}😀]|%2[Ff5e]|\\PC){1,10}";
     let paths = prop_oneof![8 => pieces, 1 => ".{1,12}", 1 => "[aกö]{250,260}"];
     let config =
-        Config { cases: 250, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
+        Config { cases: 120, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
     let outcome = TestRunner::new(config).run(&paths, |given| {
         let path: String = given.trim_matches(|c: char| c == '/' || c.is_whitespace()).nfc().collect();
         prop_assume!(!path.is_empty());

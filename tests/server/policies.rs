@@ -214,3 +214,28 @@ fn without_redirects_former_paths_are_forgotten() {
     doc.delete();
     server.resolves(&[("/forgetful/new", "404")]);
 }
+
+#[test]
+fn a_waiting_path_moves_its_subtree_when_published_or_conflicts_then() {
+    let server = serve();
+    let parent = server.create("tree", json!({"status": "published", "data": {"title": "Old"}}));
+    server.publish("tree", "old/child");
+    parent.retitle("en", "New", "draft");
+    let squatter = server.draft("tree", "new");
+    let publish = || server.put(&format!("{}/status", parent.route), json!({"status": "published"}));
+    publish().fails("ERR_PATH_CONFLICT");
+    server.resolves(&[("/tree/old", "200 Old"), ("/tree/old/child", "200 old/child")]);
+    squatter.delete();
+    publish().ok();
+    server.resolves(&[("/tree/new", "200 New"), ("/tree/old/child", "301 /tree/new/child")]);
+}
+
+#[test]
+fn concurrent_siblings_and_moves_in_a_tree_get_a_counter() {
+    let server = serve();
+    let [parent, stray, _] = ["top", "same", "same/leaf"].map(|path| server.publish("outline", path));
+    concurrently(8, |_| server.create("outline", json!({"parent": parent.id, "data": {"title": "Same"}})));
+    let moved = stray.put_path(json!({"parent": parent.id})).ok();
+    assert_eq!((text(&moved["path"]), warnings(&moved)), ("top/same-9", vec!["path_suffixed"]));
+    server.resolves(&[("/outline/same/leaf", "301 /outline/top/same-9/leaf")]);
+}

@@ -1,10 +1,13 @@
 //! What holds for every route: problems, limits, CORS and the OpenAPI document.
 
 use std::fs;
+use std::io::{Read, Write};
+use std::net::TcpStream;
+use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::support::{CONFIG, Site, serve};
+use crate::support::{CONFIG, PATIENCE, Site, serve};
 
 const DOCUMENTS: &str = "/v1/collections/posts/documents";
 
@@ -121,4 +124,39 @@ fn every_answer_has_its_own_request_id() {
     let [first, second] =
         [DOCUMENTS, "/nothing"].map(|route| server.get(route).header("x-request-id").to_owned());
     assert!(!first.is_empty() && !second.is_empty() && first != second, "{first:?} {second:?}");
+}
+
+#[test]
+fn a_body_that_is_not_needed_does_not_silently_end_the_connection() {
+    let server = serve();
+    let mut stream = TcpStream::connect(server.base_url.trim_start_matches("http://")).unwrap();
+    write!(stream, "POST {DOCUMENTS} HTTP/1.1\r\nhost: site\r\ncontent-length: 2\r\n\r\n").unwrap();
+    // The server may refuse at once or wait for the body, so this waits only briefly for an answer.
+    stream.set_read_timeout(Some(Duration::from_millis(300))).unwrap();
+    let _ = stream.peek(&mut [0]);
+    stream.set_read_timeout(Some(PATIENCE)).unwrap();
+    let mut answers = Vec::new();
+    // Both fail if the server has closed the connection, which the answers then show.
+    let _ = stream.write_all(b"{}GET /healthz HTTP/1.1\r\nhost: site\r\nconnection: close\r\n\r\n");
+    let _ = stream.read_to_end(&mut answers);
+    let answers = String::from_utf8(answers).unwrap();
+    assert!(answers.starts_with("HTTP/1.1 401"), "{answers}");
+    assert!(answers.contains("HTTP/1.1 200") || answers.contains("connection: close"), "{answers}");
+}
+
+#[test]
+fn a_public_answer_is_cacheable_until_it_changes_and_a_private_one_never() {
+    let server = serve();
+    let post = server.publish("posts", "story");
+    let routes =
+        ["/v1/resolve?url=/posts/story", "/v1/collections/posts/by-path/story", &post.route, DOCUMENTS];
+    for (round, route) in routes.into_iter().enumerate() {
+        let first = server.anonymous.get(route);
+        assert!(first.header("cache-control").starts_with("public"), "{first:?}");
+        assert!(server.get(route).header("cache-control").contains("no-store"), "{route}");
+        let revalidating = server.anonymous.with_header("if-none-match", first.header("etag"));
+        revalidating.get(route).expect(304);
+        post.retitle("en", &format!("Edit {round}"), "published");
+        assert!(revalidating.get(route).text.contains(&format!("Edit {round}")), "{route}");
+    }
 }

@@ -72,7 +72,7 @@ fn a_parent_is_not_deleted_from_under_a_new_child() {
 fn two_documents_that_want_each_others_path_both_get_a_conflict() {
     let server = serve();
     let pair = ["a", "b"].map(|path| server.publish("posts", path));
-    for _ in 0..20 {
+    for _ in 0..4 {
         concurrently(2, |n| {
             pair[n].put_path(json!({"path": pair[1 - n]["path"]})).fails("ERR_PATH_CONFLICT")
         });

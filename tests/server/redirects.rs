@@ -163,3 +163,13 @@ fn publishing_at_a_url_removes_the_redirect_from_it() {
     moved.rename("onward");
     server.resolves(&[("/renamed", "301 /onward")]);
 }
+
+#[test]
+fn only_an_editor_is_told_how_a_verdict_came_about() {
+    let server = serve();
+    server.publish("pages", "old").rename("new");
+    server.add_redirect(json!({"from": "/go", "to": "/", "prefix": true}));
+    let route = "/v1/resolve?url=/go/old&explain=true";
+    assert_eq!(each(&server.get(route).ok()["steps"], "rule"), ["prefix", "former"]);
+    server.anonymous.get(route).fails("ERR_UNAUTHENTICATED");
+}

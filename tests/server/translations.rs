@@ -16,6 +16,8 @@ fn fields_and_paths_fall_back_along_the_chain() {
         [&austrian["locale"], &austrian["pathLocale"], &austrian["url"]],
         ["de-AT", "en", "/de-AT/posts/k%C3%B6ln"]
     );
+    let own = server.get(&format!("{}?locale=de&fallback=false", post.route)).ok();
+    assert_eq!(own["data"], json!({"title": "Köln"}));
     server.resolves(&[("/fr/posts/k%C3%B6ln", "200 Cologne"), ("/de/posts/k%C3%B6ln", "200 Köln")]);
 }
 
@@ -39,7 +41,7 @@ fn a_path_on_a_translation_is_dropped_with_a_warning() {
     assert_eq!([&saved["path"], &saved["data"]["title"]], ["hello", "Hallo"]);
     assert_eq!(warnings(&saved), ["path_ignored"]);
     wait_until("the warning is logged", || {
-        server.log().lines().any(|line| line.contains("WARN") && line.contains(&post.id))
+        server.log().lines().any(|line| line.contains("WARN") && line.contains("path on a translation"))
     });
     post.put_path(json!({"locale": "de", "path": "hallo"})).invalid("locale");
     assert_eq!(server.site.sql("select locale, path from byline_document_paths"), "en|hello");

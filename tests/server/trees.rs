@@ -58,7 +58,7 @@ fn a_move_keeps_the_segment() {
 fn an_impossible_change_fails_whole() {
     let server = serve();
     let longest = format!("a/b/{}", "x".repeat(251));
-    let [a, b, _, _] = ["a", "a/b", &longest, "taken"].map(|path| server.publish("pages", path));
+    let [a, b, _, _] = ["a", "a/b", &longest, "z"].map(|path| server.publish("pages", path));
     let before = server.site.stored();
     for body in
         [json!({"parent": a.id}), json!({"parent": b.id}), json!({"path": "a/b/a"}), json!({"path": "a/a"})]
@@ -66,7 +66,7 @@ fn an_impossible_change_fails_whole() {
         a.put_path(body).fails("ERR_VALIDATION");
     }
     a.put_path(json!({"path": "aa"})).invalid("255");
-    b.put_path(json!({"path": "taken"})).fails("ERR_PATH_CONFLICT");
+    b.put_path(json!({"path": "z"})).fails("ERR_PATH_CONFLICT");
     server.delete(&a.route).fails("ERR_HAS_CHILDREN");
     assert_eq!(server.site.stored(), before);
 }

@@ -34,11 +34,8 @@ fn a_duplicate_names_both_its_lines() {
     ] {
         let file = format!("{}{first}\n{}{second}\n", "\n".repeat(70), "\n".repeat(20));
         let report = load(&server.site, "import --collection posts", file);
-        assert!(errors(&report).contains(&(92, code)), "{report}");
-        assert!(
-            text(&report["errors"][errors(&report).len() - 1]["message"]).contains("line 71"),
-            "{report}"
-        );
+        assert_eq!(errors(&report), [(71, code), (92, code)]);
+        assert!(text(&report["errors"][1]["message"]).contains("71"), "{report}");
     }
     assert!(server.paths("posts", "status=any").is_empty());
 }

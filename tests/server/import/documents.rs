@@ -118,11 +118,11 @@ fn a_file_is_imported_over_http_or_from_standard_input() {
     let import =
         |query: &str, file: &[u8]| upload.send("POST", &format!("/v1/import?collection=posts&{query}"), file);
     let file = b"Path;Title\r\nk\xf6ln;K\xf6ln\r\n";
-    assert_eq!(counts(&import("status=published&dry-run=true", file).ok()), [1, 0, 0, 0]);
+    assert_eq!(counts(&import("status=published&dryRun=true", file).ok()), [1, 0, 0, 0]);
     assert_eq!(counts(&import("status=published", file).ok()), [1, 0, 0, 0]);
     server.resolves(&[("/posts/k%C3%B6ln", "200 Köln")]);
     let other = "path,title\nköln,Other\n".as_bytes();
-    assert_eq!(errors(&import("", other).fails("ERR_PATH_CONFLICT")["details"]), [(2, "ERR_PATH_CONFLICT")]);
+    assert_eq!(errors(&import("", other).fails("ERR_PATH_CONFLICT")), [(2, "ERR_PATH_CONFLICT")]);
     assert_eq!(counts(&import("on-conflict=skip", other).ok()), [0, 0, 0, 1]);
     import("colour=red", other).invalid("colour");
 

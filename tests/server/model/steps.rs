@@ -11,8 +11,12 @@ use super::site::{LOCALES, Model, Page};
 const SEGMENTS: [&str; 5] = ["a", "b", "c", "d", "e"];
 const MOST_PAGES: usize = 9;
 
-pub fn id(page: usize) -> String {
+fn id(page: usize) -> String {
     format!("00000000-0000-4000-8000-{:012}", page + 1)
+}
+
+pub fn page(id_of_page: &str) -> usize {
+    (0..MOST_PAGES).find(|page| id(*page) == id_of_page).unwrap()
 }
 
 pub struct Step {

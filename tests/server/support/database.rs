@@ -29,7 +29,7 @@ static CLUSTER: LazyLock<Cluster> = LazyLock::new(|| {
     let dir = open_temp_dir().keep();
     let options = Options { system_dir: dir.join("system"), ..Options::new(dir.join("data")) };
     let first_run = LocalPostgres::start(&options).unwrap();
-    for setting in ["max_connections = 500", "synchronous_commit = off", "wal_compression = on"] {
+    for setting in ["max_connections = 500", "synchronous_commit = off"] {
         Session::open(first_run.url()).run(&format!("alter system set {setting}"));
     }
     drop(first_run);

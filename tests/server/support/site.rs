@@ -16,14 +16,14 @@ pub const EDITOR_TOKEN: &str = "test-editor-token-0123456789abcdef";
 #[derive(Clone)]
 pub struct Site {
     dir: Arc<TempDir>,
-    database: Option<Arc<Database>>,
+    _database: Option<Arc<Database>>,
     env: Vec<(String, String)>,
 }
 
 impl Site {
     /// A site with no configuration file, no token and no database URL.
     pub fn bare() -> Self {
-        let site = Self { dir: Arc::new(open_temp_dir()), database: None, env: Vec::new() };
+        let site = Self { dir: Arc::new(open_temp_dir()), _database: None, env: Vec::new() };
         let system_dir = site.dir().join("system");
         site.env("DOCPATH_PG_SYSTEM_DIR", system_dir.to_str().unwrap())
     }
@@ -35,7 +35,7 @@ impl Site {
 
     pub fn in_database(config: &str, database: Database) -> Self {
         let site = Self::on(config, &database.url);
-        Self { database: Some(Arc::new(database)), ..site }
+        Self { _database: Some(Arc::new(database)), ..site }
     }
 
     /// A site on a database that the caller looks after.
