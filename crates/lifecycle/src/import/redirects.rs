@@ -1,4 +1,4 @@
-//! Loading manual redirects: the rows of a file of them, or the aliases of documents.
+//! Loading manual redirects, in batches, with duplicates and loops refused.
 
 use std::collections::hash_map::Entry::{Occupied, Vacant};
 use std::hash::BuildHasher;
@@ -7,28 +7,17 @@ use docpath_core::rows::RedirectRow;
 use docpath_core::url::RequestUrl;
 use foldhash::HashMap;
 use foldhash::quality::FixedState;
-use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-use uuid::Uuid;
 
 use super::spool::Spool;
 use super::{Feed, Run};
 use crate::redirects::rules::{self, Effect};
-use crate::store::{Node, RedirectRule};
-use crate::{Code, Error, Result, Site};
-
-/// A former URL of a document, as a row gives it.
-#[derive(Serialize, Deserialize)]
-pub(super) struct Alias {
-    pub line: u64,
-    pub document: Uuid,
-    pub locale: String,
-    pub url: String,
-}
+use crate::store::RedirectRule;
+use crate::{Code, Result};
 
 /// The redirects so far.
 #[derive(Default)]
-struct Loaded {
+pub(super) struct Loaded {
     /// By a digest of the key and kind, the line and a hash of the target.
     seen: HashMap<[u8; 16], (u64, u64)>,
     /// The line and `from` of each that changed something, to be tried for loops at the end.
@@ -58,7 +47,7 @@ pub(super) async fn load(run: &mut Run<'_>, mut feed: Feed<RedirectRow>) -> Resu
             }
         }
         rules::bind(run.site, &**run.session.tx().await?, &mut batch).await?;
-        for effect in loaded.save(run, lines, batch).await? {
+        for effect in loaded.save(run, &lines, batch).await? {
             *match effect {
                 Effect::Added => &mut run.report.created,
                 Effect::Replaced => &mut run.report.updated,
@@ -81,54 +70,9 @@ fn needless(row: &RedirectRow) -> Option<&'static str> {
     same.then_some("is only another spelling of its target, and redirects without a rule")
 }
 
-pub(super) async fn load_aliases(run: &mut Run<'_>, mut aliases: Spool<Alias>) -> Result<()> {
-    let (mut loaded, mut batches) = (Loaded::default(), aliases.read()?);
-    while let Some(aliases) = batches.next_batch()? {
-        let tx = run.session.tx().await?;
-        tx.lock(rules::LOCK, true).await?;
-        let ids: Vec<_> = aliases.iter().map(|alias| alias.document).collect();
-        let nodes: HashMap<_, _> = tx.nodes(&ids).await?.into_iter().map(|node| (node.id, node)).collect();
-        let (mut lines, mut batch) = (Vec::new(), Vec::new());
-        for alias in aliases {
-            let node = nodes.get(&alias.document).ok_or(Error::no_document(alias.document))?;
-            match rule_for(run.site, &alias, node) {
-                Ok(Some(rule)) if loaded.is_new(run, alias.line, &rule) => {
-                    lines.push(alias.line);
-                    batch.push(rule);
-                }
-                Ok(_) => {}
-                Err(error) => {
-                    run.report.error(alias.line, error.code(), format!("the alias {:?}: {error}", alias.url))
-                }
-            }
-        }
-        loaded.save(run, lines, batch).await?;
-    }
-    Ok(())
-}
-
-/// An alias leads to its document in the locale of its own prefix, or else of its row.
-fn rule_for(site: &Site, alias: &Alias, node: &Node) -> Result<Option<RedirectRule>> {
-    if alias.url.contains('?') {
-        return Ok(None);
-    }
-    let from = alias.url.split('#').next().unwrap_or_default();
-    let key = rules::parse_from(site, from)?.key;
-    let prefixed = site.config.locale_prefix(&key);
-    let locale = prefixed.unwrap_or(&alias.locale);
-    let own = site.url_of_node(node, prefixed.unwrap_or(site.default_locale()));
-    if [site.config.respelled(&key), Some(key)].iter().flatten().any(|key| Some(site.config.url(key)) == own)
-    {
-        return Ok(None);
-    }
-    let row =
-        RedirectRow { from: from.to_owned(), to: site.url_of_node(node, locale), ..RedirectRow::default() };
-    Ok(Some(RedirectRule { follows: Some((node.id, locale.to_owned())), ..rules::parse(site, &row)? }))
-}
-
 impl Loaded {
     /// False for a repeated `from`, which is an error unless it has the same target.
-    fn is_new(&mut self, run: &mut Run<'_>, line: u64, rule: &RedirectRule) -> bool {
+    pub fn is_new(&mut self, run: &mut Run<'_>, line: u64, rule: &RedirectRule) -> bool {
         let digest = Sha256::new().chain_update([u8::from(rule.prefix)]).chain_update(&rule.key).finalize();
         let target = FixedState::default().hash_one((&rule.to, rule.status));
         match self.seen.entry(digest.first_chunk().copied().unwrap_or_default()) {
@@ -147,16 +91,16 @@ impl Loaded {
         }
     }
 
-    async fn save(
+    pub async fn save(
         &mut self,
         run: &mut Run<'_>,
-        lines: Vec<u64>,
+        lines: &[u64],
         mut batch: Vec<RedirectRule>,
     ) -> Result<Vec<Effect>> {
         let (effects, changes) =
             rules::save(&**run.session.tx().await?, &run.options.actor, &mut batch).await?;
         run.note_changes(&changes);
-        for ((line, rule), effect) in lines.into_iter().zip(batch).zip(&effects) {
+        for ((line, rule), effect) in lines.iter().copied().zip(batch).zip(&effects) {
             if let Some(warning) = effect.warning(&rule) {
                 run.report.warn(line, warning);
             }
