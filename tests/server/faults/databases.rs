@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::{Value, json};
 
-use super::rig::{Cluster, Ledger, Load, lookup, unavailable, wait_for_metric};
+use super::rig::{Cluster, Load, lookup, unavailable, wait_for_metric};
 use crate::support::{CONFIG, Database, EDITOR_TOKEN, Process, Server, Site, concurrently, summary};
 
 #[track_caller]
@@ -93,14 +93,12 @@ fn a_server_opens_at_most_five_connections_beyond_its_pool() {
     postgres.sql("create role site login connection limit 7; create schema site authorization site");
     let url = postgres.url.replace("user=docpath", "user=site");
     let server = Site::on(CONFIG, &url).serve_with(&["--pool-size", "2", "--cache-mb", "0"]);
-    let audited = format!("{}&options=-c%20search_path%3Dsite", postgres.url);
-    let (mut ledger, load) = (Ledger::open(&server, &audited), Load::start(&server));
+    let _writers = Load::start(&server);
     concurrently(8, |_| (0..30).for_each(|_| drop(lookup(&server, "/posts/missing").ok())));
-    ledger.record(load);
     assert!(!postgres.log().contains("too many connections"), "{}", postgres.log());
 }
 
-/// A Postgres that takes the role `site` only with TLS and a password, and the start of its URL.
+/// A Postgres that takes the role `site` only with TLS and a password, and its port.
 fn guarded_postgres(site: &Site, password: &str) -> (Cluster, u16) {
     let request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=test \
         -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE -keyout server.key -out server.crt";

@@ -174,11 +174,11 @@ fn a_server_catches_up_after_a_lost_connection() {
     wait_for_metric(&other, "cache_trusted", 1);
     for (url, verdict) in [("/posts/old", "301 /posts/new"), ("/posts/new", "200 old")] {
         // A connection that was cut may fail one more request.
-        let mut reply = lookup(&other, url);
         wait_until("the lookup works", || {
-            reply.status != 503 || std::mem::replace(&mut reply, lookup(&other, url)).status != 503
+            let reply = lookup(&other, url);
+            assert!(reply.status == 503 || summary(&reply.json) == verdict, "{reply:?}");
+            reply.status == 200
         });
-        assert_eq!(summary(&reply.ok()), verdict);
     }
 }
 
@@ -188,8 +188,8 @@ fn a_server_that_cannot_read_the_log_stops_trusting_its_cache() {
     let (other, relay) = serve_through_relay(&writer.site, &["--serve-stale", "0"]);
     let page = writer.publish("posts", "page");
     cache(&other, &["/posts/page"]);
-    // Only a read of the log has this text, so lookups still work.
-    relay.hold_answer_to("docpath_changes_between", || drop(page.retitle("en", "edited", "published")));
+    // Only the log names the writer, so lookups still work.
+    relay.hold_answer_to("DOCPATH_TOKEN", || drop(page.retitle("en", "edited", "published")));
     follows(&other, &[("/posts/page", "200 edited")]);
 }
 

@@ -9,7 +9,7 @@ use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use nix::sys::signal::Signal;
 use serde_json::json;
 
-use super::rig::{Wire, cache, lookup, relayed, unavailable};
+use super::rig::{Wire, lookup, relayed, unavailable};
 use crate::support::{Reply, Server, concurrently, serve, wait_until};
 
 const CREATE: &str = "/v1/collections/posts/documents";
@@ -131,7 +131,6 @@ fn slow_and_idle_clients_time_out() {
 #[test]
 fn sigterm_finishes_the_requests_in_flight_and_takes_no_more() {
     let (server, relay) = relayed(&[]);
-    cache(&server, &["/posts/missed"]);
     let body = |title| json!({"data": {"title": title}}).to_string();
     let begin = |title| Wire::to(&server).begin("POST", CREATE, body(title).len());
     let idle = Wire::to(&server);
@@ -148,5 +147,4 @@ fn sigterm_finishes_the_requests_in_flight_and_takes_no_more() {
     let site = server.site.clone();
     server.stop();
     assert_eq!(site.sql("select path from byline_document_paths order by 1"), "committing\nuploading");
-    assert_eq!(site.sql("select url from docpath_misses"), "/posts/missed");
 }

@@ -6,6 +6,8 @@ use uuid::Uuid;
 use super::rig::{Cluster, Relay, cache, follows, lookup, serve_through_relay, wait_for_metric};
 use crate::support::{CONFIG, Client, Server, Site, encode, summary, wait_until};
 
+const LOOKUPS: [&str; 2] = ["/v1/resolve?url=/posts/", "/v1/collections/posts/by-path/"];
+
 /// Dropped in this order, so that the server goes first.
 struct Deployment {
     server: Server,
@@ -26,7 +28,7 @@ impl Deployment {
         Self { server, to_primary, to_standby, standby, primary }
     }
 
-    /// Whether the primary and the standby were asked, for a new path between `start` and `end`.
+    /// Whether the primary and the standby were asked, for a new path after `start`.
     fn asked_for(&self, client: &Client, start: &str) -> [bool; 2] {
         let path = Uuid::new_v4().to_string();
         let reply = client.get(&format!("{start}{path}"));
@@ -51,8 +53,6 @@ impl Deployment {
         }
     }
 }
-
-const LOOKUPS: [&str; 2] = ["/v1/resolve?url=/posts/", "/v1/collections/posts/by-path/"];
 
 #[test]
 fn the_standby_serves_published_lookups_and_the_primary_serves_drafts() {

@@ -26,10 +26,18 @@ struct State {
     links: Vec<(TcpStream, UnixStream)>,
     /// Everything that was sent to Postgres.
     requests: Vec<u8>,
-    /// The next request with this text gets no answer for now.
+    /// The next exchange with this text has its answer held back.
     marker: Option<String>,
     held_link: Option<usize>,
     answer_is_waiting: bool,
+}
+
+impl State {
+    fn hold_if_marked(&mut self, link: usize, bytes: &[u8]) {
+        if self.marker.take_if(|marker| contains(bytes, marker)).is_some() {
+            self.held_link = Some(link);
+        }
+    }
 }
 
 #[derive(Default)]
@@ -79,7 +87,7 @@ impl Relay {
         self.set(Flow::Open);
     }
 
-    /// Runs `request`, and returns once Postgres has answered the statement that contains `marker`.
+    /// Runs `request`, and returns once Postgres has answered a statement, and either has `marker` in it.
     /// [`Self::restore`] delivers that answer, and [`Self::cut`] swallows it.
     pub fn hold_answer_to<T>(&self, marker: &str, request: impl FnOnce() -> T) -> T {
         self.shared.lock().marker = Some(marker.to_owned());
@@ -149,13 +157,12 @@ impl Shared {
     fn admit_request(&self, link: usize, bytes: &[u8]) {
         let mut state = self.changed.wait_while(self.lock(), |state| state.flow == Flow::Stalled).unwrap();
         state.requests.extend_from_slice(bytes);
-        if state.marker.take_if(|marker| contains(bytes, marker)).is_some() {
-            state.held_link = Some(link);
-        }
+        state.hold_if_marked(link, bytes);
     }
 
     fn admit_answer(&self, link: usize, bytes: &[u8]) {
         let mut state = self.lock();
+        state.hold_if_marked(link, bytes);
         state.answer_is_waiting |= state.held_link == Some(link) && !bytes.is_empty();
         let is_held = |state: &mut State| state.flow == Flow::Stalled || state.held_link == Some(link);
         drop(self.changed.wait_while(state, is_held));
