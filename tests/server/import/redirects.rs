@@ -76,3 +76,15 @@ fn check_urls_fails_only_on_a_url_that_is_not_found() {
     let result = server.site.run(&["check-urls", "broken", "--json"]).exits(1).json();
     assert_eq!(result["broken"], json!([{"line": 4, "url": "/posts/missing"}]));
 }
+
+#[test]
+fn a_row_whose_only_news_is_an_alias_counts_as_updated() {
+    let server = serve_usual();
+    let import = |aliases: &[&str]| {
+        let row = json!({"path": "post", "aliases": aliases, "data": {"title": "Post"}});
+        counts(&load(&server.site, "import --collection posts --status published", row.to_string()))
+    };
+    assert_eq!(import(&[]), [1, 0, 0, 0]);
+    assert_eq!(import(&["/one", "/two"]), [0, 1, 0, 0]);
+    assert_eq!(import(&["/one", "/two"]), [0, 0, 1, 0]);
+}

@@ -12,7 +12,7 @@ use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::redirects::{self, Alias};
+use super::aliases::{self, Alias};
 use super::spool::Spool;
 use super::{ConflictPolicy, Feed, Run};
 use crate::places::Place;
@@ -193,7 +193,7 @@ impl<'a> Loader<'a, '_> {
             }
         }
         drop((self.units, self.ledger.sources));
-        redirects::load_aliases(self.run, self.ledger.aliases).await
+        aliases::load(self.run, self.ledger.aliases).await
     }
 }
 

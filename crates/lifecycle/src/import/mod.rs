@@ -1,5 +1,6 @@
 //! Loading a file: all or nothing, in one transaction, by the rules of a single write.
 
+mod aliases;
 mod documents;
 mod feed;
 mod movers;

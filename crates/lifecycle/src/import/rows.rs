@@ -5,8 +5,8 @@ use docpath_core::rows::Status;
 use docpath_core::{Data, data};
 use uuid::Uuid;
 
+use super::aliases::Alias;
 use super::documents::{Ledger, Row};
-use super::redirects::Alias;
 use super::{ConflictPolicy, Run};
 use crate::content::digest_path;
 use crate::edit::Version;
@@ -265,6 +265,7 @@ impl<'a> Batch<'a, '_> {
         warnings.dedup();
         let references = std::mem::take(&mut self.unit.references);
         let report = &mut self.run.report;
+        let row_unchanged = matches!(outcome, Ok(Outcome::Unchanged(_)));
         let (id, count, created) = match outcome {
             Ok(Outcome::Created(id)) => (id, &mut report.created, true),
             Ok(Outcome::Updated(id)) => (id, &mut report.updated, false),
@@ -292,6 +293,7 @@ impl<'a> Batch<'a, '_> {
                 document: id,
                 locale: locale.to_owned(),
                 url,
+                row_unchanged,
             })?;
         }
         Ok(())
