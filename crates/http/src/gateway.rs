@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
 use axum::Router;
+use axum::body::Body;
 use axum::http::header::{AUTHORIZATION, CACHE_CONTROL, CONNECTION};
 use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, Request};
 use axum::response::{IntoResponse, Response};
@@ -21,6 +22,7 @@ use crate::cors::{self, Cors};
 use crate::lookup::{self, Lookup};
 use crate::problem::{Cause, Problem, Result};
 use crate::request::access;
+use crate::request::body::Progress;
 use crate::{Settings, limits, routes};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -67,6 +69,8 @@ impl Gateway {
         let logged = tracing::enabled!(Level::DEBUG)
             .then(|| (request.method().clone(), request.uri().path().to_owned(), Instant::now()));
 
+        let progress = Progress::of(request.body());
+
         let mut response = if admission == Admission::Shed && request.uri().path() != HEALTH_ROUTE {
             Problem::overloaded("connections").into_response()
         } else if lookup::target(request.uri()).len() > limits::TARGET_BYTES {
@@ -79,7 +83,7 @@ impl Gateway {
             cors::preflight()
         } else {
             // Boxed, so that this future stays small for the lookups.
-            Box::pin(self.route(request)).await.into_response()
+            Box::pin(self.route(request.map(|body| progress.watch(body)))).await.into_response()
         };
 
         self.app.metrics.count_response(response.status());
@@ -96,13 +100,14 @@ impl Gateway {
         if let Some(grant) = grant {
             cors::allow(headers, grant);
         }
-        if admission == Admission::Shed {
+        // hyper may close after a body that was not read, and the client must not send another request.
+        if admission == Admission::Shed || !progress.is_complete() {
             headers.insert(CONNECTION, HeaderValue::from_static("close"));
         }
         response
     }
 
-    async fn route(&self, mut request: Request<Incoming>) -> Result<Response> {
+    async fn route(&self, mut request: Request<Body>) -> Result<Response> {
         let path = request.uri().path();
         let permit = (path != HEALTH_ROUTE).then(|| self.in_flight.try_acquire());
         let _permit = permit.transpose().map_err(|_| Problem::overloaded("requests"))?;

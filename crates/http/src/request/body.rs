@@ -1,6 +1,8 @@
 //! Request bodies, within limits on size, time and memory.
 
 use std::io::{self, Seek};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use axum::body::{Body, HttpBody};
 use axum::extract::{FromRequest, Request};
@@ -8,6 +10,7 @@ use bytes::Bytes;
 use docpath_core::limits::{DOCUMENT_BYTES, UPLOAD_BYTES};
 use docpath_lifecycle::Code;
 use http_body_util::BodyExt;
+use hyper::body::Incoming;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::Value;
 use tokio::io::AsyncWriteExt;
@@ -21,6 +24,27 @@ use crate::problem::{Problem, Result};
 /// A body that [`buffer`] has read, as it travels in a request's extensions.
 #[derive(Clone)]
 pub struct Buffered(Bytes);
+
+/// Whether a request's body has been read to its end.
+pub struct Progress(Option<Arc<AtomicBool>>);
+
+impl Progress {
+    pub fn of(body: &Incoming) -> Self {
+        Self((!body.is_end_stream()).then(Arc::default))
+    }
+
+    pub fn watch(&self, body: Incoming) -> Body {
+        let Some(ended) = self.0.clone() else { return Body::empty() };
+        Body::new(body.with_trailers(async move {
+            ended.store(true, Relaxed);
+            None
+        }))
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.0.as_ref().is_none_or(|ended| ended.load(Relaxed))
+    }
+}
 
 /// Extracts a JSON object, whatever the `Content-Type`. An empty or null body is an empty object.
 pub struct Object<T>(pub T);
