@@ -96,3 +96,35 @@ fn a_parent_and_its_child_can_change_places() {
     assert_eq!(parent.read("en")["parent"], child.id);
     server.resolves(&[("/a", "200 a/b"), ("/a/b", "200 a")]);
 }
+
+fn translated_tree(german_of_a: &str, german_of_b: &str) -> String {
+    let pages = [(1, "p", "q"), (2, "p/a", german_of_a), (3, "p/b", german_of_b)];
+    let rows = pages.map(|(number, english, german)| {
+        let row = |locale, path| json!({"id": id(number), "locale": locale, "path": path, "title": english});
+        [row("en", english), row("de", german)]
+    });
+    ndjson(&rows.concat())
+}
+
+#[test]
+fn a_translated_segment_may_be_what_a_sibling_would_have_inherited() {
+    let server = serve_usual();
+    counts(&load(
+        &server.site,
+        "import --collection pages --status published",
+        translated_tree("q/b", "q/a"),
+    ));
+    server.resolves(&[("/de/q/b", "200 p/a"), ("/de/q/a", "200 p/b")]);
+}
+
+#[test]
+fn a_path_held_only_during_an_import_was_never_public() {
+    let server = serve_usual();
+    server.redirect("/de/q/a", "https://other.example/");
+    counts(&load(
+        &server.site,
+        "import --collection pages --status published",
+        translated_tree("q/x", "q/y"),
+    ));
+    server.resolves(&[("/de/q/x", "200 p/a"), ("/de/q/b", "404"), ("/de/q/a", "301 https://other.example/")]);
+}

@@ -62,6 +62,12 @@ fn run(collection: &str, prefix: &'static str, seed: u64) {
         assert_purged(&verdicts, &now, &server.changes(&mut cursor, 1000));
         verdicts = now;
     }
+    // An export has no way to say that a draft was once published, so its old URLs are not compared.
+    for (locale, path) in paths.iter().flat_map(|path| LOCALES.map(|locale| (locale, path))) {
+        if model.verdict(locale, path) == Verdict::NotFound && model.former_holder(locale, path).is_some() {
+            verdicts.remove(&model.url(locale, path));
+        }
+    }
     assert_verdicts(&copy_of(&server), &verdicts);
 }
 

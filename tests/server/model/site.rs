@@ -104,14 +104,19 @@ impl Model {
         self.url(if hidden { chain(locale)[self.rank(page, locale)] } else { locale }, &path)
     }
 
+    pub fn former_holder(&self, locale: Locale, path: &str) -> Option<usize> {
+        chain(locale)
+            .into_iter()
+            .find_map(|locale| self.last_published.get(&(locale, path.to_owned())).copied())
+    }
+
     pub fn verdict(&self, locale: Locale, path: &str) -> Verdict {
         if let Some(page) = self.current(locale, path) {
             return Verdict::Document(page);
         }
-        match chain(locale).into_iter().find_map(|locale| self.last_published.get(&(locale, path.to_owned())))
-        {
-            Some(page) if self.pages[*page].deleted => Verdict::Gone,
-            Some(page) if self.pages[*page].published => Verdict::Redirect(self.canonical_url(*page, locale)),
+        match self.former_holder(locale, path) {
+            Some(page) if self.pages[page].deleted => Verdict::Gone,
+            Some(page) if self.pages[page].published => Verdict::Redirect(self.canonical_url(page, locale)),
             _ => Verdict::NotFound,
         }
     }
