@@ -8,7 +8,7 @@ let browser;
 try {
   browser = await chromium.launch(launchOptions);
   const page = await browser.newPage({
-    viewport: { width: 1280, height: 800 },
+    viewport: { width: 1440, height: 880 },
     deviceScaleFactor: 1.5,
     locale: 'en-GB',
   });
