@@ -22,6 +22,8 @@ const upload = async (page, text) => {
 };
 
 test('a list searches and pages', async ({ page, open, publish }) => {
+  // This sorts first, so only the searched list has 50 of the others on its first page.
+  await publish('posts', 'Aa unsought');
   for (let number = 100; number < 152; number++) await publish('posts', `Zz paged ${number}`);
   await open('collections/posts');
   await page.getByRole('searchbox').fill('ZZ-PAGED');
@@ -154,6 +156,7 @@ test('markup stays text everywhere', async ({ page, open, server, publish, clien
   await expectText(page.getByRole('region', { name: 'Report' }));
 
   await open(editorOf(await publish('posts', 'Plain')));
+  await expect(textbox(page, 'Path')).toHaveValue('plain');
   await textbox(page, 'Path').fill(MARKUP);
   await expectText(page.locator('docpath-field'), `"${MARKUP}" is taken.`);
   await button(page, 'Save').click();

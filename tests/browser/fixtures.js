@@ -69,6 +69,8 @@ export const test = base.extend({
       TOKEN,
     );
     await use(async (route) => {
+      // Otherwise only the hash would change, and the heading found could be the last screen's.
+      await page.goto('about:blank');
       await page.goto(`${server.url}/admin#/${route}`);
       await expect(page.getByRole('heading', { level: 1 })).toBeVisible();
     });

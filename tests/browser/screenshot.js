@@ -1,8 +1,9 @@
 // Makes docs/console.png: the editor on the sample site, after a rename.
-import { chromium, expect } from '@playwright/test';
+import { chromium, expect as baseExpect } from '@playwright/test';
 import { ROOT, startServer, TOKEN } from '../../clients/js/test/server.js';
 import { launchOptions } from './chromium.js';
 
+const expect = baseExpect.configure({ timeout: 30_000 });
 const server = await startServer('--sample');
 let browser;
 try {
@@ -17,7 +18,9 @@ try {
   await page.getByLabel('Token').fill(TOKEN);
   await press('Sign in');
   await page.getByRole('region', { name: 'Verdict' }).getByRole('link').click();
-  await page.getByLabel('Path', { exact: true }).fill('company');
+  const path = page.getByLabel('Path', { exact: true });
+  await expect(path).toHaveValue('about');
+  await path.fill('company');
   await press('Save');
   await press('Change URL');
   await expect(page.getByRole('region', { name: 'URL history' })).toContainText('about → company');
