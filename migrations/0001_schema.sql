@@ -124,9 +124,12 @@ CREATE TABLE docpath_changes (
     from_path text,
     to_path text,
     -- The document's other locales and paths, before and after, as a list of pairs.
-    other_paths json
+    other_paths json,
+    -- After a restore, the xid in the cluster before: a cursor from there may not have seen it.
+    former_xid xid8
 );
 CREATE INDEX docpath_changes_xid ON docpath_changes (xid);
+CREATE INDEX docpath_changes_former_xid ON docpath_changes (former_xid) WHERE former_xid IS NOT NULL;
 CREATE INDEX docpath_changes_document ON docpath_changes (document_id) WHERE document_id IS NOT NULL;
 
 CREATE TABLE docpath_misses (

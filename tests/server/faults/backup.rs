@@ -77,7 +77,7 @@ fn a_cursor_skips_no_late_commit_across_a_restore() {
     dump(&site, site.database_url());
 
     let (server, _cluster) = restored(&site);
-    assert!(paths_after(&server, &mut cursor).contains(&"/late".to_owned()));
+    assert_eq!(paths_after(&server, &mut cursor), ["/late", "early"]);
 }
 
 /// The URL of the private Postgres that is running for a data directory.

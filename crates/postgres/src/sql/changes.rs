@@ -121,7 +121,7 @@ pub async fn enter_era(db: &mut PgConnection) -> sqlx::Result<bool> {
             UPDATE docpath_site SET cluster = $1, era_start = (SELECT coalesce(max(position), 0) FROM docpath_changes)
             WHERE cluster <> $1 RETURNING era_start
         )
-        UPDATE docpath_changes SET xid = '1' WHERE position <= (SELECT era_start FROM moved)",
+        UPDATE docpath_changes SET former_xid = xid, xid = '1' WHERE position <= (SELECT era_start FROM moved)",
         cluster
     );
     Ok(frozen.execute(db).await?.rows_affected() > 0)

@@ -84,7 +84,7 @@ async fn resume(db: &mut PgConnection, cursor: Option<Cursor>) -> Outcome<Cursor
         cursor.as_ref().and_then(|cursor| cursor.seen.as_deref()),
         window.map(|window| &window.snapshot)
     );
-    let site = site.fetch_one(db).await.map_err(|error| match Failure::from(error) {
+    let site = site.fetch_one(&mut *db).await.map_err(|error| match Failure::from(error) {
         Failure(StoreError::Rejected(_)) => bad_cursor(),
         failure => failure,
     })?;
@@ -92,7 +92,7 @@ async fn resume(db: &mut PgConnection, cursor: Option<Cursor>) -> Outcome<Cursor
     match cursor {
         None => Ok(start(0)),
         Some(old) if old.cluster != site.cluster => {
-            Ok(start(old.window.map_or(old.position, |window| window.after).min(site.era_start)))
+            Ok(start(given_without_gap(db, old).await?.min(site.era_start)))
         }
         Some(_) if site.ahead == Some(true) => {
             let lost =
@@ -101,6 +101,26 @@ async fn resume(db: &mut PgConnection, cursor: Option<Cursor>) -> Outcome<Cursor
         }
         Some(cursor) => Ok(cursor),
     }
+}
+
+/// The position up to which a cursor from the cluster before has been given every change.
+///
+/// It is below one that committed late, so later changes may be given again but none is skipped.
+async fn given_without_gap(db: &mut PgConnection, cursor: Cursor) -> Outcome<i64> {
+    let (position, snapshot) = match cursor.window {
+        Some(window) => (window.after, Some(window.snapshot)),
+        None => (cursor.position, cursor.seen),
+    };
+    let query = sqlx::query_scalar!(
+        r#"SELECT least($1, min(position) - 1) AS "given!" FROM (
+            SELECT position FROM docpath_changes WHERE former_xid >= pg_snapshot_xmin($2::text::pg_snapshot)
+                AND NOT pg_visible_in_snapshot(former_xid, $2::text::pg_snapshot)
+            OFFSET 0
+        ) unseen"#,
+        position,
+        snapshot
+    );
+    Ok(query.fetch_one(db).await?)
 }
 
 /// The window from the cursor to now, unless it is empty.
