@@ -21,6 +21,6 @@ mod redirects;
 mod resolving;
 mod sitemaps;
 mod startup;
+mod support;
 mod translations;
 mod trees;
-mod support;
