@@ -204,3 +204,11 @@ fn concurrent_saves_and_patches_lose_nothing() {
         assert_eq!(latest["version"], 13);
     }
 }
+
+#[test]
+fn a_patch_cannot_grow_a_document_past_the_limit() {
+    let server = serve();
+    let post = server.create("posts", json!({"data": {"extra": {"a": vec![1.2345678901234e100; 80_000]}}}));
+    let copy = json!([{"op": "copy", "from": "/extra/a", "path": "/extra/b"}]);
+    server.patch(&post.route, copy).fails("ERR_TOO_LARGE");
+}

@@ -173,3 +173,17 @@ fn only_an_editor_is_told_how_a_verdict_came_about() {
     assert_eq!(each(&server.get(route).ok()["steps"], "rule"), ["prefix", "former"]);
     server.anonymous.get(route).fails("ERR_UNAUTHENTICATED");
 }
+
+#[test]
+fn a_prefix_redirect_follows_only_a_document_that_takes_its_subtree_along() {
+    let server = serve();
+    let [home, about, _] = ["home", "about", "about/team"].map(|path| server.publish("pages", path));
+    server.add_redirect(json!({"from": "/site", "to": "/", "prefix": true}));
+    server.add_redirect(json!({"from": "/us", "to": "/about", "prefix": true}));
+    home.rename("welcome");
+    about.rename("company");
+    server.publish("pages", "company/jobs");
+    server.resolves(&[("/site/company", "301 /company"), ("/us/jobs", "301 /company/jobs")]);
+    home.delete();
+    server.resolves(&[("/site/company", "301 /company"), ("/site", "410")]);
+}

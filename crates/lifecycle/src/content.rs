@@ -1,6 +1,7 @@
 //! One version's values, in every locale.
 
 use std::collections::BTreeMap;
+use std::io;
 
 use docpath_core::Data;
 use docpath_core::config::Collection;
@@ -93,18 +94,23 @@ fn digest_bytes(bytes: &[u8]) -> i64 {
     i64::from_be_bytes(*Sha256::digest(bytes).first_chunk().unwrap_or(&[0; 8]))
 }
 
-/// Roughly the bytes of `data` as JSON.
-pub(crate) fn weight(data: &Data) -> usize {
-    data.iter().map(|(key, value)| key.len() + 4 + value_weight(value)).sum()
-}
+/// The bytes of `value` as JSON.
+pub(crate) fn weight(value: &impl Serialize) -> usize {
+    struct Counter(usize);
 
-pub(crate) fn value_weight(value: &Value) -> usize {
-    match value {
-        Value::String(text) => text.len() + 2,
-        Value::Array(items) => items.iter().map(|item| value_weight(item) + 1).sum(),
-        Value::Object(members) => weight(members),
-        _ => 1,
+    impl io::Write for Counter {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.0 += bytes.len();
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
     }
+
+    let mut counter = Counter(0);
+    serde_json::to_writer(&mut counter, value).map_or(usize::MAX, |()| counter.0)
 }
 
 #[cfg(test)]

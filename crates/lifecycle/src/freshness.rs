@@ -80,7 +80,8 @@ impl Basis {
 
     fn add(&mut self, key: &Key<'_>) {
         let slot = key.slot();
-        if !self.slots.contains(&slot) {
+        // A repeat is harmless, and looking at every slot would make a large batch quadratic.
+        if !self.slots.iter().rev().take(16).any(|known| *known == slot) {
             self.slots.push(slot);
         }
     }

@@ -8,7 +8,7 @@ use docpath_core::limits::SLUG_SOURCE_BYTES;
 use docpath_core::path::Path;
 use docpath_core::rows::Alternate;
 use docpath_core::slug::{self, SlugContext, SlugStyle, Slugifier};
-use docpath_core::url::Forbidden;
+use docpath_core::url::{Forbidden, RequestUrl, Target};
 use uuid::Uuid;
 
 use crate::hooks::{Hooks, PathGenerator, PathRequest, SuffixMaker, hook_for};
@@ -227,6 +227,28 @@ impl Site {
     pub(crate) fn url_of_node(&self, node: &Node, locale: &str) -> Option<String> {
         let collection = self.collection_by_id(node.collection)?;
         Some(self.config.url(&self.key_in(collection, &node.places, &self.chain(locale)[0])))
+    }
+
+    /// Where the URLs under a prefix redirect's target have gone, now that its document is at `places`.
+    ///
+    /// Only a tree takes them along, and what lies under a home's URL is not under the home.
+    pub(crate) fn subtree_target(
+        &self,
+        collection: Uuid,
+        places: &Places,
+        locale: &str,
+        target: Target,
+    ) -> Target {
+        let is_path =
+            |url: RequestUrl| self.config.route(&url.key).is_some_and(|route| !route.path.is_empty());
+        match self.collection_by_id(collection).filter(|c| c.nested && target.on_site().is_some_and(is_path))
+        {
+            Some(collection) => {
+                let chain = self.chain(locale);
+                target.moved_to(self.config.url(&self.config.key(collection, &chain[0], places.path(chain))))
+            }
+            None => target,
+        }
     }
 
     /// The document's URL in the default locale and in each with a translation or a path of its own.

@@ -2,6 +2,7 @@
 
 mod conflicts;
 mod documents;
+mod end_state;
 mod export;
 mod real_sites;
 mod redirects;

@@ -99,7 +99,20 @@ impl<'a> Unit<'a> {
         status: Status,
         wish: &Wish<'_>,
     ) -> Result<()> {
-        let (parent, places) = self.settle(id, &Places::default(), wish).await?;
+        let settled = self.settle(id, &Places::default(), wish).await?;
+        self.create_at(id, content, status, wish, settled);
+        Ok(())
+    }
+
+    /// The same, with the parent and the paths that `wish` has been settled at.
+    pub(crate) fn create_at(
+        &mut self,
+        id: Uuid,
+        content: Content,
+        status: Status,
+        wish: &Wish<'_>,
+        (parent, places): (Option<Uuid>, Places),
+    ) {
         let published = self.effective_status(status) == Status::Published;
         let node = Node {
             id,
@@ -116,7 +129,6 @@ impl<'a> Unit<'a> {
             updated_at: self.now,
         };
         self.insert(node, content, digest_path((wish.origin == Origin::Explicit).then_some(&wish.path)));
-        Ok(())
     }
 
     /// Copies the latest version, beside each of the original's paths.

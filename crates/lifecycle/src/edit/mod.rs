@@ -99,18 +99,11 @@ impl<'a> Unit<'a> {
         match operation {
             Operation::Create(create) => self.create_once(create, locale).await,
             Operation::Duplicate(id) => self.duplicate(*id).await,
-            Operation::Update(id, update) => {
-                let wish = self.explicit_wish(locale, update.path.as_deref())?;
-                let status = update.status.unwrap_or_default();
-                self.save(*id, Version { locale, data: update.data.clone(), wish, status })
-                    .await
-                    .map(|()| *id)
-            }
+            Operation::Update(id, update) => self.update(*id, locale, update).await.map(|()| *id),
             Operation::Patch { id, operations, .. } => {
                 let data = patch::apply(self, self.entry(*id)?.content(), locale, operations)?;
-                self.save(*id, Version { locale, data, wish: None, status: Status::Draft })
-                    .await
-                    .map(|()| *id)
+                let version = Version { locale, data, path_given: false, status: Status::Draft };
+                self.save(*id, version).await.map(|()| *id)
             }
             Operation::ChangePath(id, change) => self.change_path(*id, locale, change).await.map(|()| *id),
             Operation::SetStatus(id, Status::Published) => self.publish(*id).await.map(|()| *id),

@@ -7,7 +7,7 @@ use json_patch::PatchOperation;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::content::value_weight;
+use crate::content::weight;
 use crate::unit::Unit;
 use crate::{Content, Error, Result};
 
@@ -45,7 +45,7 @@ pub(super) fn apply(unit: &Unit<'_>, content: &Content, locale: &str, operations
         if target.matches('/').count() + value.map_or(0, depth) > DATA_DEPTH {
             return Err(invalid(&format_args!("nests data deeper than the limit of {DATA_DEPTH} levels")));
         }
-        copied += value.map_or(0, value_weight);
+        copied += value.map_or(0, weight);
         if copied > MOST_BYTES_COPIED {
             return Err(Error::TooLarge(format!(
                 "a patch adds, copies and moves at most {MOST_BYTES_COPIED} bytes"

@@ -6,17 +6,18 @@ use docpath_core::{Data, data};
 use foldhash::HashSet;
 use uuid::Uuid;
 
+use super::Update;
 use crate::content::weight;
 use crate::relations::Reference;
-use crate::unit::{Unit, Wish};
+use crate::unit::Unit;
 use crate::{Error, Result};
 
 /// The values of one locale, to be saved.
 pub(crate) struct Version<'a> {
     pub locale: &'a str,
     pub data: Data,
-    /// The explicit path.
-    pub wish: Option<Wish<'a>>,
+    /// Whether the caller has said what the locale's path is, so that none is derived.
+    pub path_given: bool,
     pub status: Status,
 }
 
@@ -48,23 +49,31 @@ impl<'a> Unit<'a> {
         Ok(())
     }
 
-    /// Makes a new version of a loaded document.
-    pub(crate) async fn save(&mut self, id: Uuid, version: Version<'a>) -> Result<()> {
-        let Version { locale, data, wish, status } = version;
-        self.check_data(Some(id), locale, &data)?;
-        let entry = self.entry(id)?;
-        let content = entry.content().with(locale, data);
-        let mut slugs =
-            self.slugs_to_follow(entry, &content, locale, wish.as_ref().map(|wish| wish.locale))?;
-        let publishes = self.effective_status(status) == Status::Published;
-        let waits = entry.node.is_public() && !publishes;
-
+    pub(super) async fn update(&mut self, id: Uuid, locale: &'a str, update: &Update) -> Result<()> {
+        let wish = self.explicit_wish(locale, update.path.as_deref())?;
         if let Some(wish) = &wish {
             self.place_explicitly(id, wish).await?;
         }
+        let (data, status) = (update.data.clone(), update.status.unwrap_or_default());
+        self.save(id, Version { locale, data, path_given: wish.is_some(), status }).await
+    }
+
+    /// Makes a new version of a loaded document.
+    pub(crate) async fn save(&mut self, id: Uuid, version: Version<'a>) -> Result<()> {
+        let Version { locale, data, path_given, status } = version;
+        self.check_data(Some(id), locale, &data)?;
+        let entry = self.entry(id)?;
+        let content = entry.content().with(locale, data);
+        let mut slugs = self.slugs_to_follow(entry, &content, locale, path_given.then_some(locale))?;
+        let publishes = self.effective_status(status) == Status::Published;
+        let waits = entry.node.is_public() && !publishes;
+
         let now = self.now;
         let entry = self.entry_mut(id)?;
         entry.add_version(content, locale, now);
+        if path_given {
+            entry.node.pending.remove(locale);
+        }
         if waits {
             entry.node.pending.extend(slugs.drain(..).map(|(locale, slug)| (locale.to_owned(), slug)));
         }

@@ -13,7 +13,7 @@ use crate::redirects::rules::{PERMANENT, query_and_fragment};
 use crate::relations::{self, Reference};
 use crate::store::{Purpose, RedirectQuery, Scan, ScanKind, Stored, Visibility};
 use crate::unit::Session;
-use crate::{Registered, Result, Rule, Service, Verdict};
+use crate::{Registered, Result, Service};
 
 /// Documents in a round trip. Each can have megabytes.
 const PAGE: usize = 250;
@@ -111,8 +111,7 @@ impl Snapshot<'_> {
                 let locale = self.locale_of(&url).unwrap_or(self.site.default_locale());
                 let own =
                     self.site.collection_by_id(stored.collection).map(|c| self.site.url(c, stored, locale));
-                let leads_here = matches!(&resolution.verdict, Verdict::Redirect { location, .. } if Some(location) == own.as_ref());
-                if leads_here && resolution.first_rule() == Rule::Former {
+                if own.is_some_and(|own| resolution.is_former_path_of(&own)) {
                     aliases
                         .entry((stored.id, self.site.default_locale().to_owned()))
                         .or_default()

@@ -82,6 +82,7 @@ impl Export<'_> {
         let row =
             RedirectRow { from: rule.from, to: rule.to, status: Some(rule.status), prefix: rule.prefix };
         match followed {
+            Some(node) if row.prefix && node.ever_published => Some(row),
             Some(node) if node.deleted => {
                 node.ever_published.then_some(RedirectRow { to: None, status: Some(GONE), ..row })
             }

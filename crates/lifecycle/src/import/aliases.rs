@@ -11,8 +11,8 @@ use super::redirects::Loaded;
 use super::spool::Spool;
 use crate::redirects::rules::{self, Effect};
 use crate::resolve::Resolver;
-use crate::store::{Node, RedirectRule, Transaction, Visibility};
-use crate::{Error, Result, Rule, Site, Verdict};
+use crate::store::{Node, RedirectRule, Visibility};
+use crate::{Error, Result, Site, Verdict};
 
 /// A former URL of a document, as a row gives it.
 #[derive(Serialize, Deserialize)]
@@ -48,9 +48,9 @@ pub(super) async fn load(run: &mut Run<'_>, mut aliases: Spool<Alias>) -> Result
                 }
             }
         }
-        let covered = covered_by_former_paths(run.site, &**tx, &batch).await?;
+        let needless = needless(run, &nodes, &lines, &batch).await?;
         let (lines, batch): (Vec<_>, _) =
-            lines.into_iter().zip(batch).filter(|(_, rule)| !covered.contains(&rule.id)).unzip();
+            lines.into_iter().zip(batch).filter(|(_, rule)| !needless.contains(&rule.id)).unzip();
         let effects = lines.iter().zip(loaded.save(run, &lines, batch).await?);
         changed.extend(
             effects
@@ -63,24 +63,47 @@ pub(super) async fn load(run: &mut Run<'_>, mut aliases: Spool<Alias>) -> Result
     Ok(())
 }
 
-/// The ids of the rules that would repeat a former path, as an export's aliases do where it was made.
-async fn covered_by_former_paths(
-    site: &Site,
-    tx: &dyn Transaction,
+/// The ids of the rules that would repeat a former path, or take a working URL for a draft.
+async fn needless(
+    run: &mut Run<'_>,
+    nodes: &HashMap<Uuid, Node>,
+    lines: &[u64],
     rules: &[RedirectRule],
 ) -> Result<HashSet<Uuid>> {
-    let followed = |rule: &RedirectRule| rule.follows.as_ref().map(|(id, _)| *id);
-    let former = tx.former_paths_of(&Vec::from_iter(rules.iter().filter_map(followed))).await?;
-    let moved: HashSet<_> = former.iter().map(|path| Some(path.document)).collect();
-    let candidates: Vec<_> = rules.iter().filter(|rule| moved.contains(&followed(rule))).collect();
-    let froms: Vec<_> = candidates.iter().map(|rule| rule.from.as_str()).collect();
-    let resolver =
-        Resolver { site, reader: tx, visibility: Visibility::Published, most_steps: REDIRECT_STEPS };
-    let covered = candidates.into_iter().zip(resolver.resolve(&froms, None).await?).filter(|(rule, found)| {
-        found.first_rule() == Rule::Former
-            && matches!(&found.verdict, Verdict::Redirect { location, .. } if Some(location) == rule.to.as_ref())
-    });
-    Ok(covered.map(|(rule, _)| rule.id).collect())
+    let (site, tx) = (run.site, &**run.session.tx().await?);
+    let resolver = |visibility| Resolver { site, reader: tx, visibility, most_steps: REDIRECT_STEPS };
+    let followed = |rule: &RedirectRule| nodes.get(&rule.follows.as_ref()?.0);
+    let former = tx.former_paths_of(&Vec::from_iter(nodes.keys().copied())).await?;
+    let moved: HashSet<_> = former.iter().map(|path| path.document).collect();
+    let mut needless = HashSet::default();
+    for (public, visibility) in [(true, Visibility::Published), (false, Visibility::Any)] {
+        let has_moved = |node: &Node| node.is_public() == public && moved.contains(&node.id);
+        let candidates: Vec<_> = rules.iter().filter(|rule| followed(rule).is_some_and(has_moved)).collect();
+        let froms: Vec<_> = candidates.iter().map(|rule| rule.from.as_str()).collect();
+        let found = candidates.into_iter().zip(resolver(visibility).resolve(&froms, None).await?);
+        let repeats =
+            found.filter(|(rule, found)| rule.to.as_ref().is_some_and(|to| found.is_former_path_of(to)));
+        needless.extend(repeats.map(|(rule, _)| rule.id));
+    }
+
+    let is_new_to_draft = |rule: &RedirectRule| {
+        !needless.contains(&rule.id) && followed(rule).is_some_and(|node| !node.is_public())
+    };
+    let to_drafts: Vec<_> = lines.iter().zip(rules).filter(|(_, rule)| is_new_to_draft(rule)).collect();
+    let froms: Vec<_> = to_drafts.iter().map(|(_, rule)| rule.from.as_str()).collect();
+    for ((line, rule), found) in
+        to_drafts.into_iter().zip(resolver(Visibility::Published).resolve(&froms, None).await?)
+    {
+        if matches!(found.verdict, Verdict::Redirect { .. }) {
+            run.report.leave_out(
+                *line,
+                0,
+                format!("the alias {} redirects elsewhere, and a draft cannot take it", rule.from),
+            );
+            needless.insert(rule.id);
+        }
+    }
+    Ok(needless)
 }
 
 /// An alias leads to its document in the locale of its own prefix, or else of its row.

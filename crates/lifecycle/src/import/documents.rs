@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::aliases::{self, Alias};
+use super::rows::Batch;
 use super::spool::Spool;
 use super::{ConflictPolicy, Feed, Run};
 use crate::places::Place;
@@ -35,6 +36,15 @@ pub(super) struct Row {
     pub content: Content,
 }
 
+/// How far the import has come.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stage {
+    /// The file is being read, and a row that might depend on a later one waits.
+    Streaming,
+    Waiting,
+    Last,
+}
+
 /// The row that a document came from or was matched by.
 #[derive(Clone, Copy)]
 pub(super) struct Source {
@@ -50,7 +60,15 @@ pub(super) struct Ledger {
     /// Ids in the file that came to stand for another document, or for none.
     pub stand_ins: HashMap<Uuid, Option<Uuid>>,
     /// Where each parked document was, by id and locale.
-    pub parked: HashMap<(Uuid, String), Place>,
+    pub parked: HashMap<(Uuid, String), Option<Place>>,
+    /// By document in a tree, the locales and segments that its translations will give it.
+    pub segments: HashMap<Uuid, Vec<(String, String)>>,
+    /// By document, the locales whose row equals the published version but not a newer draft.
+    pub behind_draft: HashMap<Uuid, Vec<String>>,
+    /// Whether any row has had an id.
+    pub has_ids: bool,
+    /// Translations that name their fallback path. Any other row has the better claim to it.
+    pub last: Spool<Row>,
     /// By whether they are translations, and then by depth.
     pub waiting: BTreeMap<(bool, usize), Spool<Row>>,
     pub aliases: Spool<Alias>,
@@ -73,18 +91,17 @@ pub(super) async fn load(run: &mut Run<'_>, mut feed: Feed<DocumentRow>) -> Resu
             rows.extend(loader.admit(entry).await?);
         }
         count += rows.len();
-        loader.apply(rows, true).await?;
+        loader.apply(rows, Stage::Streaming).await?;
     }
     loader.run.require_rows(count)?;
 
     let mut waiting = std::mem::take(&mut loader.ledger.waiting);
     loader.park_movers(&mut waiting).await?;
     for spool in waiting.values_mut() {
-        let mut batches = spool.read()?;
-        while let Some(rows) = batches.next_batch()? {
-            loader.apply(rows, false).await?;
-        }
+        loader.apply_all(spool, Stage::Waiting).await?;
     }
+    let mut last = std::mem::take(&mut loader.ledger.last);
+    loader.apply_all(&mut last, Stage::Last).await?;
     loader.finish().await
 }
 
@@ -143,12 +160,19 @@ impl<'a> Loader<'a, '_> {
         Ok(self.units.len() - 1)
     }
 
-    /// Applies a batch. With `may_wait`, a row that might depend on a later one is put off.
-    async fn apply(&mut self, mut rows: Vec<Row>, may_wait: bool) -> Result<()> {
+    async fn apply_all(&mut self, spool: &mut Spool<Row>, stage: Stage) -> Result<()> {
+        let mut batches = spool.read()?;
+        while let Some(rows) = batches.next_batch()? {
+            self.apply(rows, stage).await?;
+        }
+        Ok(())
+    }
+
+    async fn apply(&mut self, mut rows: Vec<Row>, stage: Stage) -> Result<()> {
         for (position, unit) in self.units.iter_mut().enumerate() {
             let own: Vec<_> = rows.extract_if(.., |row| row.unit == position).collect();
             let (run, ledger) = (&mut *self.run, &mut self.ledger);
-            super::rows::Batch { run, unit, ledger, may_wait }.apply(own).await?;
+            Batch { run, unit, ledger, stage }.apply(own).await?;
         }
         self.flush().await
     }
@@ -201,6 +225,7 @@ impl Ledger {
     /// Notes the line of an id in one locale, and returns an earlier one.
     fn note_id(&mut self, id: Uuid, translation: Option<usize>, line: u64) -> Option<u64> {
         let line = short(line);
+        self.has_ids = true;
         let first = match translation {
             Some(locale) => self.translation_lines.insert((id, locale), line),
             None => match self.sources.entry(id) {

@@ -8,6 +8,7 @@ mod redirects;
 mod report;
 mod rows;
 mod spool;
+mod updates;
 
 use std::sync::Arc;
 

@@ -1,15 +1,12 @@
 //! What one row does: create, update, or nothing.
 
-use docpath_core::path;
-use docpath_core::rows::Status;
 use docpath_core::{Data, data};
 use uuid::Uuid;
 
 use super::aliases::Alias;
-use super::documents::{Ledger, Row};
+use super::documents::{Ledger, Row, Stage};
 use super::{ConflictPolicy, Run};
 use crate::content::digest_path;
-use crate::edit::Version;
 use crate::places::Origin;
 use crate::store::Sample;
 use crate::unit::{Unit, Wish};
@@ -20,7 +17,7 @@ pub(super) struct Batch<'a, 'b> {
     pub run: &'b mut Run<'a>,
     pub unit: &'b mut Unit<'a>,
     pub ledger: &'b mut Ledger,
-    pub may_wait: bool,
+    pub stage: Stage,
 }
 
 struct Prepared<'a> {
@@ -33,7 +30,7 @@ struct Prepared<'a> {
     twin: Option<Uuid>,
 }
 
-enum Outcome {
+pub(super) enum Outcome {
     Created(Uuid),
     Updated(Uuid),
     Unchanged(Uuid),
@@ -45,7 +42,8 @@ impl<'a> Batch<'a, '_> {
     pub async fn apply(mut self, rows: Vec<Row>) -> Result<()> {
         let mut ready = Vec::with_capacity(rows.len());
         for mut row in rows {
-            if self.may_wait && (self.unit.collection.nested || row.locale != self.unit.site.default_locale())
+            if self.stage == Stage::Streaming
+                && (self.unit.collection.nested || row.locale != self.unit.site.default_locale())
             {
                 self.put_off(row)?;
                 continue;
@@ -75,6 +73,9 @@ impl<'a> Batch<'a, '_> {
             self.ledger.stand_ins.extend(row.id.filter(|_| !translation).map(|id| (id, None)));
             return Ok(());
         }
+        if translation {
+            self.note_segment(&row);
+        }
         let segments = |path: &str| path.split('/').filter(|segment| !segment.trim().is_empty()).count();
         let depth = match row.path.as_deref().filter(|path| !path.is_empty()) {
             _ if !self.unit.collection.nested => 0,
@@ -102,7 +103,7 @@ impl<'a> Batch<'a, '_> {
         }
         let wishes = || batch.iter().filter_map(|prepared| prepared.wish.as_ref().ok()?.as_ref());
         self.unit.prefetch_for(wishes().collect()).await?;
-        if !self.may_wait {
+        if self.stage != Stage::Streaming {
             ids.extend(wishes().filter_map(|wish| self.unit.known_holder(wish.locale, &wish.path)));
         }
         self.find_twins(&mut batch).await?;
@@ -127,7 +128,7 @@ impl<'a> Batch<'a, '_> {
         row.id.filter(|id| self.unit.find(*id).is_some())
     }
 
-    fn policy_is(&self, policy: ConflictPolicy) -> bool {
+    pub fn policy_is(&self, policy: ConflictPolicy) -> bool {
         self.run.options.on_conflict == Some(policy)
     }
 
@@ -165,12 +166,17 @@ impl<'a> Batch<'a, '_> {
             }
             None => None,
         };
-        match (self.known(row), prepared.twin) {
+        // A row with an id may yet change the twin, or just has.
+        let still_equal = |twin: &Uuid| self.unit.find(*twin).is_none_or(|entry| !entry.has_new_version());
+        match (self.known(row), prepared.twin.filter(still_equal)) {
+            _ if prepared.twin.is_some() && self.stage == Stage::Streaming && self.ledger.has_ids => {
+                Ok(Outcome::Waits)
+            }
             (_, Some(twin)) if self.policy_is(ConflictPolicy::Update) => {
                 self.update(twin, row, locale, None).await
             }
             (_, Some(twin)) => wish.map(|_| Outcome::Unchanged(twin)),
-            _ if holder.is_some() && self.may_wait => Ok(Outcome::Waits),
+            _ if holder.is_some() && self.stage == Stage::Streaming => Ok(Outcome::Waits),
             (Some(id), _) => self.update(id, row, locale, wish?).await,
             (None, _) if locale != self.unit.site.default_locale() => Err(match row.id {
                 Some(id) => Error::invalid("id", format_args!("{id} has no original for this translation")),
@@ -203,66 +209,20 @@ impl<'a> Batch<'a, '_> {
                 return Ok(Outcome::Unchanged(holder));
             }
         }
-        match self.unit.create(id, std::mem::take(&mut row.content), row.status, &wish).await {
+        match self.settle_new(id, &wish).await {
             Err(Error::PathConflict(conflict)) if self.policy_is(ConflictPolicy::Skip) => {
                 Ok(Outcome::Skipped(conflict.to_string()))
             }
-            created => created.map(|()| Outcome::Created(id)),
-        }
-    }
-
-    async fn update(
-        &mut self,
-        id: Uuid,
-        row: &mut Row,
-        locale: &'a str,
-        wish: Option<Wish<'a>>,
-    ) -> Result<Outcome> {
-        let before = self.unit.node(id).map_err(|_| Error::IdConflict(id))?.clone();
-        if before.deleted {
-            return Err(Error::invalid("id", format_args!("{id} is a deleted document: undelete it first")));
-        }
-        if let Some(wish) = &wish {
-            match self.unit.place_explicitly(id, wish).await {
-                Err(Error::PathConflict(conflict)) if self.policy_is(ConflictPolicy::Skip) => {
-                    self.return_to_place(id, locale).await?;
-                    return Ok(Outcome::Skipped(conflict.to_string()));
-                }
-                placed => placed?,
+            settled => {
+                self.unit.create_at(id, std::mem::take(&mut row.content), row.status, &wish, settled?);
+                Ok(Outcome::Created(id))
             }
-            self.ledger.parked.remove(&(id, locale.to_owned()));
         }
-        let (entry, data) = (self.unit.entry(id)?, row.content.take(locale));
-        let publishes = self.unit.effective_status(row.status) == Status::Published;
-        let is_live = entry.live().is_some_and(|live| live.holds(locale, &data));
-        match (publishes, entry.content().holds(locale, &data)) {
-            (true, _) if is_live => {}
-            (true, true) => self.unit.publish(id).await?,
-            (false, true) => {}
-            (_, false) => self.unit.save(id, Version { locale, data, wish, status: row.status }).await?,
-        }
-        Ok(if *self.unit.node(id)? == before { Outcome::Unchanged(id) } else { Outcome::Updated(id) })
-    }
-
-    /// Puts a parked document back at its old segment.
-    async fn return_to_place(&mut self, id: Uuid, locale: &'a str) -> Result<()> {
-        let key = (id, locale.to_owned());
-        let Some(place) = self.ledger.parked.get(&key) else { return Ok(()) };
-        let path = match self.unit.collection.nested {
-            true => self.unit.derived_path(id, locale, path::split(&place.path).1).await?,
-            false => place.path.clone(),
-        };
-        self.unit
-            .place(id, &Wish { always_unique: false, ..self.unit.wish(locale, path, place.origin) })
-            .await?;
-        self.ledger.parked.remove(&key);
-        Ok(())
     }
 
     fn record(&mut self, prepared: Prepared<'_>, outcome: Result<Outcome>) -> Result<()> {
         let Prepared { row, locale, mut warnings, .. } = prepared;
         warnings.append(&mut self.unit.warnings);
-        warnings.dedup();
         let references = std::mem::take(&mut self.unit.references);
         let report = &mut self.run.report;
         let row_unchanged = matches!(outcome, Ok(Outcome::Unchanged(_)));
@@ -270,7 +230,8 @@ impl<'a> Batch<'a, '_> {
             Ok(Outcome::Created(id)) => (id, &mut report.created, true),
             Ok(Outcome::Updated(id)) => (id, &mut report.updated, false),
             Ok(Outcome::Unchanged(id)) => (id, &mut report.unchanged, false),
-            Ok(Outcome::Waits) => return self.put_off(row),
+            Ok(Outcome::Waits) if self.stage == Stage::Streaming => return self.put_off(row),
+            Ok(Outcome::Waits) => return self.ledger.last.push(&row),
             Ok(Outcome::Skipped(why)) => {
                 report.leave_out(row.line, 1, why);
                 self.forget(&row);

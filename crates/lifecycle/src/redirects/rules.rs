@@ -179,11 +179,15 @@ pub(crate) async fn refresh_targets(
     let ids: Vec<_> = rules.iter().filter_map(|rule| Some(rule.follows.as_ref()?.0)).collect();
     let nodes: HashMap<_, _> = tx.nodes(&ids).await?.into_iter().map(|node| (node.id, node)).collect();
     for rule in rules {
-        if let Some((id, locale)) = &rule.follows
-            && let Some(url) = nodes.get(id).and_then(|node| site.url_of_node(node, locale))
-        {
-            rule.to = Some(format!("{url}{}", query_and_fragment(rule)));
-        }
+        let Some((id, locale)) = &rule.follows else { continue };
+        let (Some(node), Some(Ok(to))) = (nodes.get(id), rule.to.as_deref().map(Target::parse)) else {
+            continue;
+        };
+        let now = match rule.prefix {
+            true => node.is_public().then(|| site.subtree_target(node.collection, &node.places, locale, to)),
+            false => site.url_of_node(node, locale).map(|url| to.moved_to(url)),
+        };
+        rule.to = now.map(|to| to.to_string()).or(rule.to.take());
     }
     Ok(nodes)
 }

@@ -101,10 +101,15 @@ impl Evidence<'_> {
     fn follow(&self, kind: Rule, rule: &RedirectRule, followed: Option<&Stored>, rest: &str) -> Decision {
         let Some(Ok(mut target)) = rule.to.as_deref().map(Target::parse) else { return Decision::Gone };
         if let (Some(stored), Some((_, locale))) = (followed, &rule.follows) {
-            let Some(url) = self.url_of(stored, locale) else { return unreachable(stored) };
-            target = target.moved_to(url);
-            if rest.is_empty() {
-                return Decision::Arrive(kind, rule.status, target);
+            match self.url_of(stored, locale) {
+                Some(url) if rest.is_empty() => {
+                    return Decision::Arrive(kind, rule.status, target.moved_to(url));
+                }
+                None if rest.is_empty() || !stored.ever_published => return unreachable(stored),
+                Some(_) => {
+                    target = self.site.subtree_target(stored.collection, &stored.places, locale, target)
+                }
+                None => {}
             }
         }
         Decision::Jump(kind, rule.status, target.descend(rest, self.url.spelling.ends_with('/')))

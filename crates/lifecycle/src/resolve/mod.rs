@@ -64,6 +64,12 @@ impl Resolution {
         first.map(|step| step.url.as_str())
     }
 
+    /// Whether the URL is a former path that leads to `url`.
+    pub(crate) fn is_former_path_of(&self, url: &str) -> bool {
+        self.first_rule() == Rule::Former
+            && matches!(&self.verdict, Verdict::Redirect { location, .. } if location == url)
+    }
+
     pub(crate) fn first_rule(&self) -> Rule {
         self.steps.first().map_or(Rule::None, |step| step.rule)
     }

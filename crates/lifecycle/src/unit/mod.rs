@@ -72,6 +72,10 @@ impl Entry {
         self.content.as_ref().unwrap_or(Content::EMPTY)
     }
 
+    pub fn has_new_version(&self) -> bool {
+        self.written_in.is_some()
+    }
+
     /// The published version. An older one is there only after [`Unit::load_live`].
     pub fn live(&self) -> Option<&Content> {
         match self.node.published_version? == self.node.version {
@@ -156,6 +160,11 @@ impl<'a> Unit<'a> {
             return Ok(());
         }
         for (node, content) in self.session.tx().await?.heads(&ids).await? {
+            // An earlier read without the lock may be out of date.
+            if self.find(node.id).is_some_and(|entry| entry.node.revision != node.revision) {
+                self.entry_mut(node.id)?.before = Some(node.clone());
+                self.replace_nodes(vec![node.clone()]);
+            }
             self.remember(node).content = Some(content);
         }
         Ok(())

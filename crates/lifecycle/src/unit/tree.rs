@@ -135,7 +135,7 @@ impl Unit<'_> {
             }
             next += 1;
         }
-        if self.careful && moved.len() > 1 {
+        if self.careful {
             self.verify(&moved).await?;
         }
         self.replace_nodes(moved);
@@ -156,6 +156,14 @@ impl Unit<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Takes away a document's own path in a translation, so that it has its fallback's again.
+    pub async fn disown(&mut self, id: Uuid, locale: &str) -> Result<()> {
+        let Node { parent, mut places, .. } = self.node(id)?.clone();
+        places.remove(locale);
+        let above = self.parent_places(parent).await?;
+        self.relocate(id, parent, places.under(above.as_ref(), &self.site.config.locales)).await
     }
 
     /// Frees a document's path in one locale, for a while. It must be placed before the unit is written.
