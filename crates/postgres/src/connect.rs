@@ -13,6 +13,10 @@ use crate::sql::{changes, session};
 const OLDEST_MAJOR_VERSION: i32 = 14;
 const CONNECT_DEADLINE: Duration = Duration::from_secs(10);
 
+/// What sqlx reads from a URL's query. A misspelled `sslmode` must not go unnoticed.
+const PARAMETERS: &str = "sslmode ssl-mode sslrootcert ssl-root-cert ssl-ca sslcert ssl-cert sslkey ssl-key
+    statement-cache-capacity host hostaddr port dbname user password application_name";
+
 /// Where the database is. It has no `Debug`, as the URLs may hold passwords.
 #[derive(Clone)]
 pub struct Settings {
@@ -50,6 +54,12 @@ pub(crate) fn options(url: &str, what: &str) -> Result<PgConnectOptions, Connect
         let form = "postgres://USER:PASSWORD@HOST:PORT/NAME, with special characters percent-encoded";
         ConnectError(format!("the {what} URL is not valid: it must look like {form}"))
     })?;
+    let query = url.split_once('?').map_or("", |(_, query)| query);
+    for (name, _) in query.split('&').filter_map(|pair| pair.split_once('=')) {
+        if !PARAMETERS.split_whitespace().any(|known| known == name) && !name.starts_with("options") {
+            tracing::warn!("the {what} URL has the parameter {name:?}, which is ignored");
+        }
+    }
     let name = options.get_application_name().unwrap_or("docpath").to_owned();
     Ok(options.application_name(&name).disable_statement_logging())
 }

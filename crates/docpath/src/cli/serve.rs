@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use clap::builder::BoolishValueParser;
 use clap::{Args, value_parser};
+use nix::sys::resource::{Resource, getrlimit, rlim_t, setrlimit};
 use tokio::net::{TcpListener, TcpSocket};
 
 use super::args::SiteArgs;
@@ -58,6 +59,9 @@ fn address(text: &str) -> Result<SocketAddr, String> {
 
 pub fn run(site: &SiteArgs, args: ServeArgs) -> Result<()> {
     let builder = builder(site, &args)?;
+    if let Err(error) = raise_open_file_limit() {
+        tracing::warn!(%error, "cannot raise the limit on open files");
+    }
     let (runtime, mut stop) = runner::runtime()?;
     runtime.block_on(async {
         let (listener, address) = listen(args.listen).map_err(|error| {
@@ -68,6 +72,13 @@ pub fn run(site: &SiteArgs, args: ServeArgs) -> Result<()> {
             None => Ok(()),
         }
     })
+}
+
+/// The usual limit of 1,024 would end new connections long before the server sheds any.
+fn raise_open_file_limit() -> nix::Result<()> {
+    const ENOUGH: rlim_t = 10_240;
+    let (soft, hard) = getrlimit(Resource::RLIMIT_NOFILE)?;
+    setrlimit(Resource::RLIMIT_NOFILE, soft.max(ENOUGH).min(hard), hard)
 }
 
 fn builder(site: &SiteArgs, args: &ServeArgs) -> Result<Builder> {
