@@ -1,7 +1,9 @@
 //! The limits on files. `docs/limits.md` gives each to users.
 
 /// Bytes in a line, a row, a WordPress item or one piece of XML.
-pub const ROW_BYTES: usize = docpath_core::limits::DOCUMENT_BYTES;
+///
+/// An export of the largest document must fit, with its aliases and with each quote doubled in CSV.
+pub const ROW_BYTES: usize = 2 * docpath_core::limits::DOCUMENT_BYTES + (1 << 20);
 /// Bytes of an overlong line that are skipped to reach the next one.
 pub const SKIPPED_BYTES: u64 = 64 << 20;
 /// Columns in a table, as in a spreadsheet.

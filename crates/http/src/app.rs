@@ -19,6 +19,8 @@ pub struct App {
     pub lookups: Lookups,
     pub sitemaps: Sitemaps,
     pub imports: Semaphore,
+    /// Anyone may ask for a slug, so long texts take turns, away from the threads that serve pages.
+    pub long_slugs: Arc<Semaphore>,
 }
 
 impl App {
@@ -31,6 +33,7 @@ impl App {
             metrics,
             sitemaps: Sitemaps::new(),
             imports: Semaphore::new(limits::IMPORTS),
+            long_slugs: Arc::new(Semaphore::new(1)),
         }
     }
 }

@@ -16,6 +16,8 @@ pub const SHED_CONNECTIONS: usize = 1024;
 pub const IN_FLIGHT: usize = 1024;
 /// Bytes of JSON bodies in memory, over all requests.
 pub const BUFFERED_BYTES: usize = 64 << 20;
+/// Bytes of text whose slug is made at once, without waiting for a turn.
+pub const LONG_SLUG_INPUT: usize = 4096;
 /// Imports in flight.
 pub const IMPORTS: usize = 4;
 /// Sitemaps being sent.

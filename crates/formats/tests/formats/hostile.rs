@@ -20,14 +20,14 @@ fn an_endless_row_is_refused() {
         ("<!--", b'<', 1),
     ] {
         let found = documents(start.as_bytes().chain(io::repeat(filler)), &into_posts());
-        found.assert_errors(&[(line, "larger than the limit of 2 MiB")]);
+        found.assert_errors(&[(line, "larger than the limit of 5 MiB")]);
     }
 }
 
 #[test]
 fn reading_goes_on_after_a_long_line_of_ndjson() {
     let line = |bytes: usize| format!("{{\"title\":\"{}\"}}\n", "x".repeat(bytes - 12));
-    let found = posts(line((2 << 20) + 1) + &line(2 << 20));
+    let found = posts(line((5 << 20) + 1) + &line(5 << 20));
     found.assert_errors(&[(1, "too large")]);
     assert_eq!(found.row_lines(), [2]);
 }

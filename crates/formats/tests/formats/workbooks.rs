@@ -85,7 +85,7 @@ fn a_far_cell_or_a_failed_formula_is_one_bad_row() {
 #[test]
 fn a_zip_bomb_or_a_damaged_workbook_is_refused() {
     posts(workbook(&[("Bomb", &" ".repeat(33 << 20))])).assert_errors(&[(1, "200 times")]);
-    posts(workbook(&[("Long", &row(&[&"x".repeat(3 << 20)]))])).assert_errors(&[(1, "2 MiB")]);
+    posts(workbook(&[("Long", &row(&[&"x".repeat(6 << 20)]))])).assert_errors(&[(1, "5 MiB")]);
     let mut file = workbook(&[("Posts", &row(&["title"]))]);
     posts(&file[..file.len() / 2]).assert_errors(&[(1, "no readable .xlsx")]);
     let size_at = memchr::memmem::find(&file, b"PK\x01\x02").unwrap() + 24;

@@ -13,7 +13,8 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use crate::app::App;
-use crate::problem::Result;
+use crate::limits::LONG_SLUG_INPUT;
+use crate::problem::{Problem, Result};
 use crate::request::body::Object;
 use crate::request::route::InCollection;
 
@@ -154,11 +155,16 @@ pub async fn suggest_slug(
     State(app): State<Arc<App>>,
     Object(request): Object<SlugRequest>,
 ) -> Result<Json<Slug>> {
-    let slug = app.service.site().suggest(
-        &request.input,
-        request.collection.as_deref(),
-        request.locale.as_deref(),
-    )?;
+    let (is_long, service) = (request.input.len() > LONG_SLUG_INPUT, app.service.clone());
+    let suggest = move || {
+        service.site().suggest(&request.input, request.collection.as_deref(), request.locale.as_deref())
+    };
+    if !is_long {
+        return Ok(Json(Slug { slug: suggest()? }));
+    }
+    let turn = app.long_slugs.clone().acquire_owned().await.map_err(|_| Problem::overloaded("long slugs"))?;
+    let outcome = tokio::task::spawn_blocking(move || (suggest(), turn).0).await;
+    let slug = outcome.map_err(|error| Problem::unavailable("the slugifier failed", error))??;
     Ok(Json(Slug { slug }))
 }
 
