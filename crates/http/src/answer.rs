@@ -1,6 +1,5 @@
 //! The answer to a read: serialized once, then sent to any number of callers.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use axum::body::Body;
@@ -10,6 +9,7 @@ use axum::response::Response;
 use bytes::Bytes;
 use docpath_lifecycle::{Basis, Code};
 use serde::Serialize;
+use triomphe::ThinArc;
 
 use crate::problem::{self, Problem};
 use crate::{Settings, etag};
@@ -56,23 +56,22 @@ impl Rendered {
     /// Seals it for a cache, with the request target that it answers.
     pub fn seal_for(self, target: &str, basis: Basis) -> Answer {
         let tag = etag::of(&self.body, self.revision);
-        Answer(Arc::new(Sealed {
-            bytes: [target.as_bytes(), tag.as_bytes(), &self.body].concat().into(),
-            tag_start: target.len() as u32,
-            body_start: (target.len() + tag.len()) as u32,
-            outcome: self.outcome,
-            basis,
-        }))
+        let (tag_start, body_start) = (target.len() as u32, (target.len() + tag.len()) as u32);
+        let bytes = [target.as_bytes(), tag.as_bytes(), &self.body].concat();
+        Answer(ThinArc::from_header_and_slice(
+            Sealed { tag_start, body_start, outcome: self.outcome, basis },
+            &bytes,
+        ))
     }
 }
 
-/// A sealed answer, which is cheap to clone.
+/// A sealed answer, which is cheap to clone. Its bytes are the target, the entity tag and the body.
+///
+/// A hit mostly waits for memory, so all of it is in one allocation.
 #[derive(Clone)]
-pub struct Answer(Arc<Sealed>);
+pub struct Answer(ThinArc<Sealed, u8>);
 
 struct Sealed {
-    /// The target, the entity tag and the body. One allocation keeps a million answers small and near.
-    bytes: Box<[u8]>,
     tag_start: u32,
     body_start: u32,
     outcome: Outcome,
@@ -89,27 +88,31 @@ pub enum Reuse<'a> {
 }
 
 impl Answer {
+    fn sealed(&self) -> &Sealed {
+        &self.0.header.header
+    }
+
     pub fn target(&self) -> &[u8] {
-        &self.0.bytes[..self.0.tag_start as usize]
+        &self.0.slice[..self.sealed().tag_start as usize]
     }
 
     pub fn outcome(&self) -> &Outcome {
-        &self.0.outcome
+        &self.sealed().outcome
     }
 
     pub fn basis(&self) -> &Basis {
-        &self.0.basis
+        &self.sealed().basis
     }
 
     /// The sizes of its allocations.
-    pub fn allocations(&self) -> [usize; 4] {
+    pub fn allocations(&self) -> [usize; 3] {
         let missed = if let Outcome::Absent(Some(url)) = self.outcome() { url.len() } else { 0 };
-        [size_of::<(usize, usize, Sealed)>(), self.0.bytes.len(), self.basis().heap_bytes(), missed]
+        [size_of::<(usize, usize, Sealed)>() + self.0.slice.len(), self.basis().heap_bytes(), missed]
     }
 
     /// The response to a request with these headers.
     pub fn respond(self, request: &HeaderMap, reuse: Reuse<'_>) -> Response {
-        let (tag_start, body_start) = (self.0.tag_start as usize, self.0.body_start as usize);
+        let (tag_start, body_start) = (self.sealed().tag_start as usize, self.sealed().body_start as usize);
         let is_error = *self.outcome() == Outcome::NotFound;
         let mut body = Bytes::from_owner(self);
         let tag = body.split_to(body_start).slice(tag_start..);
@@ -144,7 +147,7 @@ impl Answer {
 
 impl AsRef<[u8]> for Answer {
     fn as_ref(&self) -> &[u8] {
-        &self.0.bytes
+        &self.0.slice
     }
 }
 

@@ -12,6 +12,7 @@ use std::time::{Duration, Instant};
 use docpath_core::path::fold;
 use docpath_core::url::RequestUrl;
 use foldhash::quality::FixedState;
+use smallvec::SmallVec;
 use uuid::Uuid;
 
 use crate::Action;
@@ -55,7 +56,7 @@ pub enum Trust {
 #[derive(Debug, Clone, Default)]
 pub struct Basis {
     tick: u64,
-    slots: Vec<u32>,
+    slots: SmallVec<[u32; 4]>,
 }
 
 #[derive(Hash)]
@@ -75,7 +76,7 @@ impl Key<'_> {
 impl Basis {
     /// The bytes that it holds on the heap.
     pub fn heap_bytes(&self) -> usize {
-        self.slots.capacity() * size_of::<u32>()
+        if self.slots.spilled() { self.slots.capacity() * size_of::<u32>() } else { 0 }
     }
 
     fn add(&mut self, key: &Key<'_>) {
@@ -151,13 +152,13 @@ impl Freshness {
 
     /// The basis of a read from the primary that starts now.
     pub(crate) fn basis(&self) -> Basis {
-        Basis { tick: self.tick(), slots: Vec::new() }
+        Basis { tick: self.tick(), slots: SmallVec::new() }
     }
 
     /// The basis of a read from the replica that starts now, unless the replica lags.
     pub(crate) fn replica_basis(&self) -> Option<Basis> {
         let tick = self.replica_tick.load(SeqCst);
-        self.uses_replica().then_some(Basis { tick, slots: Vec::new() })
+        self.uses_replica().then_some(Basis { tick, slots: SmallVec::new() })
     }
 
     /// Outdates every answer that these changes touch. Call it after their commit.

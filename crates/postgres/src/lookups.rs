@@ -17,7 +17,10 @@ use crate::sql::resolving;
 const LANES: usize = 2;
 /// The connections that all lanes need.
 pub(crate) const CONNECTIONS: usize = 2 * LANES;
-const MOST_PER_BATCH: usize = 32;
+/// A lane leaves what is past this to the other, so that the server and the database work at once.
+const USUAL_BATCH: usize = 12;
+/// Under a backlog, batches grow to this.
+const LARGEST_BATCH: usize = 48;
 
 trait Question: Sized + Send + Sync + 'static {
     type Answer: Send + 'static;
@@ -102,14 +105,16 @@ async fn run_lane<Q: Question>(pool: Pool, queue: Arc<Mutex<mpsc::UnboundedRecei
         {
             let mut queue = queue.lock().await;
             while jobs.is_empty() {
-                if queue.recv_many(&mut jobs, MOST_PER_BATCH).await == 0 {
+                if queue.recv_many(&mut jobs, USUAL_BATCH).await == 0 {
                     return;
                 }
                 jobs.retain(|(_, reply)| !reply.is_closed());
             }
             // Requests that have arrived but not yet run join this batch.
-            tokio::task::yield_now().await;
-            let room = MOST_PER_BATCH - jobs.len();
+            if jobs.len() < USUAL_BATCH {
+                tokio::task::yield_now().await;
+            }
+            let room = (queue.len() / LANES).clamp(USUAL_BATCH, LARGEST_BATCH) - jobs.len();
             jobs.extend(std::iter::from_fn(|| queue.try_recv().ok()).take(room));
         }
         let (questions, replies): (Vec<_>, Vec<_>) = jobs.drain(..).unzip();

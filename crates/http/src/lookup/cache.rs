@@ -82,8 +82,8 @@ struct HeapBytes;
 
 impl Weighter<Key, Answer> for HeapBytes {
     fn weight(&self, _: &Key, answer: &Answer) -> u64 {
-        // An allocator adds a header and rounds up.
-        let taken = |size: usize| if size == 0 { 0 } else { (size + 8).next_multiple_of(16).max(32) };
+        // An allocator rounds up to one of four sizes between two powers of two.
+        let taken = |size: usize| size.next_multiple_of((size.next_power_of_two() / 8).max(16));
         (BOOKKEEPING_BYTES + answer.allocations().into_iter().map(taken).sum::<usize>()) as u64
     }
 }

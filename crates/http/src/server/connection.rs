@@ -40,6 +40,8 @@ pub async fn serve(
         let service = service_fn(|request| gateway.respond(request, admission).map(Ok::<_, Infallible>));
         let mut connection = pin!(
             http1::Builder::new()
+                // Answers are small, and one plain write is quicker than a vectored one.
+                .writev(false)
                 .timer(TokioTimer::new())
                 .header_read_timeout(patience)
                 .max_buf_size(HEAD_BYTES)
