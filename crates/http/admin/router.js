@@ -60,7 +60,7 @@ export function startRouter(/** @type {() => void} */ draw) {
     draw();
   };
   addEventListener('hashchange', async () => {
-    // The browser's Back button works under a dialog, whose question then no longer stands.
+    // The browser's Back button works under a dialog, whose question is then void.
     document.querySelector('dialog')?.close();
     if (!hasUnsavedWork()) return render();
     const wanted = location.hash;

@@ -32,7 +32,7 @@ impl AnswerCache {
         Self { found: shelf(bytes - bytes / ABSENT_SHARE), absent: shelf(bytes / ABSENT_SHARE) }
     }
 
-    /// The answer for `target` if its basis `holds`. One that no longer does is dropped.
+    /// The answer for `target` if its basis `holds`. An outdated one is dropped.
     pub fn get(&self, target: &str, holds: impl Fn(&Basis) -> bool) -> Option<Answer> {
         [&self.found, &self.absent].into_iter().find_map(|shelf| {
             let answer = shelf.get(target.as_bytes())?;
