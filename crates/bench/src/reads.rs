@@ -33,7 +33,8 @@ pub fn cached(lab: &Lab<'_>, results: &mut Results) -> Result<()> {
         results.compare(lab, name, Target::Rate("nginx", 0.85), || lookup.run(lab, &server), baseline)?;
         if target == RESOLVE {
             let busy = || wrk::beside(writer(lab, &server), || lookup.run(lab, &server));
-            results.measure(lab, "resolve, cached, beside 100 writes a second", busy)?;
+            let (work, quiet) = ("resolve, cached, beside 100 writes a second", || lookup.run(lab, &server));
+            results.compare(lab, work, Target::Rate("no writes", 0.85), busy, quiet)?;
             let peak = server.process.peak_megabytes()?;
             results.note(format!("memory with {} answers cached: {peak:.0} MB", lab.size));
         }

@@ -92,7 +92,7 @@ impl Results {
 
     /// A bar for each share of a baseline's rate, with a mark at its target.
     pub fn chart(&self) -> String {
-        const LEFT: f64 = 330.0;
+        const LEFT: f64 = 400.0;
         const UNIT: f64 = 260.0;
         let mut lines: Vec<_> = self.lines.iter().filter_map(|line| Some((line, line.against?))).collect();
         lines.sort_by_key(|(line, _)| line.work);

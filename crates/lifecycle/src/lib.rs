@@ -30,6 +30,7 @@ mod startup;
 pub mod store;
 mod tokens;
 mod unit;
+mod urls;
 
 pub use changes::{Action, Change};
 pub use content::Content;
