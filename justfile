@@ -10,7 +10,7 @@ test:
 
 # Measure speed and memory
 bench:
-    cargo run --release -p docpath-bench
+    cargo run --release -p docpath-bench --example bench
 
 # Check formatting, lints and types
 lint:
