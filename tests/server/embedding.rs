@@ -1,9 +1,12 @@
 //! The library: a program's own slugifier, path generator and suffix maker.
 
+use std::sync::{Arc, Barrier};
+use std::thread;
+
 use docpath::{Builder, Config, PathRequest, SlugContext};
 use serde_json::json;
 use tokio::net::TcpListener;
-use tokio::runtime::Runtime;
+use tokio::runtime::{self, Runtime};
 
 use crate::support::{CONFIG, Client, Database, EDITOR_TOKEN};
 
@@ -12,7 +15,7 @@ fn builder(database: &Database) -> Builder {
 }
 
 fn with_server(builder: Builder, test: impl FnOnce(Client)) {
-    let runtime = Runtime::new().unwrap();
+    let runtime = runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap();
     let listener = runtime.block_on(TcpListener::bind("127.0.0.1:0")).unwrap();
     let client = Client::new(&format!("http://{}", listener.local_addr().unwrap())).with_token(EDITOR_TOKEN);
     let server = runtime.block_on(builder.start()).unwrap();
@@ -52,6 +55,29 @@ fn a_path_generator_is_given_the_new_data_and_the_existing_document() {
         assert_eq!(post["path"], "0/the-body");
         assert_eq!(post.put_path(json!({"regenerate": true})).ok()["path"], "1/the-body");
         assert_eq!(client.titled("news", "Built in")["path"], "built-in");
+    });
+}
+
+#[test]
+fn a_write_that_occupies_every_worker_holds_up_no_page_view() {
+    let database = Database::create("");
+    let gate = Arc::new(Barrier::new(2));
+    let in_the_hook = gate.clone();
+    let builder = builder(&database).slugifier_for("news", move |text: &str, _: &SlugContext<'_>| {
+        in_the_hook.wait();
+        in_the_hook.wait();
+        text.to_owned()
+    });
+    with_server(builder, |client| {
+        client.publish("posts", "page");
+        let visitor = Client::new(&client.base_url);
+        thread::scope(|scope| {
+            scope.spawn(|| client.titled("news", "slow"));
+            gate.wait();
+            let answer = visitor.try_send("GET", "/v1/resolve?url=/posts/page", b"");
+            gate.wait();
+            assert_eq!(answer.unwrap().ok()["kind"], "document");
+        });
     });
 }
 

@@ -27,6 +27,9 @@ impl Server {
     }
 
     /// Answers HTTP until `shutdown` completes, finishes the requests in flight and closes the database.
+    ///
+    /// Connections get threads of their own, one for each core and eight at most. Writes, and so
+    /// the hooks, run in the caller's runtime.
     pub async fn serve(self, listener: TcpListener, shutdown: impl Future<Output = ()> + Send) -> Result<()> {
         let served = docpath_http::serve(self.service, self.http, listener, shutdown).await;
         self.database.close().await;

@@ -23,6 +23,7 @@ use crate::lookup::{self, Lookup};
 use crate::problem::{Cause, Problem, Result};
 use crate::request::access;
 use crate::request::body::Progress;
+use crate::workers::Workers;
 use crate::{Settings, limits, routes};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -42,6 +43,7 @@ pub enum Admission {
 pub struct Gateway {
     app: Arc<App>,
     router: Router,
+    workers: Workers,
     cors: Cors,
     in_flight: Semaphore,
     started: Instant,
@@ -56,13 +58,14 @@ impl Gateway {
             cors: Cors::new(&settings.cors_origins)?,
             router: routes::router(&app),
             app,
+            workers: Workers::current(),
             in_flight: Semaphore::new(limits::IN_FLIGHT),
             started: Instant::now(),
             next_error_at: AtomicU64::new(0),
         })
     }
 
-    pub async fn respond(&self, request: Request<Incoming>, admission: Admission) -> Response {
+    pub async fn respond(self: &Arc<Self>, request: Request<Incoming>, admission: Admission) -> Response {
         let id = request_id(request.headers());
         let grant = self.cors.grant(request.headers());
         // The query is left out of the log, in case someone puts a secret there.
@@ -82,8 +85,8 @@ impl Gateway {
         } else if grant.is_some() && cors::is_preflight(&request) {
             cors::preflight()
         } else {
-            // Boxed, so that this future stays small for the lookups.
-            Box::pin(self.route(request.map(|body| progress.watch(body)))).await.into_response()
+            let routed = self.clone().route(request.map(|body| progress.watch(body)));
+            self.workers.run(routed).await.into_response()
         };
 
         self.app.metrics.count_response(response.status());
@@ -107,7 +110,7 @@ impl Gateway {
         response
     }
 
-    async fn route(&self, mut request: Request<Body>) -> Result<Response> {
+    async fn route(self: Arc<Self>, mut request: Request<Body>) -> Result<Response> {
         let path = request.uri().path();
         let permit = (path != HEALTH_ROUTE).then(|| self.in_flight.try_acquire());
         let _permit = permit.transpose().map_err(|_| Problem::overloaded("requests"))?;

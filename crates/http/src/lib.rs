@@ -1,7 +1,8 @@
 //! The HTTP API and the console of docpath: parse, call the service once, render.
 //!
 //! `server` owns the sockets and hands each request to the `gateway`. That answers anonymous
-//! lookups itself, through `lookup` and its cache, and passes all else to axum and the `routes`.
+//! lookups itself, through `lookup` and its cache, and passes all else to axum and the `routes`,
+//! on the `workers`.
 //!
 //! This crate is internal: only what `docpath` re-exports is stable.
 
@@ -20,6 +21,7 @@ mod routes;
 mod server;
 mod settings;
 mod sitemap;
+mod workers;
 
 pub use openapi::openapi_json;
 pub use server::serve;

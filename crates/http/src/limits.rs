@@ -8,6 +8,8 @@ use docpath_core::limits::URL_BYTES;
 pub const TARGET_BYTES: usize = 4 * URL_BYTES;
 /// Bytes in a request's line and headers.
 pub const HEAD_BYTES: usize = 96 << 10;
+/// Threads that own connections. Each also holds one to the database.
+pub const CONNECTION_THREADS: usize = 8;
 /// Connections that are served.
 pub const CONNECTIONS: usize = 8192;
 /// Further connections that are accepted only to be told to retry.

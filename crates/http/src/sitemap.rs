@@ -7,7 +7,7 @@ use axum::body::Body;
 use docpath_formats::sitemap::{URLSET_END, URLSET_START, write_url};
 use docpath_lifecycle::{Error, Service, Trust};
 use foldhash::quality::FixedState;
-use futures_util::{StreamExt, stream};
+use futures_util::{StreamExt, TryStreamExt, stream};
 use serde::{Deserialize, Serialize};
 use tokio::sync::{Mutex, Semaphore};
 use utoipa::IntoParams;
@@ -15,6 +15,7 @@ use uuid::Uuid;
 
 use crate::limits;
 use crate::problem::{Problem, Result};
+use crate::workers::Workers;
 
 /// Bytes in a base that comes from the `Host` header. A plan allows for that many.
 pub const BASE_BYTES: usize = 128;
@@ -95,11 +96,13 @@ impl Sitemaps {
             self.sending.clone().try_acquire_owned().map_err(|_| Problem::overloaded("sitemap requests"))?;
         let mut pages = Pages { service, base, rest: Some(part), sent: Size::default() };
         let first = URLSET_START.to_owned() + &pages.next().await?.unwrap_or_default();
-        let others = stream::try_unfold((pages, permit), |(mut pages, permit)| async move {
-            let page =
-                pages.next().await.inspect_err(|error| tracing::error!(%error, "a sitemap was cut short"));
-            page.map(|page| page.map(|xml| (xml, (pages, permit))))
+        // A body is read on its connection's thread.
+        let workers = Workers::current();
+        let others = stream::try_unfold((pages, permit), move |(mut pages, permit)| {
+            let page = async move { Ok::<_, Error>(pages.next().await?.map(|xml| (xml, (pages, permit)))) };
+            workers.run(page)
         });
+        let others = others.inspect_err(|error| tracing::error!(%error, "a sitemap was cut short"));
         Ok(Body::from_stream(
             stream::iter([Ok(first)]).chain(others).chain(stream::iter([Ok(URLSET_END.to_owned())])),
         ))

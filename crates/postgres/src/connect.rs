@@ -24,7 +24,7 @@ pub struct Settings {
     pub url: String,
     /// The URL of a streaming standby, for anonymous lookups.
     pub replica_url: Option<String>,
-    /// The most connections for writes and lists. Lookups and the change log take five more.
+    /// The most connections for writes and lists. Lookups and the change log have their own.
     pub pool_size: u32,
 }
 

@@ -1,29 +1,26 @@
 //! Lookups that are waiting at the same moment go to the database as one statement.
 //!
 //! There is no timer: an idle server sends a lookup at once, and batches form only under load.
+//! Each runtime has a lane of its own, so that a lookup never has to wake another thread.
 
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError, RwLock};
 
 use async_trait::async_trait;
 use docpath_lifecycle::store::{Lead, PathQuery, Probe, Reader, StoreResult, Stored};
 use sqlx::PgConnection;
-use tokio::sync::{Mutex, mpsc, oneshot};
+use tokio::runtime::{self, Handle};
+use tokio::sync::{mpsc, oneshot};
 
 use crate::failure::Outcome;
 use crate::pool::{Pool, closed, pooled, within};
 use crate::sql::resolving;
 
-/// Batches of one kind in flight. With two, the database works on one while the other is answered.
-const LANES: usize = 2;
-/// The connections that all lanes need.
-pub(crate) const CONNECTIONS: usize = 2 * LANES;
-/// A lane leaves what is past this to the other, so that the server and the database work at once.
-const USUAL_BATCH: usize = 12;
-/// Under a backlog, batches grow to this.
 const LARGEST_BATCH: usize = 48;
 
 trait Question: Sized + Send + Sync + 'static {
     type Answer: Send + 'static;
+
+    fn queue(lane: &Lane) -> &Queue<Self>;
 
     fn ask(
         db: &mut PgConnection,
@@ -34,6 +31,10 @@ trait Question: Sized + Send + Sync + 'static {
 impl Question for PathQuery {
     type Answer = Vec<Stored>;
 
+    fn queue(lane: &Lane) -> &Queue<Self> {
+        &lane.paths
+    }
+
     async fn ask(db: &mut PgConnection, queries: &[Self]) -> Outcome<Vec<Vec<Stored>>> {
         resolving::holders_of(db, queries).await
     }
@@ -42,38 +43,70 @@ impl Question for PathQuery {
 impl Question for Probe {
     type Answer = Vec<Lead>;
 
+    fn queue(lane: &Lane) -> &Queue<Self> {
+        &lane.probes
+    }
+
     async fn ask(db: &mut PgConnection, probes: &[Self]) -> Outcome<Vec<Vec<Lead>>> {
         resolving::leads(db, probes).await
     }
 }
 
 type Job<Q> = (Q, oneshot::Sender<StoreResult<<Q as Question>::Answer>>);
+/// As long as the requests in flight, which the server bounds.
+type Queue<Q> = mpsc::UnboundedSender<Job<Q>>;
 
 /// The reads that resolve URLs, on one server.
 pub(crate) struct Lookups {
-    paths: mpsc::UnboundedSender<Job<PathQuery>>,
-    probes: mpsc::UnboundedSender<Job<Probe>>,
+    lanes: RwLock<Vec<Arc<Lane>>>,
     /// For a caller who brings a batch, so that it holds up no page view.
     general: Pool,
 }
 
+/// One connection, on which batches of both kinds take turns.
+struct Lane {
+    runtime: runtime::Id,
+    connection: Pool,
+    paths: Queue<PathQuery>,
+    probes: Queue<Probe>,
+}
+
 impl Lookups {
-    pub fn new(lanes: &Pool, general: &Pool) -> Self {
-        Self { paths: start_lanes(lanes), probes: start_lanes(lanes), general: general.clone() }
+    pub fn new(general: &Pool) -> Self {
+        Self { lanes: RwLock::default(), general: general.clone() }
     }
 
-    async fn ask<Q: Question>(
-        &self,
-        queue: &mpsc::UnboundedSender<Job<Q>>,
-        questions: Vec<Q>,
-    ) -> StoreResult<Vec<Q::Answer>> {
+    pub async fn close(&self) {
+        let lanes = std::mem::take(&mut *self.lanes.write().unwrap_or_else(PoisonError::into_inner));
+        for lane in lanes {
+            lane.connection.close().await;
+        }
+    }
+
+    /// The lane of the calling runtime, which starts at its first lookup.
+    fn lane(&self) -> Arc<Lane> {
+        let runtime = Handle::current().id();
+        // A runtime's id may be given out again once it has ended, and with it its lane's tasks.
+        let is_own = |lane: &&Arc<Lane>| lane.runtime == runtime && !lane.paths.is_closed();
+        if let Some(lane) = self.lanes.read().unwrap_or_else(PoisonError::into_inner).iter().find(is_own) {
+            return lane.clone();
+        }
+        let mut lanes = self.lanes.write().unwrap_or_else(PoisonError::into_inner);
+        lanes.iter().find(is_own).cloned().unwrap_or_else(|| {
+            let connection = self.general.another(1);
+            let (paths, probes) = (start_queue(&connection), start_queue(&connection));
+            lanes.push_mut(Arc::new(Lane { runtime, connection, paths, probes })).clone()
+        })
+    }
+
+    async fn ask<Q: Question>(&self, questions: Vec<Q>) -> StoreResult<Vec<Q::Answer>> {
         let question = match <[Q; 1]>::try_from(questions) {
             Ok([question]) => question,
             Err(questions) if questions.is_empty() => return Ok(Vec::new()),
             Err(questions) => return pooled!(self.general, |db| Q::ask(db, &questions)),
         };
         let (reply, answer) = oneshot::channel();
-        queue.send((question, reply)).map_err(|_| closed())?;
+        Q::queue(&self.lane()).send((question, reply)).map_err(|_| closed())?;
         within(self.general.deadline, async { Ok(vec![answer.await.map_err(|_| closed())??]) }).await
     }
 }
@@ -81,45 +114,32 @@ impl Lookups {
 #[async_trait]
 impl Reader for Lookups {
     async fn holders_of(&self, queries: Vec<PathQuery>) -> StoreResult<Vec<Vec<Stored>>> {
-        self.ask(&self.paths, queries).await
+        self.ask(queries).await
     }
 
     async fn leads(&self, probes: Vec<Probe>) -> StoreResult<Vec<Vec<Lead>>> {
-        self.ask(&self.probes, probes).await
+        self.ask(probes).await
     }
 }
 
-/// The queue is as long as the requests in flight, which the server bounds.
-fn start_lanes<Q: Question>(pool: &Pool) -> mpsc::UnboundedSender<Job<Q>> {
-    let (sender, receiver) = mpsc::unbounded_channel();
-    let receiver = Arc::new(Mutex::new(receiver));
-    for _ in 0..LANES {
-        tokio::spawn(run_lane(pool.clone(), receiver.clone()));
-    }
-    sender
+fn start_queue<Q: Question>(connection: &Pool) -> Queue<Q> {
+    let (queue, jobs) = mpsc::unbounded_channel();
+    tokio::spawn(answer_batches(connection.clone(), jobs));
+    queue
 }
 
-async fn run_lane<Q: Question>(pool: Pool, queue: Arc<Mutex<mpsc::UnboundedReceiver<Job<Q>>>>) {
-    let mut jobs = Vec::new();
-    loop {
-        {
-            let mut queue = queue.lock().await;
-            while jobs.is_empty() {
-                if queue.recv_many(&mut jobs, USUAL_BATCH).await == 0 {
-                    return;
-                }
-                jobs.retain(|(_, reply)| !reply.is_closed());
-            }
-            // Requests that have arrived but not yet run join this batch.
-            if jobs.len() < USUAL_BATCH {
-                tokio::task::yield_now().await;
-            }
-            let room = (queue.len() / LANES).clamp(USUAL_BATCH, LARGEST_BATCH) - jobs.len();
-            jobs.extend(std::iter::from_fn(|| queue.try_recv().ok()).take(room));
-        }
-        let (questions, replies): (Vec<_>, Vec<_>) = jobs.drain(..).unzip();
+async fn answer_batches<Q: Question>(connection: Pool, mut queue: mpsc::UnboundedReceiver<Job<Q>>) {
+    while let Some(first) = queue.recv().await {
+        // Requests that have arrived but not yet run join this batch.
+        tokio::task::yield_now().await;
+        let waiting = std::iter::once(first).chain(std::iter::from_fn(|| queue.try_recv().ok()));
         // A caller who has gone needs no answer.
-        match pooled!(pool, |db| Q::ask(db, &questions)) {
+        let (questions, replies): (Vec<_>, Vec<_>) =
+            waiting.filter(|(_, reply)| !reply.is_closed()).take(LARGEST_BATCH).unzip();
+        if questions.is_empty() {
+            continue;
+        }
+        match pooled!(connection, |db| Q::ask(db, &questions)) {
             Ok(answers) => {
                 replies.into_iter().zip(answers).for_each(|(reply, answer)| drop(reply.send(Ok(answer))))
             }

@@ -52,13 +52,15 @@ pub(crate) struct Pool {
 
 impl Pool {
     /// Connections are opened as they are needed.
-    pub fn new(
-        options: &PgConnectOptions,
-        size: usize,
-        deadline: Duration,
-    ) -> Result<Self, managed::BuildError> {
+    pub fn new(options: &PgConnectOptions, size: usize, deadline: Duration) -> Self {
         let builder = managed::Pool::builder(Connector(options.clone())).queue_mode(managed::QueueMode::Lifo);
-        Ok(Self { connections: builder.max_size(size.max(1)).build()?, deadline })
+        let connections = builder.max_size(size.max(1)).build().expect("only a pool with timeouts can fail");
+        Self { connections, deadline }
+    }
+
+    /// A separate pool for the same server.
+    pub fn another(&self, size: usize) -> Self {
+        Self::new(&self.connections.manager().0, size, self.deadline)
     }
 
     pub async fn lease(&self) -> Outcome<Lease> {

@@ -11,7 +11,7 @@ use docpath_lifecycle::{Miss, Role, Token, VersionSummary};
 use uuid::Uuid;
 
 use crate::connect::{self, ConnectError, Settings};
-use crate::lookups::{self, Lookups};
+use crate::lookups::Lookups;
 use crate::pool::{DEADLINE, Pool, pooled};
 use crate::sql::{changes, feed, listing, misses, reading, replication, tokens, writing};
 use crate::transaction::PgTransaction;
@@ -30,7 +30,6 @@ pub struct Postgres {
 
 struct Server {
     pool: Pool,
-    lanes: Pool,
     lookups: Lookups,
 }
 
@@ -41,18 +40,14 @@ impl Postgres {
         let replica =
             settings.replica_url.as_deref().map(|url| connect::options(url, "replica")).transpose()?;
         connect::prepare(&primary).await?;
-        let pool = |options, size, deadline| {
-            Pool::new(options, size, deadline).map_err(|e| ConnectError(e.to_string()))
-        };
-        let server = |options, deadline| -> Result<Server, ConnectError> {
-            let lanes = pool(options, lookups::CONNECTIONS, deadline)?;
-            let pool = pool(options, settings.pool_size as usize, deadline)?;
-            Ok(Server { lookups: Lookups::new(&lanes, &pool), pool, lanes })
+        let server = |options, deadline| {
+            let pool = Pool::new(options, settings.pool_size as usize, deadline);
+            Server { lookups: Lookups::new(&pool), pool }
         };
         Ok(Self {
-            primary: server(&primary, DEADLINE)?,
-            replica: replica.as_ref().map(|replica| server(replica, REPLICA_DEADLINE)).transpose()?,
-            follower: pool(&primary, 1, FOLLOW_DEADLINE)?,
+            primary: server(&primary, DEADLINE),
+            replica: replica.as_ref().map(|replica| server(replica, REPLICA_DEADLINE)),
+            follower: Pool::new(&primary, 1, FOLLOW_DEADLINE),
         })
     }
 
@@ -60,7 +55,7 @@ impl Postgres {
     pub async fn close(&self) {
         for server in self.replica.iter().chain([&self.primary]) {
             server.pool.close().await;
-            server.lanes.close().await;
+            server.lookups.close().await;
         }
         self.follower.close().await;
     }

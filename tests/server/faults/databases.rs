@@ -87,14 +87,21 @@ fn the_locale_of_the_database_changes_no_answer() {
 }
 
 #[test]
-fn a_server_opens_at_most_five_connections_beyond_its_pool() {
+fn beyond_its_pool_a_server_opens_a_connection_for_each_core_and_two_more() {
     let postgres = Cluster::new();
     // The role owns a schema, and has no other privilege.
-    postgres.sql("create role site login connection limit 7; create schema site authorization site");
+    postgres.sql("create role site login; create schema site authorization site");
+    let cores = std::thread::available_parallelism().unwrap().get().min(8);
+    postgres.sql(&format!("alter role site connection limit {}", 2 + cores + 2));
     let url = postgres.url.replace("user=docpath", "user=site");
     let server = Site::on(CONFIG, &url).serve_with(&["--pool-size", "2", "--cache-mb", "0"]);
     let _writers = Load::start(&server);
-    concurrently(8, |_| (0..30).for_each(|_| drop(lookup(&server, "/posts/missing").ok())));
+    concurrently(8, |_| {
+        for _ in 0..30 {
+            lookup(&server, "/posts/missing").ok();
+            server.get("/v1/resolve?url=/posts/missing&status=any").ok();
+        }
+    });
     assert!(!postgres.log().contains("too many connections"), "{}", postgres.log());
 }
 

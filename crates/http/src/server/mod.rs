@@ -1,6 +1,7 @@
 //! Accepting connections, from the start to the shutdown.
 
 mod connection;
+mod threads;
 
 use std::io;
 use std::pin::pin;
@@ -9,9 +10,11 @@ use std::time::Duration;
 
 use docpath_lifecycle::{Service, Trust};
 use tokio::net::TcpListener;
-use tokio::sync::watch;
+use tokio::sync::{oneshot, watch};
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
+
+use threads::Threads;
 
 use crate::Settings;
 use crate::gateway::{Admission, Gateway};
@@ -35,14 +38,14 @@ pub async fn serve(
     let serving = async {
         // Callers wait in the backlog meanwhile, so that the first of them finds the server ready.
         timeout(FIRST_CONFIRMATION, confirmation(&service)).await.ok();
-        accept(gateway, listener, shutdown).await;
+        serve_on_threads(gateway, listener, shutdown).await
     };
-    tokio::select! {
-        () = serving => {}
+    let served = tokio::select! {
+        served = serving => served,
         never = service.run_background() => match never {},
-    }
+    };
     timeout(LAST_FLUSH, service.flush_misses()).await.ok();
-    Ok(())
+    served
 }
 
 async fn confirmation(service: &Service) {
@@ -51,7 +54,33 @@ async fn confirmation(service: &Service) {
     }
 }
 
-async fn accept(gateway: Arc<Gateway>, listener: TcpListener, shutdown: impl Future<Output = ()>) {
+/// The listener moves to the threads too, so that busy workers delay no new connection.
+async fn serve_on_threads(
+    gateway: Arc<Gateway>,
+    listener: TcpListener,
+    shutdown: impl Future<Output = ()>,
+) -> io::Result<()> {
+    let threads = Threads::start()?;
+    let runtime = threads.first();
+    let listener = {
+        let _in_its_runtime = runtime.enter();
+        TcpListener::from_std(listener.into_std()?)?
+    };
+    let (stop, stopped) = oneshot::channel::<()>();
+    // In a set, so that dropping this future ends it.
+    let mut accepting = JoinSet::new();
+    accepting.spawn_on(accept(gateway, threads, listener, async { drop(stopped.await) }), &runtime);
+    shutdown.await;
+    drop(stop);
+    accepting.join_next().await.transpose().map(drop).map_err(io::Error::other)
+}
+
+async fn accept(
+    gateway: Arc<Gateway>,
+    threads: Threads,
+    listener: TcpListener,
+    shutdown: impl Future<Output = ()>,
+) {
     let (stop, stopping) = watch::channel(());
     let mut connections = JoinSet::new();
     let mut shutdown = pin!(shutdown);
@@ -63,7 +92,11 @@ async fn accept(gateway: Arc<Gateway>, listener: TcpListener, shutdown: impl Fut
             accepted = listener.accept(), if connections.len() < CONNECTIONS + SHED_CONNECTIONS => match accepted {
                 Ok((stream, _)) => {
                     let admission = if connections.len() < CONNECTIONS { Admission::Served } else { Admission::Shed };
-                    connections.spawn(connection::serve(gateway.clone(), stream, admission, stopping.clone()));
+                    let (gateway, stopping) = (gateway.clone(), stopping.clone());
+                    let serve = move |stream| connection::serve(gateway, stream, admission, stopping);
+                    if let Err(error) = threads.assign(stream, &mut connections, serve) {
+                        tracing::error!(%error, "cannot serve a connection");
+                    }
                 }
                 Err(error) if error.kind() == io::ErrorKind::ConnectionAborted => {}
                 Err(error) => {
