@@ -1,5 +1,7 @@
 //! Finding a document by its path: whatever a write accepts, a lookup finds.
 
+use docpath_lifecycle::store::{PathQuery, Store, StoreError, Visibility};
+use docpath_postgres::{Postgres, Settings};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use serde_json::json;
@@ -131,4 +133,28 @@ fn a_document_is_reached_only_through_its_collection() {
     server.delete(&elsewhere).fails("ERR_NOT_FOUND");
     server.get(&format!("{elsewhere}/versions")).fails("ERR_NOT_FOUND");
     server.get(&format!("{elsewhere}/history")).fails("ERR_NOT_FOUND");
+}
+
+/// The store is asked directly, as only there are both lookups certain to share a statement.
+#[test]
+fn a_lookup_that_the_database_refuses_fails_no_other_in_its_batch() {
+    let server = serve();
+    let post = server.publish("posts", "page");
+    let collection = server.site.sql("select collection_id from byline_document_paths").parse().unwrap();
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+    let (refused, found) = runtime.block_on(async {
+        let store = Postgres::connect(&Settings::new(server.site.database_url())).await.unwrap();
+        let ask = |path: &str| {
+            let (chain, path) = (vec!["en".into()], path.into());
+            store.primary().holders_of(vec![PathQuery {
+                collection,
+                chain,
+                path,
+                visibility: Visibility::Any,
+            }])
+        };
+        tokio::join!(ask("nul\0"), ask("page"))
+    });
+    assert!(matches!(refused, Err(StoreError::Rejected(_))), "{refused:?}");
+    assert_eq!(found.unwrap()[0][0].id.to_string(), post.id);
 }

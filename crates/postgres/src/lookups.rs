@@ -6,7 +6,7 @@
 use std::sync::{Arc, PoisonError, RwLock};
 
 use async_trait::async_trait;
-use docpath_lifecycle::store::{Lead, PathQuery, Probe, Reader, StoreResult, Stored};
+use docpath_lifecycle::store::{Lead, PathQuery, Probe, Reader, StoreError, StoreResult, Stored};
 use sqlx::PgConnection;
 use tokio::runtime::{self, Handle};
 use tokio::sync::{mpsc, oneshot};
@@ -52,7 +52,8 @@ impl Question for Probe {
     }
 }
 
-type Job<Q> = (Q, oneshot::Sender<StoreResult<<Q as Question>::Answer>>);
+type Reply<A> = oneshot::Sender<StoreResult<A>>;
+type Job<Q> = (Q, Reply<<Q as Question>::Answer>);
 /// As long as the requests in flight, which the server bounds.
 type Queue<Q> = mpsc::UnboundedSender<Job<Q>>;
 
@@ -140,10 +141,23 @@ async fn answer_batches<Q: Question>(connection: Pool, mut queue: mpsc::Unbounde
             continue;
         }
         match pooled!(connection, |db| Q::ask(db, &questions)) {
-            Ok(answers) => {
-                replies.into_iter().zip(answers).for_each(|(reply, answer)| drop(reply.send(Ok(answer))))
+            // One caller's question, or the size of all answers together, must not fail the others.
+            Err(StoreError::Rejected(_) | StoreError::TooLarge(_)) if questions.len() > 1 => {
+                for (question, reply) in questions.chunks(1).zip(replies) {
+                    if !reply.is_closed() {
+                        deliver(pooled!(connection, |db| Q::ask(db, question)), [reply]);
+                    }
+                }
             }
-            Err(error) => replies.into_iter().for_each(|reply| drop(reply.send(Err(error.clone())))),
+            answers => deliver(answers, replies),
         }
+    }
+}
+
+fn deliver<A>(answers: StoreResult<Vec<A>>, replies: impl IntoIterator<Item = Reply<A>>) {
+    let replies = replies.into_iter();
+    match answers {
+        Ok(answers) => replies.zip(answers).for_each(|(reply, answer)| drop(reply.send(Ok(answer)))),
+        Err(error) => replies.for_each(|reply| drop(reply.send(Err(error.clone())))),
     }
 }
