@@ -3,10 +3,12 @@
 //! Each has a runtime of its own, so a lookup goes from its socket to the database and back without
 //! waking another thread. With the cache off, that answers a quarter more than a shared runtime.
 
+use std::cell::Cell;
 use std::io;
 use std::num::NonZero;
 use std::sync::Arc;
 use std::thread;
+use std::time::{Duration, Instant};
 
 use tokio::net::TcpStream;
 use tokio::runtime::{Builder, Handle};
@@ -14,6 +16,9 @@ use tokio::sync::oneshot;
 use tokio::task::JoinSet;
 
 use crate::limits::CONNECTION_THREADS;
+
+/// Shorter turns cost rate, and longer ones latency.
+const TURN: Duration = Duration::from_micros(1500);
 
 /// One thread for each core. Dropping this ends them, and the connections that they still have.
 pub struct Threads(Vec<Thread>);
@@ -69,9 +74,7 @@ impl Thread {
         let (report, started) = std::sync::mpsc::channel();
         // Made on its thread, because a runtime cannot be dropped inside another.
         thread::Builder::new().name("docpath-http".to_owned()).spawn(move || {
-            // A thread that always finds more requests would keep Postgres and the frontend off a
-            // shared core for whole time slices. Giving way between rounds halves the p99 there.
-            match Builder::new_current_thread().on_thread_park(thread::yield_now).enable_all().build() {
+            match Builder::new_current_thread().on_thread_park(give_way).enable_all().build() {
                 Ok(runtime) => {
                     report.send(Ok(runtime.handle().clone())).ok();
                     runtime.block_on(ended).ok();
@@ -81,6 +84,16 @@ impl Thread {
         })?;
         let runtime = started.recv().map_err(io::Error::other)??;
         Ok(Self { runtime, load: Arc::default(), _ends_on_drop: end })
+    }
+}
+
+/// A thread that always finds more requests would keep Postgres and the frontend off a shared core
+/// for whole time slices. Giving way after each turn halves the p99 there.
+fn give_way() {
+    thread_local!(static TURN_BEGAN: Cell<Instant> = Cell::new(Instant::now()));
+    if TURN_BEGAN.get().elapsed() >= TURN {
+        thread::yield_now();
+        TURN_BEGAN.set(Instant::now());
     }
 }
 
