@@ -6,7 +6,7 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
-use crate::support::{Server, concurrently, list, serve, text};
+use crate::support::{IMPORTS, Server, concurrently, list, serve, text};
 
 /// Each path is its parent's plus one segment in every locale, which also rules out a cycle.
 #[track_caller]
@@ -86,12 +86,14 @@ fn a_storm_of_writes_gives_no_server_error_and_breaks_no_url() {
     let docs = ["pages", "news"].map(|collection| names.map(|path| server.publish(collection, path)));
     let answers = concurrently(6, |writer| {
         let mut rng = StdRng::seed_from_u64(writer as u64);
+        // The last kind of write is an import, which is rightly shed if too many writers make one.
+        let kinds = if writer < IMPORTS { 8 } else { 7 };
         let write = |_| {
             let peers = &docs[rng.random_range(0..2)];
             let [doc, other] = [(); 2].map(|()| &peers[rng.random_range(0..peers.len())]);
             let name = ["a", "b", "c", "g", "h"][rng.random_range(0..5)];
             let row = |doc: &Value, path: &Value| json!({"collection": doc["collection"], "id": doc["id"], "path": path, "data": doc["data"]});
-            let reply = match rng.random_range(0..8) {
+            let reply = match rng.random_range(0..kinds) {
                 0 | 1 => doc.put_path(json!({"parent": other.id})),
                 2 => doc.put_path(json!({"path": name})),
                 3 => doc.put_path(json!({"path": name, "locale": "de"})),

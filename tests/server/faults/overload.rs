@@ -10,7 +10,7 @@ use nix::sys::signal::Signal;
 use serde_json::json;
 
 use super::rig::{Wire, lookup, relayed, unavailable};
-use crate::support::{Reply, Server, concurrently, serve, wait_until};
+use crate::support::{IMPORTS, Reply, Server, concurrently, serve, wait_until};
 
 const CREATE: &str = "/v1/collections/posts/documents";
 const IN_FLIGHT: usize = 1024;
@@ -88,7 +88,7 @@ fn bodies_and_imports_past_their_limits_are_shed() {
     assert_shed(&unfinished.into_iter().find(has_answer).unwrap().answer(), "too many request bodies");
 
     let import = || server.post("/v1/import?collection=posts", json!({"data": {}}));
-    let uploads: Vec<_> = (0..4).map(|_| Wire::to(&server).begin("POST", "/v1/import", 100)).collect();
+    let uploads: Vec<_> = (0..IMPORTS).map(|_| Wire::to(&server).begin("POST", "/v1/import", 100)).collect();
     unavailable(import);
     drop(uploads);
     wait_until("imports work again", || import().status == 200);

@@ -27,6 +27,9 @@ pub use site::{EDITOR_TOKEN, Site};
 /// Only ever reached by a failing test, so it can be generous to a busy machine.
 pub const PATIENCE: Duration = Duration::from_secs(120);
 
+/// How many imports a server runs at once. It sheds the next.
+pub const IMPORTS: usize = 4;
+
 /// Polls until `reached` holds, and fails the test if it never does.
 #[track_caller]
 pub fn wait_until(goal: &str, mut reached: impl FnMut() -> bool) {
