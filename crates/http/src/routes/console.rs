@@ -15,8 +15,6 @@ use super::{IfNoneMatch, unknown_route};
 use crate::problem::Result;
 use crate::{cors, etag};
 
-/// The name, media type and content of each file in `admin/`.
-const ADMIN_FILES: &[(&str, &str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/admin.rs"));
 const ADMIN_POLICY: &str =
     "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'";
 const WIDGET: &str = "docpath-field.js";
@@ -50,8 +48,7 @@ pub async fn admin_file(uri: Uri, headers: HeaderMap) -> Result<Response> {
 }
 
 fn embedded(name: &str, headers: &HeaderMap) -> Result<Response> {
-    let (_, media_type, content) =
-        ADMIN_FILES.iter().find(|(known, ..)| *known == name).ok_or_else(unknown_route)?;
+    let (media_type, content) = docpath_console::file(name).ok_or_else(unknown_route)?;
     let mut response = file(media_type, Cow::Borrowed(content), ADMIN_POLICY, headers);
     if name == WIDGET {
         // Browsers fetch modules under CORS, and the widget is for other sites' forms.
