@@ -3,11 +3,12 @@
 use std::fmt;
 
 use serde_json::Value;
-use uuid::Uuid;
 use uuid::fmt::Hyphenated;
 
 use crate::Data;
-use crate::config::{BLOCK_TYPE_KEY, Collection, Field, FieldType};
+use crate::config::Collection;
+use crate::field::{BLOCK_TYPE_KEY, Field, FieldType};
+use crate::id::DocumentId;
 use crate::limits::DATA_DEPTH;
 use crate::slug::iso::Moment;
 
@@ -22,7 +23,7 @@ pub struct Relation<'a> {
     /// The name of the target's collection.
     pub collection: &'a str,
     /// The target's id.
-    pub id: Uuid,
+    pub id: DocumentId,
 }
 
 /// The first fault in a document's `data`.
@@ -43,14 +44,14 @@ pub fn validate<'a>(
     data: &Data,
     translation: bool,
 ) -> Result<Vec<Relation<'a>>, DataError> {
-    let root = &Place::Root;
+    let root = &Pointer::Root;
     check_storable_object(data, root, 1)?;
     check_keys(&collection.fields, data, root, None)?;
     let mut relations = Vec::new();
     for field in &collection.fields {
         if translation && !field.localized && data.contains_key(&field.name) {
             let fault = "is not localized, so only the default locale can set it";
-            return Err(Place::Key(root, &field.name).error(fault));
+            return Err(Pointer::Key(root, &field.name).error(fault));
         }
         check_field(field, field.required && !translation, data, root, &mut relations)?;
     }
@@ -58,13 +59,13 @@ pub fn validate<'a>(
 }
 
 /// The way to a value. It lives on the stack, and becomes text only when it is needed.
-enum Place<'a> {
+enum Pointer<'a> {
     Root,
-    Key(&'a Place<'a>, &'a str),
-    Index(&'a Place<'a>, usize),
+    Key(&'a Pointer<'a>, &'a str),
+    Index(&'a Pointer<'a>, usize),
 }
 
-impl Place<'_> {
+impl Pointer<'_> {
     fn error(&self, fault: impl fmt::Display) -> DataError {
         let field = self.to_string();
         DataError { message: format!("{field} {fault}."), field }
@@ -79,7 +80,7 @@ impl Place<'_> {
     }
 }
 
-impl fmt::Display for Place<'_> {
+impl fmt::Display for Pointer<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Root => f.write_str("data"),
@@ -96,7 +97,7 @@ impl fmt::Display for Place<'_> {
 }
 
 /// Refuses what no field may hold: NUL, which Postgres cannot store, and too many levels.
-fn check_storable(value: &Value, place: &Place<'_>, depth: usize) -> Result<(), DataError> {
+fn check_storable(value: &Value, place: &Pointer<'_>, depth: usize) -> Result<(), DataError> {
     match value {
         Value::String(text) if text.contains('\0') => Err(place.error("contains a NUL character")),
         Value::Array(_) | Value::Object(_) if depth > DATA_DEPTH => {
@@ -105,15 +106,15 @@ fn check_storable(value: &Value, place: &Place<'_>, depth: usize) -> Result<(), 
         Value::Array(items) => items
             .iter()
             .enumerate()
-            .try_for_each(|(index, item)| check_storable(item, &Place::Index(place, index), depth + 1)),
+            .try_for_each(|(index, item)| check_storable(item, &Pointer::Index(place, index), depth + 1)),
         Value::Object(object) => check_storable_object(object, place, depth),
         _ => Ok(()),
     }
 }
 
-fn check_storable_object(object: &Data, place: &Place<'_>, depth: usize) -> Result<(), DataError> {
+fn check_storable_object(object: &Data, place: &Pointer<'_>, depth: usize) -> Result<(), DataError> {
     object.iter().try_for_each(|(key, value)| {
-        let place = Place::Key(place, key);
+        let place = Pointer::Key(place, key);
         if key.contains('\0') {
             return Err(place.error("has a NUL character in its key"));
         }
@@ -124,14 +125,14 @@ fn check_storable_object(object: &Data, place: &Place<'_>, depth: usize) -> Resu
 fn check_keys(
     fields: &[Field],
     object: &Data,
-    place: &Place<'_>,
+    place: &Pointer<'_>,
     also_allowed: Option<&str>,
 ) -> Result<(), DataError> {
     let is_known = |key: &str| Some(key) == also_allowed || fields.iter().any(|f| f.name == key);
     let Some(key) = object.keys().find(|key| !is_known(key)) else {
         return Ok(());
     };
-    Err(Place::Key(place, key).error(match key.as_str() {
+    Err(Pointer::Key(place, key).error(match key.as_str() {
         "path" => "cannot be set, because the path is not a field: send \"path\" beside \"data\"",
         _ => "is not a field of this collection",
     }))
@@ -141,10 +142,10 @@ fn check_field<'a>(
     field: &'a Field,
     required: bool,
     object: &Data,
-    parent: &Place<'_>,
+    parent: &Pointer<'_>,
     relations: &mut Vec<Relation<'a>>,
 ) -> Result<(), DataError> {
-    let place = &Place::Key(parent, &field.name);
+    let place = &Pointer::Key(parent, &field.name);
     let value = object.get(&field.name).unwrap_or(&Value::Null);
     if required && (value.is_null() || value == "") {
         return Err(place.error("is required"));
@@ -173,7 +174,7 @@ fn check_field<'a>(
         FieldType::Select => Err(place.must_be_one_of(&field.options)),
         FieldType::Relation => {
             let id = value.as_str().and_then(|text| text.parse::<Hyphenated>().ok());
-            let id = id.ok_or_else(|| place.must_be("a document's id"))?.into_uuid();
+            let id = DocumentId(id.ok_or_else(|| place.must_be("a document's id"))?.into_uuid());
             let collection = field.collection.as_deref().unwrap_or_default();
             relations.push(Relation { field: place.to_string(), collection, id });
             Ok(())
@@ -182,7 +183,7 @@ fn check_field<'a>(
         FieldType::Array | FieldType::Blocks => {
             let items = value.as_array().ok_or_else(|| place.must_be("a list"))?;
             items.iter().enumerate().try_for_each(|(index, item)| {
-                check_object(field, item, &Place::Index(place, index), relations)
+                check_object(field, item, &Pointer::Index(place, index), relations)
             })
         }
     }
@@ -192,7 +193,7 @@ fn check_field<'a>(
 fn check_object<'a>(
     field: &'a Field,
     value: &Value,
-    place: &Place<'_>,
+    place: &Pointer<'_>,
     relations: &mut Vec<Relation<'a>>,
 ) -> Result<(), DataError> {
     let object = value.as_object().ok_or_else(|| place.must_be("an object"))?;
@@ -204,11 +205,11 @@ fn check_object<'a>(
     members.iter().try_for_each(|m| check_field(m, m.required, object, place, relations))
 }
 
-fn block_fields<'a>(field: &'a Field, item: &Data, place: &Place<'_>) -> Result<&'a [Field], DataError> {
+fn block_fields<'a>(field: &'a Field, item: &Data, place: &Pointer<'_>) -> Result<&'a [Field], DataError> {
     let name = item.get(BLOCK_TYPE_KEY).and_then(Value::as_str);
     let block = field.blocks.iter().find(|block| Some(block.name.as_str()) == name);
     block.map(|block| block.fields.as_slice()).ok_or_else(|| {
         let names: Vec<_> = field.blocks.iter().map(|block| &block.name).collect();
-        Place::Key(place, BLOCK_TYPE_KEY).must_be_one_of(&names)
+        Pointer::Key(place, BLOCK_TYPE_KEY).must_be_one_of(&names)
     })
 }

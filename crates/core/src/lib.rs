@@ -4,11 +4,16 @@
 
 pub mod config;
 pub mod data;
+pub mod field;
+pub mod fit;
+pub mod id;
 pub mod limits;
+pub mod locale;
 pub mod path;
 pub mod pattern;
 pub mod rows;
 pub mod slug;
+mod text;
 pub mod url;
 
 /// The field values of a document in one locale.

@@ -2,14 +2,17 @@
 
 use std::borrow::Cow;
 
+use serde::{Deserialize, Serialize};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::limits::PATH_CHARS;
-use crate::slug::{self, SlugStyle};
+use crate::text::text_type;
 
 /// A well-formed path: NFC, 1 to 255 characters, and no empty, `.` or `..` segment.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Path(String);
+
+text_type!(Path);
 
 /// Why a text is not a path.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -46,15 +49,24 @@ impl Path {
         }
     }
 
-    /// The path as text.
-    pub fn as_str(&self) -> &str {
-        &self.0
+    /// A text that was stored as a path, or that is only looked up.
+    pub fn unchecked(text: impl Into<String>) -> Self {
+        Self(text.into())
     }
-}
 
-impl From<Path> for String {
-    fn from(path: Path) -> Self {
-        path.0
+    /// `segment` inside `directory`. It may be too long, so it is checked before it is claimed.
+    pub fn join(directory: Option<&str>, segment: &str) -> Self {
+        Self(directory.map_or_else(|| segment.to_owned(), |directory| format!("{directory}/{segment}")))
+    }
+
+    /// All but its last segment, if it has several.
+    pub fn directory(&self) -> Option<&str> {
+        split(self).0
+    }
+
+    /// Its last segment.
+    pub fn segment(&self) -> &str {
+        split(self).1
     }
 }
 
@@ -87,43 +99,6 @@ pub fn split(path: &str) -> (Option<&str>, &str) {
     }
 }
 
-/// `segment` inside `directory`.
-pub fn join(directory: Option<&str>, segment: &str) -> String {
-    match directory {
-        Some(directory) => format!("{directory}/{segment}"),
-        None => segment.to_owned(),
-    }
-}
-
-/// Like [`join`], but a segment that would pass the limit is cut.
-pub fn join_within_limit(directory: Option<&str>, segment: &str) -> String {
-    let cut = slug::cut(segment, room_in(directory));
-    join(directory, if cut.is_empty() { segment } else { cut })
-}
-
-fn room_in(directory: Option<&str>) -> usize {
-    PATH_CHARS.saturating_sub(directory.map_or(0, |directory| directory.chars().count() + 1))
-}
-
-/// `path` with `-suffix` on its last segment, which is cut to make room.
-///
-/// In the `filename` style the suffix goes before the extension.
-pub fn with_suffix(path: &str, suffix: &str, style: SlugStyle) -> String {
-    let (directory, segment) = split(path);
-    let (stem, extension) = match segment.rfind('.') {
-        Some(dot) if dot > 0 && style == SlugStyle::Filename => segment.split_at(dot),
-        _ => (segment, ""),
-    };
-    let mut room = room_in(directory);
-    if style == SlugStyle::Strict {
-        room = room.min(slug::STRICT_MAX_LENGTH);
-    }
-    let ending = format!("{suffix}{extension}");
-    let stem = slug::cut(stem, room.saturating_sub(ending.chars().count() + 1));
-    let hyphen = if stem.is_empty() { "" } else { "-" };
-    join(directory, &format!("{stem}{hyphen}{ending}"))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -148,14 +123,5 @@ mod tests {
     fn folding_ignores_the_position_of_a_sigma() {
         assert_eq!(fold("ΟΔΟΣ"), fold("οδος"));
         assert_eq!(fold("İstanbul"), "istanbul");
-    }
-
-    #[test]
-    fn a_suffix_fits_and_precedes_the_extension() {
-        assert_eq!(with_suffix("a/b.pdf", "2", SlugStyle::Filename), "a/b-2.pdf");
-        assert_eq!(with_suffix("v1.2", "2", SlugStyle::Unicode), "v1.2-2");
-        let long = "x".repeat(255);
-        assert_eq!(with_suffix(&long, "10", SlugStyle::Unicode).len(), 255);
-        assert_eq!(with_suffix(&long[..64], "10", SlugStyle::Strict).len(), 64);
     }
 }

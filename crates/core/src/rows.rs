@@ -1,13 +1,12 @@
 //! What the file formats and the service hand each other.
 
 use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
 use uuid::Uuid;
 
 use crate::Data;
 
 /// Whether the public sees a version.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Status {
     /// Only callers with a token see it.
@@ -79,19 +78,10 @@ pub enum Finding<Row> {
 /// One URL of a sitemap.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct SitemapUrl {
-    /// The canonical URL's path, percent-encoded.
+    /// The canonical URL, percent-encoded. It is a path if the site has no base URL.
     pub url: String,
     /// When the published version was saved.
     pub modified: chrono::DateTime<chrono::Utc>,
-    /// The same document in each of its languages.
-    pub alternates: Vec<Alternate>,
-}
-
-/// A document's URL in one locale.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
-pub struct Alternate {
-    /// The value for `hreflang`.
-    pub locale: String,
-    /// The canonical URL's path, percent-encoded.
-    pub url: String,
+    /// Each `hreflang` of the document, `x-default` included, with its URL.
+    pub alternates: Vec<(String, String)>,
 }

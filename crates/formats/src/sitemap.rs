@@ -16,15 +16,16 @@ const INDEX_START: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <sitemapindex xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">
 "#;
 
-/// Appends one URL, with its alternates if the document has two or more languages.
+/// Appends one URL with its alternates. `base_url` goes before each that is only a path.
 pub fn write_url(out: &mut String, base_url: &str, url: &SitemapUrl) {
     let base = escape(base_url.trim_end_matches('/'));
+    let base_of = |url: &str| if url.starts_with('/') { &*base } else { "" };
     let modified = url.modified.to_rfc3339_opts(SecondsFormat::Secs, true);
-    out.extend(["<url><loc>", &base, &escape(&url.url), "</loc>"]);
+    out.extend(["<url><loc>", base_of(&url.url), &escape(&url.url), "</loc>"]);
     out.extend(["<lastmod>", &modified, "</lastmod>"]);
-    for alternate in url.alternates.iter().filter(|_| url.alternates.len() > 1) {
-        out.extend([r#"<xhtml:link rel="alternate" hreflang=""#, &escape(&alternate.locale)]);
-        out.extend([r#"" href=""#, &base, &escape(&alternate.url), r#""/>"#]);
+    for (language, url) in &url.alternates {
+        out.extend([r#"<xhtml:link rel="alternate" hreflang=""#, &escape(language)]);
+        out.extend([r#"" href=""#, base_of(url), &escape(url), r#""/>"#]);
     }
     out.push_str("</url>\n");
 }

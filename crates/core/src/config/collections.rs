@@ -1,19 +1,22 @@
 //! The `[collections]` table.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
-use percent_encoding::percent_decode_str;
-
-use super::reader::{Node, Place, Table, is_bare_key};
+use super::model::{Collection, OnConflict, Regenerate, Site, Untranslated};
+use super::prefixes::Prefixes;
+use super::reader::{Node, Table};
 use super::slugs::SlugOverrides;
-use super::{
-    Collection, Field, FieldType, Locales, OnConflict, Regenerate, SlugSettings, fields, fingerprint,
-};
-use crate::path::{Path, PathError, fold};
+use super::{fields, fingerprint};
+use crate::field::{Field, FieldType};
+use crate::path::Path;
 use crate::pattern::PathPattern;
-use crate::slug::{SlugStyle, is_strict_segment};
+use crate::slug::{SlugSettings, SlugStyle, is_strict_segment};
 
-const NAME_MAX_LENGTH: usize = 64;
+const UNTRANSLATED: [(&str, Untranslated); 3] = [
+    ("fallback", Untranslated::Fallback),
+    ("redirect", Untranslated::Redirect),
+    ("not_found", Untranslated::NotFound),
+];
 
 const ON_CONFLICT: [(&str, OnConflict); 3] =
     [("reject", OnConflict::Reject), ("counter", OnConflict::Counter), ("random", OnConflict::Random)];
@@ -31,41 +34,41 @@ const SOURCE_TYPES: [FieldType; 6] = [
     FieldType::Time,
 ];
 
-pub(super) fn read(
-    table: Table<'_>,
-    locales: &Locales,
-    slugs: &SlugOverrides,
-) -> BTreeMap<String, Collection> {
+pub(super) fn read(table: Table<'_>, sites: &[Site], slugs: &SlugOverrides) -> BTreeMap<String, Collection> {
     let entries = table.entries();
     let names = entries.iter().map(|(name, _)| *name).collect();
-    let mut site = Site { names, locales, slugs, prefix_owners: HashMap::new() };
+    let mut reader = Reader { names, former_names: Vec::new(), sites, slugs, prefixes: Prefixes::default() };
     let collections = entries.iter().filter_map(|&(name, ref node)| {
-        if !is_bare_key(name) || name.len() > NAME_MAX_LENGTH {
-            node.report(format_args!("a name must be 1 to {NAME_MAX_LENGTH} of A-Z, a-z, 0-9, _ and -"));
-        }
-        Some((name.to_owned(), site.collection(name, node.table()?)))
+        node.check_name(name);
+        Some((name.to_owned(), reader.collection(name, node.table()?)))
     });
     collections.collect()
 }
 
 /// What a collection is checked against.
-struct Site<'a> {
+struct Reader<'a> {
     names: Vec<&'a str>,
-    locales: &'a Locales,
+    former_names: Vec<String>,
+    sites: &'a [Site],
     slugs: &'a SlugOverrides,
-    /// The collection that has each `url_prefix`, by the prefix without case.
-    prefix_owners: HashMap<String, &'a str>,
+    prefixes: Prefixes,
 }
 
-impl<'a> Site<'a> {
-    fn collection(&mut self, name: &'a str, mut table: Table<'_>) -> Collection {
+impl<'a> Reader<'a> {
+    fn collection(&mut self, name: &str, mut table: Table<'_>) -> Collection {
         let fields = fields::read(&mut table, &self.names);
         let slugs = SlugOverrides::read(table.table("slugs")).inherit(self.slugs).into_settings();
         let use_as_title = table.get("use_as_title").and_then(|node| title_field(&node, &fields));
         let pattern = pattern(&mut table, &fields, slugs.style);
+        let site = table.get("site").and_then(|node| self.site(&node)).unwrap_or(&self.sites[0]);
+        let home = table.get("home").and_then(|node| home(&node, &slugs));
         let collection = Collection {
             name: name.to_owned(),
-            url_prefix: self.url_prefix(name, &mut table).unwrap_or_default(),
+            renamed_from: table.get("renamed_from").and_then(|node| self.former_name(&node)),
+            site: site.name.clone(),
+            locales: site.locales.clone(),
+            url_prefixes: self.prefixes.read(name, site, home.is_some(), &mut table),
+            untranslated: table.choice("untranslated", &UNTRANSLATED).unwrap_or(Untranslated::Fallback),
             drafts: table.flag("drafts", true),
             on_conflict: table.choice("on_conflict", &ON_CONFLICT).unwrap_or(OnConflict::Reject),
             always_unique: table.flag("always_unique", false),
@@ -73,8 +76,8 @@ impl<'a> Site<'a> {
             redirects: table.flag("redirects", true),
             localized_paths: table.flag("localized_paths", false),
             nested: table.flag("nested", false),
-            home: table.get("home").and_then(|node| home(&node, &slugs)),
             fingerprint: fingerprint::of(&fields, use_as_title.as_deref(), pattern.as_ref()),
+            home,
             fields,
             use_as_title,
             pattern,
@@ -84,46 +87,30 @@ impl<'a> Site<'a> {
         collection
     }
 
-    fn url_prefix(&mut self, name: &'a str, table: &mut Table<'_>) -> Option<String> {
-        let (prefix, place) = match table.get("url_prefix") {
-            Some(node) => (decode_prefix(&node)?, node.place),
-            None => (name.to_owned(), table.place.clone()),
-        };
-        self.claim_prefix(&prefix, name, &place);
-        Some(prefix)
+    fn site(&self, node: &Node<'_>) -> Option<&'a Site> {
+        let (name, named) = (node.string()?, &self.sites[1..]);
+        let site = named.iter().find(|site| site.name == name);
+        if site.is_none() {
+            let names: Vec<_> = named.iter().map(|site| &site.name).collect();
+            node.report(format_args!("unknown site {name:?}; the sites are {names:?}"));
+        }
+        site
     }
 
-    fn claim_prefix(&mut self, prefix: &str, name: &'a str, place: &Place<'_>) {
-        let shown = format!("/{prefix}");
-        let first = prefix.split('/').next().unwrap_or(prefix);
-        if let Some(locale) = self.locales.available.iter().find(|l| l.eq_ignore_ascii_case(first)) {
-            place.report(format_args!(
-                "the url_prefix {shown:?} falls under the prefix of the locale {locale:?}"
-            ));
+    fn former_name(&mut self, node: &Node<'_>) -> Option<String> {
+        let name = node.string()?;
+        if self.names.contains(&name) {
+            node.report(format_args!("{name:?} is still the name of a collection"));
+        } else if self.former_names.iter().any(|taken| taken == name) {
+            node.report(format_args!("another collection is renamed from {name:?} too"));
         }
-        let owner = *self.prefix_owners.entry(fold(prefix)).or_insert(name);
-        if owner != name {
-            place.report(format_args!("the url_prefix {shown:?} is taken by the collection {owner:?}"));
-        }
+        Some(self.former_names.push_mut(name.to_owned()).clone())
     }
 }
 
-fn decode_prefix(node: &Node<'_>) -> Option<String> {
-    let text = node.string()?;
-    let fault = match percent_decode_str(text).decode_utf8().map(|decoded| Path::parse(&decoded)) {
-        _ if text.contains(['?', '#']) => "has a query or a fragment".to_owned(),
-        Ok(Ok(path)) => return Some(path.into()),
-        Ok(Err(PathError::Blank)) => return Some(String::new()),
-        Ok(Err(fault)) => fault.to_string(),
-        Err(_) => "is not UTF-8 once it is percent-decoded".to_owned(),
-    };
-    node.report(format_args!("{text:?} {fault}"));
-    None
-}
-
-fn home(node: &Node<'_>, slugs: &SlugSettings) -> Option<String> {
+fn home(node: &Node<'_>, slugs: &SlugSettings) -> Option<Path> {
     let home = node.path()?;
-    if slugs.reserved.contains(&home) {
+    if slugs.reserved.iter().any(|reserved| home == **reserved) {
         node.report(format_args!("{home:?} is reserved, so no document can have it"));
     } else if slugs.style == SlugStyle::Strict && !home.split('/').all(is_strict_segment) {
         node.report(format_args!("{home:?} is not a path in the strict style"));

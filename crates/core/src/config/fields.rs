@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::reader::{Node, Table};
-use super::{BLOCK_TYPE_KEY, Block, Field, FieldType};
+use crate::field::{BLOCK_TYPE_KEY, Block, Field, FieldType};
 
 const TYPES: [(&str, FieldType); 13] = [
     ("text", FieldType::Text),

@@ -5,8 +5,8 @@
 
 use sha2::{Digest, Sha256};
 
-use super::Field;
 use super::fields::type_name;
+use crate::field::Field;
 use crate::pattern::PathPattern;
 
 pub(super) fn of(fields: &[Field], title: Option<&str>, pattern: Option<&PathPattern>) -> String {

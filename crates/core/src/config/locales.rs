@@ -2,15 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::Locales;
 use super::reader::{Node, Table};
+use crate::locale::{Locale, Locales};
 
 const DEFAULT_LOCALE: &str = "en";
 const TAG_MAX_LENGTH: usize = 35;
 
 type Fallbacks<'a> = BTreeMap<&'a str, Vec<&'a str>>;
 
-pub(super) fn read(mut table: Table<'_>) -> Locales {
+pub(super) fn read(table: &mut Table<'_>) -> Locales {
     let named_default = table.get("default");
     let mut available = table.get("available").map_or_else(Vec::new, |node| tags(&node));
     let default = match available.first() {
@@ -25,14 +25,11 @@ pub(super) fn read(mut table: Table<'_>) -> Locales {
 
     let fallbacks = fallbacks(&table.table("fallbacks"), &available);
     let chains = available.iter().map(|&locale| (locale.into(), chain(locale, &fallbacks, default)));
-    let locales = Locales {
-        default: default.to_owned(),
-        prefix_default: table.flag("prefix_default", false),
+    Locales {
+        default: default.into(),
         chains: chains.collect(),
-        available: available.into_iter().map(String::from).collect(),
-    };
-    table.refuse_other_keys();
-    locales
+        available: available.into_iter().map(Locale::from).collect(),
+    }
 }
 
 fn tags<'a>(list: &Node<'a>) -> Vec<&'a str> {
@@ -66,8 +63,11 @@ fn known_locale<'a>(node: &Node<'a>, available: &[&str]) -> Option<&'a str> {
     node.string().filter(|locale| check_known(locale, node, available))
 }
 
-fn check_known(locale: &str, node: &Node<'_>, available: &[&str]) -> bool {
-    let is_known = available.contains(&locale);
+pub(super) fn check_known<T>(locale: &str, node: &Node<'_>, available: &[T]) -> bool
+where
+    T: std::borrow::Borrow<str> + std::fmt::Debug,
+{
+    let is_known = available.iter().any(|known| known.borrow() == locale);
     if !is_known {
         node.report(format_args!("unknown locale {locale:?}; locales.available is {available:?}"));
     }
@@ -83,7 +83,7 @@ fn fallbacks<'a>(table: &Table<'a>, available: &[&str]) -> Fallbacks<'a> {
 }
 
 /// `locale`, its fallbacks, theirs in turn, and `default`, without repeats.
-fn chain(locale: &str, fallbacks: &Fallbacks<'_>, default: &str) -> Vec<String> {
+fn chain(locale: &str, fallbacks: &Fallbacks<'_>, default: &str) -> Vec<Locale> {
     let mut chain = vec![locale];
     let mut visited = 0;
     while let Some(&next) = chain.get(visited) {
@@ -97,5 +97,5 @@ fn chain(locale: &str, fallbacks: &Fallbacks<'_>, default: &str) -> Vec<String> 
     if !chain.contains(&default) {
         chain.push(default);
     }
-    chain.into_iter().map(String::from).collect()
+    chain.into_iter().map(Locale::from).collect()
 }

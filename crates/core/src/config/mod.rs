@@ -8,8 +8,10 @@ mod fields;
 mod fingerprint;
 mod locales;
 mod model;
+mod prefixes;
 mod problems;
 mod reader;
+mod sites;
 mod slugs;
 
 use toml::de::DeTable;
@@ -17,14 +19,25 @@ use toml::de::DeTable;
 pub use model::*;
 pub use problems::ConfigError;
 use problems::Problems;
-use reader::{Node, Table};
+use reader::Table;
 use slugs::SlugOverrides;
 
 /// The commented configuration that a new site starts from.
 pub const STARTER: &str = include_str!("starter.toml");
 
-/// The key in which an item of a `blocks` field names its block.
-pub(crate) const BLOCK_TYPE_KEY: &str = "_type";
+/// What scanners and browsers ask of every site.
+const IGNORED_MISSES: [&str; 10] = [
+    "/wp-admin*",
+    "/wp-includes*",
+    "/wp-login.php",
+    "/wp-config*",
+    "/wp-json*",
+    "*xmlrpc.php",
+    "*/.*",
+    "*.ico",
+    "*.map",
+    "/apple-touch-icon*",
+];
 
 impl Config {
     /// Reads a configuration file's text. The error lists every problem in it.
@@ -41,29 +54,30 @@ impl Config {
 }
 
 fn read(mut root: Table<'_>) -> Config {
-    let locales = locales::read(root.table("locales"));
+    let sites = sites::read(&mut root);
     let slugs = SlugOverrides::read(root.table("slugs"));
     let config = Config {
-        base_url: root.get("base_url").and_then(|node| base_url(&node)),
-        trailing_slash: root.flag("trailing_slash", false),
-        collections: collections::read(root.table("collections"), &locales, &slugs),
+        collections: collections::read(root.table("collections"), &sites, &slugs),
         slugs: slugs.into_settings(),
-        locales,
+        ignored_misses: ignored_misses(root.table("misses")),
+        sites,
     };
     root.refuse_other_keys();
     config
 }
 
-fn base_url(node: &Node<'_>) -> Option<String> {
-    let url = node.string()?;
-    let is_stray = |c: char| c.is_whitespace() || c.is_control() || "?#<>\"\\".contains(c);
-    let is_valid = url.split_once("://").is_some_and(|(scheme, rest)| {
-        matches!(scheme.to_ascii_lowercase().as_str(), "http" | "https")
-            && rest.starts_with(|c: char| c.is_alphanumeric() || c == '[')
-            && !rest.contains(is_stray)
+fn ignored_misses(mut table: Table<'_>) -> Vec<String> {
+    let Some(list) = table.get("ignore") else {
+        table.refuse_other_keys();
+        return IGNORED_MISSES.map(String::from).into();
+    };
+    table.refuse_other_keys();
+    let patterns = list.items().into_iter().filter_map(|node| {
+        let pattern = node.string()?;
+        if !pattern.starts_with(['/', '*']) {
+            node.report(format_args!("{pattern:?} must start with / or *"));
+        }
+        Some(pattern.to_owned())
     });
-    if !is_valid {
-        node.report("must be an http or https URL with no query, such as \"https://example.org\"");
-    }
-    Some(url.trim_end_matches('/').to_owned())
+    patterns.collect()
 }

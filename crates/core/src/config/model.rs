@@ -1,70 +1,80 @@
 //! A configuration that has passed validation.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use serde::Serialize;
-use utoipa::ToSchema;
-
+use crate::field::Field;
+use crate::locale::{Locale, Locales};
+use crate::path::Path;
 use crate::pattern::PathPattern;
-use crate::slug::SlugStyle;
+use crate::slug::SlugSettings;
+use crate::url::{BaseUrl, Host, UrlKey};
 
-/// A site: its locales, collections and slug rules.
-#[derive(Debug, Clone)]
+/// The sites, collections and slug rules of one database. Comments and layout of the file play no part.
+#[derive(Debug, Clone, PartialEq)]
 pub struct Config {
-    /// The site's address without a trailing slash, for sitemaps.
-    pub base_url: Option<String>,
-    /// Whether canonical URLs end in `/`.
-    pub trailing_slash: bool,
-    /// The site's languages.
-    pub locales: Locales,
+    /// The top-level site, and then the others by name.
+    pub sites: Vec<Site>,
     /// The slug rules that apply outside any collection.
     pub slugs: SlugSettings,
     /// The collections, by name.
     pub collections: BTreeMap<String, Collection>,
+    /// Paths that are never counted as missed. A `*` stands for any text.
+    pub ignored_misses: Vec<String>,
 }
 
-/// The languages of a site.
-#[derive(Debug, Clone)]
-pub struct Locales {
-    /// The locale in which documents are created.
-    pub default: String,
-    /// Every locale, the default included, in the order of the file.
-    pub available: Vec<String>,
-    /// Whether the default locale's URLs carry its prefix.
-    pub prefix_default: bool,
-    /// For each available locale, the locales that a read tries, starting with itself.
-    pub chains: BTreeMap<String, Vec<String>>,
-}
-
-impl Locales {
-    /// The locales that a read in `locale` tries, in order.
-    ///
-    /// A locale that has left the configuration reads as the default.
-    pub fn chain(&self, locale: &str) -> &[String] {
-        self.chains.get(locale).map_or(std::slice::from_ref(&self.default), Vec::as_slice)
+impl Config {
+    /// The site of URLs without a host, or with an unknown one.
+    pub fn top_level(&self) -> &Site {
+        &self.sites[0]
     }
 }
 
-/// How slugs are made, with site-wide values and defaults filled in.
-#[derive(Debug, Clone)]
-pub struct SlugSettings {
-    /// The built-in slugifier to use.
-    pub style: SlugStyle,
-    /// The most characters that a derived slug has.
-    pub max_length: usize,
-    /// Replacements made before anything else, longest key first.
-    pub replace: BTreeMap<String, String>,
-    /// Paths that no document may take, in NFC and without surrounding slashes.
-    pub reserved: Vec<String>,
+/// A set of URLs with its own hosts and languages.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Site {
+    /// Its key in the configuration, which is empty for the top-level site.
+    pub name: String,
+    /// Its address.
+    pub base_url: Option<BaseUrl>,
+    /// Further hosts, which redirect to it.
+    pub aliases: Vec<Host>,
+    /// Which canonical URLs end in `/`.
+    pub trailing_slash: TrailingSlash,
+    /// Its languages.
+    pub locales: Arc<Locales>,
+    /// Whether the default locale's URLs carry its prefix.
+    pub prefix_default: bool,
+    /// The locales that have an address of their own instead of a prefix.
+    pub locale_urls: BTreeMap<Locale, BaseUrl>,
+}
+
+/// Which canonical URLs end in `/`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum TrailingSlash {
+    /// None but the root.
+    Never,
+    /// All.
+    Always,
+    /// All but those whose last segment has an extension.
+    ExceptFiles,
 }
 
 /// A kind of document.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Collection {
     /// Its key in the configuration and in routes.
     pub name: String,
-    /// Decoded, in NFC and without surrounding slashes: empty for `/`.
-    pub url_prefix: String,
+    /// The name that it had in an earlier configuration.
+    pub renamed_from: Option<String>,
+    /// The name of its site, which is empty for the top-level one.
+    pub site: String,
+    /// The languages of its site.
+    pub locales: Arc<Locales>,
+    /// What its URLs start with in each of those.
+    pub url_prefixes: BTreeMap<Locale, UrlKey>,
+    /// What a locale without a translation answers.
+    pub untranslated: Untranslated,
     /// What `data` may hold.
     pub fields: Vec<Field>,
     /// The field that names a document.
@@ -86,7 +96,7 @@ pub struct Collection {
     /// Whether documents form a tree.
     pub nested: bool,
     /// The default-locale path of the document served at `url_prefix` itself.
-    pub home: Option<String>,
+    pub home: Option<Path>,
     /// The slug rules of this collection.
     pub slugs: SlugSettings,
     /// A hash, in hex, of what shapes stored documents.
@@ -101,8 +111,7 @@ impl Collection {
 }
 
 /// What happens when a wanted path is taken.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum OnConflict {
     /// The write fails.
     Reject,
@@ -113,8 +122,7 @@ pub enum OnConflict {
 }
 
 /// When a derived path follows its source.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Regenerate {
     /// The first path stays.
     Never,
@@ -124,71 +132,13 @@ pub enum Regenerate {
     Always,
 }
 
-/// One value of a document.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
-pub struct Field {
-    /// Its key in `data`.
-    pub name: String,
-    /// What it holds.
-    #[serde(rename = "type")]
-    pub kind: FieldType,
-    /// Whether each locale has its own value. Only top-level fields can.
-    pub localized: bool,
-    /// Whether the default locale must have a value.
-    pub required: bool,
-    /// The choices of a `select`.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub options: Vec<String>,
-    /// The target of a `relation`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub collection: Option<String>,
-    /// The members of a `group`, or of each item of an `array`.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    #[schema(no_recursion)]
-    pub fields: Vec<Field>,
-    /// The kinds of item that `blocks` may hold.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    #[schema(no_recursion)]
-    pub blocks: Vec<Block>,
-}
-
-/// The type of a field.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-pub enum FieldType {
-    /// A line of text.
-    Text,
-    /// Longer text.
-    TextArea,
-    /// One of `options`.
-    Select,
-    /// `yyyy-mm-dd`.
-    Date,
-    /// An ISO 8601 date and time.
-    Datetime,
-    /// `hh:mm` or `hh:mm:ss`.
-    Time,
-    /// A JSON number.
-    Number,
-    /// `true` or `false`.
-    Boolean,
-    /// Any JSON.
-    Json,
-    /// The id of a document in `collection`.
-    Relation,
-    /// An object with `fields`.
-    Group,
-    /// A list of objects with `fields`.
-    Array,
-    /// A list of objects, each naming its block in `_type`.
-    Blocks,
-}
-
-/// One kind of item in a `blocks` field.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
-pub struct Block {
-    /// The value of `_type`.
-    pub name: String,
-    /// Its members.
-    pub fields: Vec<Field>,
+/// What a locale answers that has no translation in its chain.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Untranslated {
+    /// The default locale's values.
+    Fallback,
+    /// A 302 to the default locale's URL.
+    Redirect,
+    /// Nothing.
+    NotFound,
 }

@@ -10,6 +10,8 @@ use toml::de::{DeTable, DeValue};
 use super::problems::Problems;
 use crate::path::Path;
 
+const NAME_MAX_LENGTH: usize = 64;
+
 /// A spot in the file that a problem can be reported at.
 #[derive(Clone)]
 pub(super) struct Place<'a> {
@@ -39,7 +41,7 @@ impl<'a> Place<'a> {
 }
 
 /// Whether TOML needs no quotes around `key`, which is so for `[A-Za-z0-9_-]+`.
-pub(super) fn is_bare_key(key: &str) -> bool {
+fn is_bare_key(key: &str) -> bool {
     !key.is_empty() && key.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte))
 }
 
@@ -54,6 +56,13 @@ impl<'a> Node<'a> {
         self.place.report(problem);
     }
 
+    /// Checks the key of a collection or a site.
+    pub(super) fn check_name(&self, name: &str) {
+        if !is_bare_key(name) || name.len() > NAME_MAX_LENGTH {
+            self.report(format_args!("a name must be 1 to {NAME_MAX_LENGTH} of A-Z, a-z, 0-9, _ and -"));
+        }
+    }
+
     fn expect<T>(&self, value: Option<T>, expected: impl Display) -> Option<T> {
         if value.is_none() {
             self.report(format_args!("must be {expected}"));
@@ -63,6 +72,14 @@ impl<'a> Node<'a> {
 
     pub(super) fn string(&self) -> Option<&'a str> {
         self.expect(self.value.as_str(), "a string")
+    }
+
+    pub(super) fn is_string(&self) -> bool {
+        self.value.is_str()
+    }
+
+    pub(super) fn is_table(&self) -> bool {
+        self.value.is_table()
     }
 
     pub(super) fn boolean(&self) -> Option<bool> {
@@ -76,10 +93,9 @@ impl<'a> Node<'a> {
         self.expect(count, format_args!("a whole number from 1 to {max}"))
     }
 
-    pub(super) fn path(&self) -> Option<String> {
+    pub(super) fn path(&self) -> Option<Path> {
         let text = self.string()?;
-        let path = Path::parse(text).inspect_err(|why| self.report(format_args!("{text:?} {why}")));
-        path.ok().map(String::from)
+        Path::parse(text).inspect_err(|why| self.report(format_args!("{text:?} {why}"))).ok()
     }
 
     pub(super) fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Option<T> {
@@ -128,6 +144,10 @@ impl<'a> Table<'a> {
     pub(super) fn get(&mut self, key: &'static str) -> Option<Node<'a>> {
         self.known_keys.push(key);
         Some(self.place.child(key, self.entries?.get(key)?))
+    }
+
+    pub(super) fn has(&self, key: &str) -> bool {
+        self.entries.is_some_and(|entries| entries.contains_key(key))
     }
 
     pub(super) fn require(&mut self, key: &'static str) -> Option<Node<'a>> {

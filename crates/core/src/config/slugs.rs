@@ -2,11 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::SlugSettings;
 use super::reader::{Node, Table};
 use crate::limits::PATH_CHARS;
 use crate::path::nfc;
-use crate::slug::{DEFAULT_MAX_LENGTH, STRICT_MAX_LENGTH, SlugStyle};
+use crate::slug::{DEFAULT_MAX_LENGTH, STRICT_MAX_LENGTH, SlugSettings, SlugStyle};
 
 const STYLES: [(&str, SlugStyle); 4] = [
     ("unicode", SlugStyle::Unicode),
@@ -28,7 +27,7 @@ pub(super) struct SlugOverrides {
 
 impl SlugOverrides {
     pub(super) fn read(mut table: Table<'_>) -> Self {
-        let paths = |list: Node<'_>| list.items().iter().filter_map(Node::path).collect();
+        let paths = |list: Node<'_>| list.items().iter().filter_map(Node::path).map(String::from).collect();
         let overrides = Self {
             style: table.choice("style", &STYLES),
             max_length: table.get("max_length").and_then(|node| node.count_up_to(PATH_CHARS)),

@@ -8,7 +8,7 @@ use chrono::format::{DelayedFormat, Item, StrftimeItems};
 use chrono::{NaiveDate, NaiveTime};
 use serde_json::Value;
 
-use crate::config::FieldType;
+use crate::field::FieldType;
 use crate::limits::PATH_CHARS;
 use crate::path::{Path, PathError, nfc};
 use crate::slug::iso::Moment;
@@ -16,7 +16,7 @@ use crate::slug::{STRICT_MAX_LENGTH, is_strict_segment};
 use pieces::Piece;
 
 /// A template such as `{published_on:%Y}/{title}`.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct PathPattern {
     text: String,
     parts: Vec<Part>,
@@ -25,7 +25,7 @@ pub struct PathPattern {
     segment_chars: usize,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 enum Part {
     Literal(String),
     Placeholder { field: String, format: Option<Vec<Item<'static>>> },

@@ -8,9 +8,9 @@ mod styles;
 mod words;
 
 use serde::Serialize;
-use utoipa::ToSchema;
 
 pub use cut::cut;
+pub use styles::SlugSettings;
 
 /// The most characters in a segment of the `strict` style.
 pub const STRICT_MAX_LENGTH: usize = 64;
@@ -18,7 +18,7 @@ pub const STRICT_MAX_LENGTH: usize = 64;
 pub(crate) const DEFAULT_MAX_LENGTH: usize = 200;
 
 /// The built-in slugifiers.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum SlugStyle {

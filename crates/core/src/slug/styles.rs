@@ -6,11 +6,23 @@ use std::ops::Bound;
 
 use super::language::Language;
 use super::{STRICT_MAX_LENGTH, SlugContext, SlugStyle, Slugifier, cut, format_text, html, iso, words};
-use crate::config::SlugSettings;
 use crate::path::nfc;
 
 /// After a dot, anything longer is taken for a word.
 const EXTENSION_MAX_LENGTH: usize = 16;
+
+/// How slugs are made, with site-wide values and defaults filled in.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct SlugSettings {
+    /// The built-in slugifier to use.
+    pub style: SlugStyle,
+    /// The most characters that a derived slug has.
+    pub max_length: usize,
+    /// Replacements made before anything else, longest key first.
+    pub replace: BTreeMap<String, String>,
+    /// Paths that no document may take, in NFC and without surrounding slashes.
+    pub reserved: Vec<String>,
+}
 
 impl Slugifier for SlugSettings {
     fn slugify(&self, text: &str, context: &SlugContext<'_>) -> String {

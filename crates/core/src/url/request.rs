@@ -2,15 +2,21 @@
 
 use percent_encoding::percent_decode_str;
 
-use super::{escape_unsafe, split_at_mark, split_host};
+use super::host::Host;
+use super::key::{RAW_BYTE, UrlKey, encode};
+use super::syntax::{authority, split_at_mark, split_origin, escape_unsafe};
 use crate::limits::URL_BYTES;
 use crate::path::nfc;
 
 /// A URL that has been percent-decoded exactly once.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct RequestUrl {
-    /// What it is matched by.
-    pub key: String,
+    /// Its host, if it has one that can be read.
+    pub host: Option<Host>,
+    /// What its path is matched by.
+    pub key: UrlKey,
+    /// Its path as it was sent, with the leading slash.
+    pub path: String,
     /// Its decoded path as it was spelled, with the leading slash.
     pub spelling: String,
     /// Its query string, still encoded and safe in a header.
@@ -23,8 +29,8 @@ pub enum UrlError {
     /// It is past the limit.
     #[error("is longer than the limit of {URL_BYTES} bytes")]
     TooLong,
-    /// Its escapes are broken, or do not give text.
-    #[error("is not percent-encoded UTF-8 (a literal % is written %25)")]
+    /// Its escapes are broken.
+    #[error("is not percent-encoded (a literal % is written %25)")]
     Undecodable,
     /// No path can hold it.
     #[error("contains a control character")]
@@ -38,37 +44,56 @@ pub enum UrlError {
 }
 
 impl RequestUrl {
-    /// Reads an absolute `http(s)` URL or its path. The host and the fragment play no part.
+    /// Reads an absolute `http(s)` URL or its path. The scheme and the fragment play no part.
     pub fn parse(url: &str) -> Result<Self, UrlError> {
         if url.len() > URL_BYTES {
             return Err(UrlError::TooLong);
         }
-        let url = split_host(url).map_or(url, |(_, rest)| rest);
-        let (path, query) = split_at_mark(split_at_mark(url, '#').0, '?');
-        let decoded = decode(path)?;
-        let mut key = String::with_capacity(decoded.len());
-        for segment in nfc(&decoded).split('/').filter(|part| !part.is_empty()) {
-            if matches!(segment, "." | "..") {
-                return Err(UrlError::DotSegment);
-            }
-            if !key.is_empty() {
-                key.push('/');
-            }
-            key.push_str(segment);
+        let (origin, rest) = split_origin(url).unzip();
+        let (path, query) = split_at_mark(split_at_mark(rest.unwrap_or(url), '#').0, '?');
+        let path = if path.starts_with('/') { path.to_owned() } else { format!("/{path}") };
+        let spelling = decode(&path)?;
+        if spelling.split('/').any(|segment| matches!(segment, "." | "..")) {
+            return Err(UrlError::DotSegment);
         }
-        let slash = if decoded.starts_with('/') { "" } else { "/" };
-        Ok(Self { key, spelling: format!("{slash}{decoded}"), query: query.map(escape_unsafe) })
+        Ok(Self {
+            host: origin.and_then(|origin| Host::parse(authority(origin))),
+            key: UrlKey::join(nfc(&spelling).split('/')),
+            path,
+            spelling,
+            query: query.map(escape_unsafe),
+        })
+    }
+
+    /// The end of its path that gives `rest`, the end of its key, as it was sent and with a leading slash.
+    pub fn tail(&self, rest: &str) -> String {
+        let count = |text: &str| text.split('/').filter(|segment| !segment.is_empty()).count();
+        let (mut missing, mut tail) = (count(rest), Vec::new());
+        for segment in self.path.rsplit('/').filter(|segment| !segment.is_empty()) {
+            // An escaped slash makes one segment of the path several of the key.
+            let given = count(&percent_decode_str(segment).decode_utf8_lossy());
+            let Some(fewer) = missing.checked_sub(given).filter(|_| missing > 0) else { break };
+            missing = fewer;
+            tail.extend([segment, "/"]);
+        }
+        let mut tail = if missing > 0 { encode(rest) } else { tail.into_iter().rev().collect() };
+        tail.extend((tail.is_empty() || self.path.ends_with('/')).then_some('/'));
+        tail
     }
 }
 
-fn decode(path: &str) -> Result<std::borrow::Cow<'_, str>, UrlError> {
+fn decode(path: &str) -> Result<String, UrlError> {
     let is_escape = |rest: &str| rest.bytes().take(2).filter(u8::is_ascii_hexdigit).count() == 2;
     if !path.split('%').skip(1).all(is_escape) {
         return Err(UrlError::Undecodable);
     }
-    let decoded = percent_decode_str(path).decode_utf8().map_err(|_| UrlError::Undecodable)?;
-    if decoded.chars().any(char::is_control) {
-        return Err(UrlError::Control);
+    let mut decoded = String::with_capacity(path.len());
+    for chunk in std::borrow::Cow::from(percent_decode_str(path)).utf8_chunks() {
+        if chunk.valid().chars().any(char::is_control) {
+            return Err(UrlError::Control);
+        }
+        decoded.push_str(chunk.valid());
+        decoded.extend(chunk.invalid().iter().map(|byte| format!("{RAW_BYTE}{byte:02x}")));
     }
     Ok(decoded)
 }
@@ -78,7 +103,7 @@ mod tests {
     use super::*;
 
     fn key(url: &str) -> Result<String, UrlError> {
-        RequestUrl::parse(url).map(|url| url.key)
+        RequestUrl::parse(url).map(|url| url.key.into())
     }
 
     #[test]
@@ -98,9 +123,24 @@ mod tests {
     #[test]
     fn refuses_what_no_path_can_be() {
         assert_eq!(key("/100%"), Err(UrlError::Undecodable));
-        assert_eq!(key("/%ff"), Err(UrlError::Undecodable));
         assert_eq!(key("/%00"), Err(UrlError::Control));
         assert_eq!(key("/a/%2e%2e/b"), Err(UrlError::DotSegment));
+    }
+
+    #[test]
+    fn bytes_that_are_not_utf8_keep_their_identity() {
+        let url = RequestUrl::parse("/Jam%f3n").unwrap();
+        assert_eq!((url.key.encode().as_str(), url.key.is_text()), ("/Jam%F3n", false));
+        assert_ne!(key("/Jam%F3n"), key("/Jam%F4n"));
+        assert_ne!(key("/Jam%F3n"), key("/Jam%25F3n"));
+    }
+
+    #[test]
+    fn a_tail_stays_as_it_was_sent() {
+        let tail = |url, rest| RequestUrl::parse(url).unwrap().tail(rest);
+        assert_eq!(tail("/go//a%2Fb/%c3%b6/", "a/b/ö"), "/a%2Fb/%c3%b6/");
+        assert_eq!(tail("/go%2Fa/b", "a/b"), "/a/b");
+        assert_eq!(tail("/go", ""), "/");
     }
 
     #[test]

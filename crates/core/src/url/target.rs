@@ -2,15 +2,24 @@
 
 use std::fmt;
 
-use super::{RequestUrl, UrlError, encode, escape_unsafe, split_at_mark, split_host};
+use super::host::Host;
+use super::request::{RequestUrl, UrlError};
+use super::syntax::{authority, escape_unsafe, split_at_mark, split_origin};
 use crate::limits::URL_BYTES;
 
-/// A value for `Location`: a site URL or an `http(s)` one, never anything else.
-#[derive(Debug, Clone, PartialEq, Eq)]
+const CONTACT_SCHEMES: [&str; 2] = ["mailto:", "tel:"];
+
+/// A value for `Location`: a path, or an `http(s)`, `mailto` or `tel` URL, and never anything else.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Target {
-    address: String,
-    query: Option<String>,
-    fragment: Option<String>,
+    /// The scheme and the host. It is empty unless this is an `http(s)` URL.
+    pub origin: String,
+    /// The path, percent-encoded, or the start of a `mailto` or `tel` URL.
+    pub path: String,
+    /// The query string, percent-encoded.
+    pub query: Option<String>,
+    /// The fragment, percent-encoded.
+    pub fragment: Option<String>,
 }
 
 impl Target {
@@ -23,77 +32,71 @@ impl Target {
         if url.chars().any(char::is_control) {
             return Err(UrlError::Control);
         }
-        match split_host(url) {
-            Some((host, _)) if host.is_empty() || host.contains([' ', '\\']) => {
+        let (origin, rest) = split_origin(url).unwrap_or(("", url));
+        let has_scheme = |scheme: &str| {
+            url.split_at_checked(scheme.len())
+                .is_some_and(|(start, rest)| start.eq_ignore_ascii_case(scheme) && !rest.is_empty())
+        };
+        if !origin.is_empty() {
+            if authority(origin).is_empty() || origin.contains([' ', '\\']) {
                 return Err(UrlError::NotWeb);
             }
-            Some(_) => {}
+        } else if !CONTACT_SCHEMES.into_iter().any(has_scheme) {
             // Browsers read a backslash as a slash.
-            None if !url.starts_with('/') || url[1..].starts_with(['/', '\\']) => {
+            if !url.starts_with('/') || url[1..].starts_with(['/', '\\']) {
                 return Err(UrlError::NotWeb);
             }
-            None => drop(RequestUrl::parse(url)?),
+            RequestUrl::parse(url)?;
         }
-        let (rest, fragment) = split_at_mark(url, '#');
-        let (address, query) = split_at_mark(rest, '?');
+        let (rest, fragment) = split_at_mark(rest, '#');
+        let (path, query) = split_at_mark(rest, '?');
+        let origin = match Host::parse(authority(origin)).filter(|_| !origin.is_ascii()) {
+            Some(host) => origin.replacen(authority(origin), &host, 1),
+            None => escape_unsafe(origin),
+        };
         Ok(Self {
-            address: escape_unsafe(address),
+            origin,
+            path: escape_unsafe(path),
             query: query.map(escape_unsafe),
             fragment: fragment.map(escape_unsafe),
         })
     }
 
-    /// A URL that docpath wrote itself.
-    pub fn canonical(url: String) -> Self {
-        Self { address: url, query: None, fragment: None }
+    /// Whether it is a path, which a browser takes to be on the host that it asked.
+    pub fn is_path(&self) -> bool {
+        self.origin.is_empty() && self.path.starts_with('/')
     }
 
-    /// The URL without its query and fragment.
-    pub fn address(&self) -> &str {
-        &self.address
+    /// Its host, if it has one.
+    pub fn host(&self) -> Option<Host> {
+        Host::parse(authority(&self.origin))
     }
 
-    /// The URL to resolve next, unless it leaves the site.
-    pub fn on_site(&self) -> Option<RequestUrl> {
-        let local = self.address.starts_with('/');
-        local.then(|| RequestUrl::parse(&self.address).ok())?
+    /// The request that a browser makes for it, unless it is no address on the web.
+    pub fn request(&self) -> Option<RequestUrl> {
+        let is_web = self.is_path() || !self.origin.is_empty();
+        let url = RequestUrl::parse(&self.path).ok().filter(|_| is_web)?;
+        Some(RequestUrl { host: self.host(), query: self.query.clone(), ..url })
     }
 
-    /// The same query and fragment at another canonical URL.
-    pub fn moved_to(self, url: String) -> Self {
-        Self { address: url, ..self }
+    /// The same query and fragment at the address of `other`.
+    pub fn moved_to(self, other: Self) -> Self {
+        Self { origin: other.origin, path: other.path, ..self }
     }
 
-    /// Appends the decoded segments `rest`, as a prefix redirect does.
-    pub fn descend(mut self, rest: &str, trailing_slash: bool) -> Self {
-        if !rest.is_empty() {
-            self.address.truncate(self.address.trim_end_matches('/').len());
-            self.address.push_str(&encode(rest));
-            self.address.extend(trailing_slash.then_some('/'));
+    /// Appends the percent-encoded segments `tail`, as a prefix redirect does.
+    pub fn descend(mut self, tail: &str) -> Self {
+        let tail = tail.trim_start_matches('/');
+        if !tail.is_empty() {
+            self.path = format!("{}/{}", self.path.trim_end_matches('/'), escape_unsafe(tail));
         }
-        self
-    }
-
-    /// Takes over what a browser would keep from the step before: its query and its fragment.
-    pub fn following(mut self, earlier: Option<Self>) -> Self {
-        let Some(earlier) = earlier else { return self };
-        self.fragment = self.fragment.or(earlier.fragment);
-        self.with_query(earlier.query)
-    }
-
-    /// Appends an encoded query string to its own.
-    pub fn with_query(mut self, query: Option<String>) -> Self {
-        self.query = match (self.query, query) {
-            (Some(own), Some(carried)) => Some(format!("{own}&{carried}")),
-            (own, carried) => own.or(carried),
-        };
         self
     }
 }
 
 impl fmt::Display for Target {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.address)?;
+        write!(f, "{}{}", self.origin, self.path)?;
         if let Some(query) = &self.query {
             write!(f, "?{query}")?;
         }
@@ -109,10 +112,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_site_and_web_urls_are_targets() {
-        let refused = ["javascript:x", "//host", "/\\host", "/\t/host", "http://", "about", ""];
-        for url in refused {
+    fn only_paths_and_web_and_contact_urls_are_targets() {
+        for url in ["javascript:x", "//host", "/\\host", "/\t/host", "http://", "about", "", "tel:"] {
             assert!(Target::parse(url).is_err(), "{url:?}");
+        }
+        for url in ["/a?b#c", "HTTP://host", "mailto:a@example.org?subject=b", "tel:+431"] {
+            assert_eq!(Target::parse(url).unwrap().to_string(), url);
         }
     }
 
@@ -124,15 +129,9 @@ mod tests {
     }
 
     #[test]
-    fn a_remainder_cannot_leave_the_site() {
-        let target = Target::parse("/").unwrap().descend("\\host/a?b", false);
-        assert_eq!(target.to_string(), "/%5Chost/a%3Fb");
-    }
-
-    #[test]
-    fn a_carried_query_goes_before_the_fragment() {
-        let target = Target::parse("https://host/a?x=1#top").unwrap();
-        let target = target.with_query(Some("y=2".into()));
-        assert_eq!(target.to_string(), "https://host/a?x=1&y=2#top");
+    fn a_tail_cannot_leave_the_site() {
+        let below_root = |tail| Target::parse("/").unwrap().descend(tail).to_string();
+        assert_eq!(below_root("\\host/a%3Fb"), "/%5Chost/a%3Fb");
+        assert_eq!(below_root("//host/"), "/host/");
     }
 }
