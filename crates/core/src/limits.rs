@@ -20,3 +20,13 @@ pub const REDIRECT_STEPS: usize = 10;
 pub const BATCH_ITEMS: usize = 1000;
 /// Bytes in a file that is imported over HTTP.
 pub const UPLOAD_BYTES: u64 = 1 << 30;
+/// Bytes in the `from` of a pattern or regex rule, as it is written.
+pub const MAX_PATTERN_BYTES: usize = 2048;
+/// Bytes that the regexes of one rule may compile to.
+pub const MAX_COMPILED_REGEX_BYTES: usize = 1 << 20;
+/// Query pairs that a pattern or regex rule may ask for.
+pub const MAX_QUERY_CONDITIONS: usize = 16;
+/// Places in a rule's `to` where a capture is put.
+pub const MAX_TARGET_CAPTURES: usize = 32;
+/// Pattern and regex rules in one database, all of which each server holds in memory.
+pub const MAX_PATTERN_RULES: usize = 20_000;
