@@ -45,7 +45,7 @@ pub fn validate<'a>(
     translation: bool,
 ) -> Result<Vec<Relation<'a>>, DataError> {
     let root = &Pointer::Root;
-    check_storable_object(data, root, 1)?;
+    check_storable(data)?;
     check_keys(&collection.fields, data, root, None)?;
     let mut relations = Vec::new();
     for field in &collection.fields {
@@ -56,6 +56,11 @@ pub fn validate<'a>(
         check_field(field, field.required && !translation, data, root, &mut relations)?;
     }
     Ok(relations)
+}
+
+/// Refuses what no field may hold, whatever its type: NUL, and too many levels.
+pub fn check_storable(data: &Data) -> Result<(), DataError> {
+    check_storable_object(data, &Pointer::Root, 1)
 }
 
 /// The way to a value. It lives on the stack, and becomes text only when it is needed.
@@ -96,8 +101,8 @@ impl fmt::Display for Pointer<'_> {
     }
 }
 
-/// Refuses what no field may hold: NUL, which Postgres cannot store, and too many levels.
-fn check_storable(value: &Value, place: &Pointer<'_>, depth: usize) -> Result<(), DataError> {
+/// Postgres cannot store a NUL.
+fn check_storable_value(value: &Value, place: &Pointer<'_>, depth: usize) -> Result<(), DataError> {
     match value {
         Value::String(text) if text.contains('\0') => Err(place.error("contains a NUL character")),
         Value::Array(_) | Value::Object(_) if depth > DATA_DEPTH => {
@@ -106,7 +111,7 @@ fn check_storable(value: &Value, place: &Pointer<'_>, depth: usize) -> Result<()
         Value::Array(items) => items
             .iter()
             .enumerate()
-            .try_for_each(|(index, item)| check_storable(item, &Pointer::Index(place, index), depth + 1)),
+            .try_for_each(|(index, item)| check_storable_value(item, &Pointer::Index(place, index), depth + 1)),
         Value::Object(object) => check_storable_object(object, place, depth),
         _ => Ok(()),
     }
@@ -118,7 +123,7 @@ fn check_storable_object(object: &Data, place: &Pointer<'_>, depth: usize) -> Re
         if key.contains('\0') {
             return Err(place.error("has a NUL character in its key"));
         }
-        check_storable(value, &place, depth + 1)
+        check_storable_value(value, &place, depth + 1)
     })
 }
 

@@ -30,3 +30,5 @@ pub const MAX_QUERY_CONDITIONS: usize = 16;
 pub const MAX_TARGET_CAPTURES: usize = 32;
 /// Pattern and regex rules in one database, all of which each server holds in memory.
 pub const MAX_PATTERN_RULES: usize = 20_000;
+/// Bytes in a rule's `note`.
+pub const MAX_NOTE_BYTES: usize = 4096;

@@ -1,10 +1,12 @@
 //! What can go wrong, and what is worth a warning.
 
-use serde::Serialize;
-use utoipa::ToSchema;
-use uuid::Uuid;
+use std::fmt;
+use std::sync::Arc;
 
-use crate::store::StoreError;
+use docpath_core::id::DocumentId;
+use docpath_core::locale::Locale;
+use docpath_core::path::Path;
+use docpath_routing::rules::{InvalidRule, Notice};
 
 /// The result of anything that the service does.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -34,7 +36,7 @@ pub enum Error {
     PathConflict(Box<Conflict>),
     /// A different document has the id.
     #[error("a different document already has the id {0}")]
-    IdConflict(Uuid),
+    IdConflict(DocumentId),
     /// A parent cannot be deleted.
     #[error("the document has children: move or delete them first")]
     HasChildren,
@@ -45,42 +47,113 @@ pub enum Error {
     #[error("{0}")]
     TooLarge(String),
     /// The service cannot answer now.
-    #[error("{0}")]
-    Unavailable(String),
+    #[error(transparent)]
+    Unavailable(Cause),
+    /// A fault of docpath's own.
+    #[error(transparent)]
+    Internal(Cause),
     /// The database refused or failed.
     #[error(transparent)]
     Store(#[from] StoreError),
 }
 
-/// The stable name of a kind of error.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
-#[allow(missing_docs, reason = "each is documented at its variant of `Error`")]
-pub enum Code {
-    #[serde(rename = "ERR_VALIDATION")]
-    Validation,
-    #[serde(rename = "ERR_UNAUTHENTICATED")]
-    Unauthenticated,
-    #[serde(rename = "ERR_FORBIDDEN")]
-    Forbidden,
-    #[serde(rename = "ERR_NOT_FOUND")]
-    NotFound,
-    #[serde(rename = "ERR_PATH_CONFLICT")]
-    PathConflict,
-    #[serde(rename = "ERR_ID_CONFLICT")]
-    IdConflict,
-    #[serde(rename = "ERR_HAS_CHILDREN")]
-    HasChildren,
-    #[serde(rename = "ERR_STALE")]
-    Stale,
-    #[serde(rename = "ERR_TOO_LARGE")]
-    TooLarge,
-    #[serde(rename = "ERR_UNAVAILABLE")]
-    Unavailable,
+/// Why the database did not do what was asked.
+#[derive(Debug, Clone, thiserror::Error)]
+pub enum StoreError {
+    /// A unique constraint on paths refused the write.
+    #[error("another write took one of the paths first")]
+    PathTaken,
+    /// A document with this id exists.
+    #[error("another write took one of the ids first")]
+    IdTaken,
+    /// A lock was not granted in time, or a document has changed since it was read. Nothing was written.
+    #[error("another write is holding the same documents")]
+    Busy,
+    /// The write was planned by a configuration that has been replaced. Nothing was written.
+    #[error("the configuration has just been replaced")]
+    Reconfigured,
+    /// The database cannot hold or read the input.
+    #[error("{0}")]
+    Rejected(String),
+    /// The answer would be past a limit, which the text states.
+    #[error("{0}")]
+    TooLarge(String),
+    /// What is stored cannot be read, or a statement is at fault.
+    #[error("the database holds or was sent something unexpected: {0}")]
+    Internal(#[source] Cause),
+    /// The database failed or cannot be reached. A write's outcome is unknown.
+    #[error("the database is unavailable: {0}")]
+    Unavailable(#[source] Cause),
 }
 
-impl std::fmt::Display for Code {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.serialize(f)
+/// The error behind a failure. It can be cloned, because one statement may fail many requests.
+#[derive(Debug, Clone)]
+pub struct Cause(Arc<dyn std::error::Error + Send + Sync>);
+
+impl Cause {
+    /// Keeps an error, or a message.
+    pub fn new(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self(cause.into().into())
+    }
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl std::error::Error for Cause {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(&*self.0)
+    }
+}
+
+/// The kinds of error that callers can tell apart.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[allow(missing_docs, reason = "each is documented at its variant of `Error`")]
+pub enum Code {
+    Validation,
+    Unauthenticated,
+    Forbidden,
+    NotFound,
+    PathConflict,
+    IdConflict,
+    HasChildren,
+    Stale,
+    TooLarge,
+    Unavailable,
+    Internal,
+}
+
+impl Code {
+    /// Every one.
+    pub const ALL: [Self; 11] = {
+        use Code::*;
+        [Validation, Unauthenticated, Forbidden, NotFound, PathConflict, IdConflict, HasChildren, Stale, TooLarge, Unavailable, Internal]
+    };
+
+    /// Its stable name.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Validation => "ERR_VALIDATION",
+            Self::Unauthenticated => "ERR_UNAUTHENTICATED",
+            Self::Forbidden => "ERR_FORBIDDEN",
+            Self::NotFound => "ERR_NOT_FOUND",
+            Self::PathConflict => "ERR_PATH_CONFLICT",
+            Self::IdConflict => "ERR_ID_CONFLICT",
+            Self::HasChildren => "ERR_HAS_CHILDREN",
+            Self::Stale => "ERR_STALE",
+            Self::TooLarge => "ERR_TOO_LARGE",
+            Self::Unavailable => "ERR_UNAVAILABLE",
+            Self::Internal => "ERR_INTERNAL",
+        }
+    }
+}
+
+impl From<InvalidRule> for Error {
+    fn from(invalid: InvalidRule) -> Self {
+        Self::invalid(invalid.field, invalid.problem)
     }
 }
 
@@ -90,8 +163,13 @@ impl Error {
         Self::Validation { field: field.to_owned(), message: format!("{field} {problem}") }
     }
 
-    pub(crate) fn no_document(id: Uuid) -> Self {
+    pub(crate) fn no_document(id: DocumentId) -> Self {
         Self::NotFound(format!("there is no document {id} in this collection"))
+    }
+
+    /// Whether it is about the service, and not about what was asked of it.
+    pub(crate) fn is_failure(&self) -> bool {
+        matches!(self, Self::Store(_) | Self::Unavailable(_) | Self::Internal(_))
     }
 
     /// The stable name of its kind.
@@ -106,34 +184,44 @@ impl Error {
             Self::HasChildren => Code::HasChildren,
             Self::Stale => Code::Stale,
             Self::TooLarge(_) | Self::Store(StoreError::TooLarge(_)) => Code::TooLarge,
-            Self::Unavailable(_) | Self::Store(StoreError::Busy | StoreError::Unavailable(_)) => {
-                Code::Unavailable
-            }
+            Self::Internal(_) | Self::Store(StoreError::Internal(_)) => Code::Internal,
+            Self::Unavailable(_)
+            | Self::Store(StoreError::Busy | StoreError::Reconfigured | StoreError::Unavailable(_)) => Code::Unavailable,
         }
     }
 }
 
 /// A path that another document holds.
-#[derive(Debug, Clone, Serialize, thiserror::Error)]
+#[derive(Debug, Clone, thiserror::Error)]
 #[error("the path {path:?} is taken in {collection} ({locale}) by the document {holder}")]
 pub struct Conflict {
     /// The collection's name.
     pub collection: String,
     /// The locale in which it is taken.
-    pub locale: String,
+    pub locale: Locale,
     /// The path.
-    pub path: String,
+    pub path: Path,
     /// The document that holds it.
-    pub holder: Uuid,
+    pub holder: DocumentId,
+    /// The name of the holder's collection, which may be another with the same prefix.
+    pub holder_collection: String,
+    /// The holder's title, if it has one.
+    pub holder_title: Option<String>,
     /// A free path, unless no suffix fits.
-    pub suggestion: Option<String>,
+    pub suggestion: Option<Path>,
 }
 
 /// Something that a successful write did differently than asked, or did besides.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Warning {
     /// A stable name, such as `path_suffixed`.
     pub code: &'static str,
     /// A sentence for the editor.
     pub message: String,
+}
+
+impl From<Notice> for Warning {
+    fn from(Notice { code, message }: Notice) -> Self {
+        Self { code, message }
+    }
 }

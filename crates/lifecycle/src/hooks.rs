@@ -3,11 +3,14 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use chrono::{DateTime, Utc};
 use docpath_core::Data;
+use docpath_core::rows::Status;
 use docpath_core::slug::Slugifier;
-use rand::RngExt;
+use serde::Serialize;
+use uuid::Uuid;
 
-use crate::Document;
+use crate::model::view::DocumentView;
 
 /// Derives a document's path, instead of `use_as_path` or `path_pattern`.
 pub trait PathGenerator: Send + Sync {
@@ -87,9 +90,68 @@ pub(crate) fn hook_for<T: ?Sized>(
     hooks.get(&Some(collection.to_owned())).or(hooks.get(&None)).cloned()
 }
 
-/// `length` random characters of `[a-z0-9]`.
-pub(crate) fn random_text(length: usize) -> String {
-    const ALPHABET: &[u8] = b"abcdefghijklmnopqrstuvwxyz0123456789";
-    let mut rng = rand::rng();
-    (0..length).map(|_| char::from(ALPHABET[rng.random_range(0..ALPHABET.len())])).collect()
+/// One version of a document, in one locale.
+#[derive(Debug, Clone, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Document {
+    /// Its id, which never changes.
+    pub id: Uuid,
+    /// The collection's name.
+    pub collection: String,
+    /// The locale that was asked for.
+    pub locale: String,
+    /// Its path for that locale's chain.
+    pub path: String,
+    /// The locale that the path belongs to.
+    pub path_locale: String,
+    /// Its canonical URL, percent-encoded.
+    pub url: String,
+    /// Its parent, in a nested collection.
+    pub parent: Option<Uuid>,
+    /// The status of the version shown.
+    pub status: Status,
+    /// The number of the version shown.
+    pub version: i32,
+    /// The version that the public sees. Only in answers that may show drafts.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub published_version: Option<i32>,
+    /// Whether it has children. Only in lists of a nested collection.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub has_children: Option<bool>,
+    /// Its values, with fallbacks filled in.
+    pub data: Data,
+    /// When it was created.
+    pub created_at: DateTime<Utc>,
+    /// When the version shown was saved.
+    pub updated_at: DateTime<Utc>,
+    #[serde(skip)]
+    revision: i64,
+}
+
+impl Document {
+    pub(crate) fn new(view: DocumentView) -> Self {
+        Self {
+            id: view.id.0,
+            collection: view.collection,
+            locale: view.locale.into(),
+            path: view.path.into(),
+            path_locale: view.path_locale.into(),
+            url: view.url,
+            parent: view.parent.map(|parent| parent.0),
+            status: view.status,
+            version: view.version,
+            published_version: view.published_version,
+            has_children: view.has_children,
+            data: view.data.to_data(),
+            created_at: view.created_at,
+            updated_at: view.updated_at,
+            revision: view.revision,
+        }
+    }
+
+    /// A number that rises with every write to the document, also one that makes no version.
+    pub fn revision(&self) -> i64 {
+        self.revision
+    }
 }

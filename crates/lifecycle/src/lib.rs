@@ -1,52 +1,19 @@
-//! The rules of docpath: writes, path policies and URL resolution.
+//! The life of a document: the rules of each write, and the service that loads, plans and commits.
 //!
-//! [`Service`] is the one way in, for HTTP and the command line alike. It reaches the database
-//! through the traits in [`store`].
+//! From the inside out: [`model`] is data, `rules` and `plan` are plain functions over a working set,
+//! [`store`] is what is asked of a database, and [`service`] is the one way in, for HTTP and the
+//! command line alike.
 //!
 //! This crate is internal: only what `docpath` re-exports is stable.
 
-mod attempts;
-mod background;
-mod changes;
-mod content;
-mod document;
-mod edit;
-mod error;
-mod export;
-mod freshness;
-mod hooks;
-mod import;
-mod listing;
-mod misses;
-mod places;
-mod preview;
-mod reads;
-mod redirects;
-mod relations;
-mod resolve;
-mod service;
-mod site;
-mod startup;
+pub mod catalog;
+pub mod error;
+pub mod hooks;
+pub mod model;
+mod plan;
+mod rules;
+pub mod service;
 pub mod store;
-mod tokens;
-mod unit;
-mod urls;
-
-pub use changes::{Action, Change};
-pub use content::Content;
-pub use document::{Document, Page, VersionSummary};
-pub use edit::{Create, Edit, Operation, PathChange, Precondition, Saved, Update};
-pub use error::{Code, Conflict, Error, Result, Warning};
-pub use freshness::{Basis, Freshness, Trust};
-pub use hooks::{Hooks, PathGenerator, PathRequest, SuffixMaker};
-pub use import::{ConflictPolicy, Feed, ImportOptions, Note, Report};
-pub use listing::ListRequest;
-pub use misses::Miss;
-pub use places::Places;
-pub use preview::{Preview, PreviewRequest};
-pub use reads::View;
-pub use redirects::{Redirect, SavedRedirect};
-pub use resolve::{Resolution, Rule, Step, Verdict};
-pub use service::Service;
-pub use site::{Registered, Site};
-pub use tokens::{Caller, Role, Token};
+#[cfg(test)]
+mod testing;
+mod working_set;

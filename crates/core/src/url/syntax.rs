@@ -23,7 +23,7 @@ pub(super) fn escape_unsafe(text: &str) -> String {
 }
 
 /// An `http(s)` URL's scheme and host, and what follows them.
-pub(super) fn split_origin(url: &str) -> Option<(&str, &str)> {
+pub fn split_origin(url: &str) -> Option<(&str, &str)> {
     let start = ["https://", "http://"]
         .into_iter()
         .find(|scheme| url.get(..scheme.len()).is_some_and(|start| start.eq_ignore_ascii_case(scheme)))?

@@ -1,0 +1,190 @@
+//! What a caller can ask to have written.
+
+use docpath_core::Data;
+use docpath_core::id::DocumentId;
+use docpath_core::locale::Locale;
+use docpath_core::rows::Status;
+use serde_json::Value;
+
+use super::view::DocumentView;
+use crate::error::Warning;
+
+/// One write to one document.
+#[derive(Debug, Clone)]
+pub struct Edit {
+    /// The collection's name.
+    pub collection: String,
+    /// Whom the change log names.
+    pub actor: String,
+    /// The state that the caller expects the document to be in.
+    pub precondition: Precondition,
+    /// Whether to plan it and store nothing.
+    pub dry_run: bool,
+    /// What to do.
+    pub operation: Operation,
+}
+
+/// What `If-Match` asks for.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub enum Precondition {
+    /// Nothing.
+    #[default]
+    None,
+    /// That the document exists.
+    Exists,
+    /// That it is at one of these revisions.
+    Revisions(Vec<i64>),
+}
+
+/// The kinds of write.
+#[derive(Debug, Clone)]
+pub enum Operation {
+    /// Makes a document.
+    Create(Create),
+    /// Makes a version.
+    Update(DocumentId, Update),
+    /// Makes a draft version by RFC 6902 operations on `data`.
+    Patch {
+        /// The document's id.
+        id: DocumentId,
+        /// The locale whose values change.
+        locale: Option<String>,
+        /// The operations.
+        operations: Vec<Value>,
+    },
+    /// Changes the path, with no new version.
+    ChangePath(DocumentId, PathChange),
+    /// Publishes the latest version, or withdraws the document.
+    SetStatus(DocumentId, Status),
+    /// Releases one locale, or withholds it.
+    SetLocaleStatus(DocumentId, String, Status),
+    /// Removes the values and the path of one locale.
+    RemoveTranslation(DocumentId, String),
+    /// Makes a draft version from the one with this number.
+    Restore(DocumentId, i32),
+    /// Makes a draft copy.
+    Duplicate(DocumentId),
+    /// Deletes the document and frees its paths.
+    Delete(DocumentId),
+    /// Brings it back, at another path if one is given.
+    Undelete(DocumentId, Option<String>),
+}
+
+/// A new document.
+#[derive(Debug, Clone, Default)]
+pub struct Create {
+    /// Its values.
+    pub data: Data,
+    /// Its path, which is never slugified. If absent or empty, one is derived.
+    pub path: Option<String>,
+    /// Must be the default locale.
+    pub locale: Option<String>,
+    /// `draft` if absent.
+    pub status: Option<Status>,
+    /// Its id. With one, a request can be repeated safely.
+    pub id: Option<DocumentId>,
+    /// In a nested collection, the document under which a derived slug goes.
+    pub parent: Option<DocumentId>,
+}
+
+/// A new version.
+#[derive(Debug, Clone, Default)]
+pub struct Update {
+    /// Replaces the values of one locale. A translation holds localized fields only.
+    pub data: Data,
+    /// A new path, which takes effect at once.
+    pub path: Option<String>,
+    /// The locale of `data` and `path`; the default if absent.
+    pub locale: Option<String>,
+    /// `draft` if absent.
+    pub status: Option<Status>,
+}
+
+/// A new path, given by exactly one of `path`, `parent` and `regenerate`.
+#[derive(Debug, Clone, Default)]
+pub struct PathChange {
+    /// The whole path.
+    pub path: Option<String>,
+    /// The new parent, or null for the root. The document keeps its segment.
+    pub parent: Option<Option<DocumentId>>,
+    /// True derives the path from the latest version.
+    pub regenerate: Option<bool>,
+    /// The path's locale. Another than the default needs `localized_paths`.
+    pub locale: Option<String>,
+}
+
+/// The document after a write.
+#[derive(Debug, Clone)]
+pub struct Saved {
+    /// Its latest version.
+    pub document: DocumentView,
+    /// What was done differently than asked, or besides.
+    pub warnings: Vec<Warning>,
+    /// The public URLs that the write changes.
+    pub moves: Moves,
+    /// Whether the write made it.
+    pub created: bool,
+}
+
+/// The public URLs that a write changes.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Moves {
+    /// How many there are.
+    pub count: usize,
+    /// The first few, starting with the document's own.
+    pub items: Vec<Move>,
+}
+
+/// A public URL that appears, changes or is withdrawn.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Move {
+    /// The document.
+    pub document: DocumentId,
+    /// The URL's locale.
+    pub locale: Locale,
+    /// The URL before, unless it is new.
+    pub from: Option<String>,
+    /// The URL after, unless it is withdrawn.
+    pub to: Option<String>,
+}
+
+impl Operation {
+    /// The existing document that it is about.
+    pub(crate) fn target(&self) -> Option<DocumentId> {
+        match self {
+            Self::Create(_) => None,
+            Self::Update(id, _)
+            | Self::Patch { id, .. }
+            | Self::ChangePath(id, _)
+            | Self::SetStatus(id, _)
+            | Self::SetLocaleStatus(id, ..)
+            | Self::RemoveTranslation(id, _)
+            | Self::Restore(id, _)
+            | Self::Duplicate(id)
+            | Self::Delete(id)
+            | Self::Undelete(id, _) => Some(*id),
+        }
+    }
+
+    pub(crate) fn locale(&self) -> Option<&str> {
+        match self {
+            Self::Create(Create { locale, .. })
+            | Self::Update(_, Update { locale, .. })
+            | Self::Patch { locale, .. }
+            | Self::ChangePath(_, PathChange { locale, .. }) => locale.as_deref(),
+            Self::SetLocaleStatus(_, locale, _) | Self::RemoveTranslation(_, locale) => Some(locale),
+            _ => None,
+        }
+    }
+}
+
+impl Precondition {
+    /// Whether it holds for a document at `revision`, or for none.
+    pub(crate) fn holds(&self, revision: Option<i64>) -> bool {
+        match self {
+            Self::None => true,
+            Self::Exists => revision.is_some(),
+            Self::Revisions(allowed) => revision.is_some_and(|revision| allowed.contains(&revision)),
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! The plan of one write to one document.
+
+use docpath_core::config::OnConflict;
+use docpath_core::id::DocumentId;
+use docpath_core::locale::Locale;
+use docpath_core::rows::Status;
+use docpath_core::Data;
+use docpath_routing::paths::LocalizedPaths;
+
+use super::{moves::moves, view::view};
+use crate::catalog::Collection;
+use crate::error::Error;
+use crate::model::content::{Content, Fields};
+use crate::model::document::StoredVersion;
+use crate::model::edit::{Create, Operation, PathChange, Precondition, Saved, Update};
+use crate::model::need::Lock;
+use crate::rules::conflict::{PathClaim, allocate_path};
+use crate::rules::publish::NewVersion;
+use crate::rules::validation::{self, Reference};
+use crate::rules::{cascade, home, patch, placement, publish, removal, translation, tree};
+use crate::working_set::{ConflictCheck, Planned, WorkingSet};
+
+/// One write, for one collection of the working set's catalog.
+pub struct Command<'a> {
+    pub collection: &'a Collection,
+    pub operation: &'a Operation,
+    pub precondition: &'a Precondition,
+    /// The id of the document that it makes, if it makes one and names none.
+    pub new_id: DocumentId,
+}
+
+/// Makes the write in the working set, and returns its answer.
+pub fn plan(set: &mut WorkingSet<'_>, command: &Command<'_>) -> Planned<Saved> {
+    let Command { collection, operation, .. } = *command;
+    let locale = collection.locale(operation.locale())?;
+    if collection.nested {
+        set.require_lock(Lock::Tree { collection: collection.id, exclusive: operation.target().is_some() })?;
+    }
+    check_precondition(set, command)?;
+    let id = perform(set, command, locale)?;
+    home::settle(set)?;
+    tree::warn_of_hidden_parent(set, collection, id)?;
+    Ok(Saved {
+        document: view(collection, &outcome(set, collection, id, locale)?, locale),
+        moves: moves(set, id),
+        created: set.find(id).is_some_and(|entry| entry.before.is_none()),
+        warnings: set.warnings.clone(),
+    })
+}
+
+fn check_precondition(set: &WorkingSet<'_>, command: &Command<'_>) -> Planned<()> {
+    let mut revision = None;
+    if let Some(id) = command.operation.target() {
+        let (state, _) = set.document(command.collection, id)?;
+        if state.deleted && !matches!(command.operation, Operation::Undelete(..)) {
+            return Err(Error::no_document(id).into());
+        }
+        // A caller cannot read a deleted document's tag, so the one from before still counts.
+        let before_deletion = state.deleted && command.precondition.holds(Some(state.revision - 1));
+        revision = Some(state.revision - i64::from(before_deletion));
+    }
+    if command.precondition.holds(revision) { Ok(()) } else { Err(Error::Stale.into()) }
+}
+
+/// Returns the document to answer with.
+fn perform(set: &mut WorkingSet<'_>, command: &Command<'_>, locale: &Locale) -> Planned<DocumentId> {
+    let Command { collection, operation, new_id, .. } = *command;
+    match operation {
+        Operation::Create(request) => return create(set, collection, request, locale, new_id),
+        Operation::Duplicate(original) => duplicate(set, collection, *original, new_id).map(|()| new_id),
+        Operation::Update(id, request) => update(set, collection, *id, locale, request).map(|()| *id),
+        Operation::Patch { id, operations, .. } => {
+            let data = patch::apply(collection, set.document(collection, *id)?.1, locale, operations)?;
+            update(set, collection, *id, locale, &Update { data, ..Update::default() }).map(|()| *id)
+        }
+        Operation::ChangePath(id, change) => change_path(set, collection, *id, locale, change).map(|()| *id),
+        Operation::SetStatus(id, Status::Published) => publish::publish(set, collection, *id).map(|()| *id),
+        Operation::SetStatus(id, Status::Draft) => publish::withdraw(set, collection, *id).map(|()| *id),
+        Operation::SetLocaleStatus(id, _, status) => {
+            translation::set_status(set, collection, *id, locale, *status).map(|()| *id)
+        }
+        Operation::RemoveTranslation(id, _) => translation::remove(set, collection, *id, locale).map(|()| *id),
+        Operation::Restore(id, version) => publish::restore(set, collection, *id, *version).map(|()| *id),
+        Operation::Delete(id) => removal::delete(set, collection, *id).map(|()| *id),
+        Operation::Undelete(id, path) => removal::undelete(set, collection, *id, path.as_deref()).map(|()| *id),
+    }
+}
+
+/// Creates a document, unless an earlier try of the same request has.
+pub fn create(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    request: &Create,
+    locale: &Locale,
+    new_id: DocumentId,
+) -> Planned<DocumentId> {
+    require_default_locale(collection, locale)?;
+    let status = publish::effective_status(collection, request.status.unwrap_or_default());
+    let explicit = cascade::explicit_claim(set, collection, locale, request.path.as_deref())?;
+    if let Some(id) = request.id {
+        check_id(id)?;
+        if set.options.check == ConflictCheck::Lookup {
+            set.require_documents([id])?;
+        }
+        if set.find(id).is_some() {
+            let is_repeat = set.document(collection, id).is_ok_and(|(state, content)| {
+                !state.deleted
+                    && state.latest_status() == status
+                    && content.has_values(locale, &Fields::from_data(&request.data))
+                    && request.parent.is_none_or(|parent| state.parent == Some(parent))
+                    && explicit.is_none_or(|claim| state.paths.own(locale).is_some_and(|own| own.answers(&claim.path)))
+            });
+            return if is_repeat { Ok(id) } else { Err(Error::IdConflict(id).into()) };
+        }
+    }
+    let id = request.id.unwrap_or(new_id);
+    let (fields, references) = validation::check_values(set, collection, locale, &request.data, None)?;
+    let (content, parent) = (Content::new(locale, fields), tree::parent_paths(set, collection, request.parent)?);
+    let claim = cascade::first_claim(set, collection, id, explicit, &content, parent.as_ref())?;
+    let position = allocate_path(set, id, &LocalizedPaths::default(), &claim)?;
+    publish::insert(set, id, content, status, &claim, position);
+    require_targets(set, &references).map(|()| id)
+}
+
+pub fn require_default_locale(collection: &Collection, locale: &Locale) -> Planned<()> {
+    let default = collection.default_locale();
+    let problem = format_args!("must be {default}: a document is translated after it is created");
+    if locale == default { Ok(()) } else { Err(Error::invalid("locale", problem).into()) }
+}
+
+/// The nil id stands for the root of a tree.
+pub fn check_id(id: DocumentId) -> Planned<()> {
+    if id.0.is_nil() { Err(Error::invalid("id", "must not be all zeros").into()) } else { Ok(()) }
+}
+
+fn require_targets(set: &WorkingSet<'_>, references: &[Reference]) -> Planned<()> {
+    validation::dangling(set, references)?.into_iter().try_for_each(|(_, error)| Err(error.into()))
+}
+
+/// Saves a version. A path that comes with it takes effect at once.
+pub fn update(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId, locale: &Locale, request: &Update) -> Planned<()> {
+    let claim = cascade::explicit_claim(set, collection, locale, request.path.as_deref())?;
+    if let Some(claim) = &claim {
+        placement::place_explicitly(set, id, claim)?;
+    }
+    let (fields, references) = checked(set, collection, id, locale, &request.data)?;
+    let status = request.status.unwrap_or_default();
+    publish::save(set, collection, id, NewVersion { locale, fields, path_given: claim.is_some(), status, amends: false })?;
+    require_targets(set, &references)
+}
+
+/// New values for an existing document as they are stored, and the relations that they add.
+pub fn checked(
+    set: &WorkingSet<'_>,
+    collection: &Collection,
+    id: DocumentId,
+    locale: &Locale,
+    data: &Data,
+) -> Planned<(Fields, Vec<Reference>)> {
+    Ok(validation::check_values(set, collection, locale, data, Some(set.document(collection, id)?.1))?)
+}
+
+fn change_path(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId, locale: &Locale, change: &PathChange) -> Planned<()> {
+    if !collection.has_own_paths(locale) {
+        return Err(Error::invalid("locale", "must be the default: the collection has no localized_paths").into());
+    }
+    let claim = cascade::explicit_claim(set, collection, locale, change.path.as_deref())?;
+    match (claim, change.parent, change.regenerate.unwrap_or(false)) {
+        (Some(claim), None, false) => placement::place_explicitly(set, id, &claim),
+        (None, Some(parent), false) => placement::move_under(set, collection, id, parent),
+        (None, None, true) => placement::regenerate(set, collection, id, locale),
+        _ => Err(Error::invalid("path", "or parent or regenerate must be given, and only one of them").into()),
+    }
+}
+
+/// Copies the latest version as a draft, beside each of the original's paths.
+fn duplicate(set: &mut WorkingSet<'_>, collection: &Collection, original: DocumentId, id: DocumentId) -> Planned<()> {
+    let (state, content) = set.document(collection, original)?;
+    let (content, withheld) = (content.clone(), state.drafting.withheld.clone());
+    let on_conflict = match collection.on_conflict {
+        OnConflict::Reject => OnConflict::Counter,
+        suffixing => suffixing,
+    };
+    let claims = collection.locales.available.iter().filter_map(|locale| {
+        let own = state.paths.own(locale)?;
+        Some(PathClaim { on_conflict, ..PathClaim::new(set, collection, locale, own.wanted_path(), own.origin) })
+    });
+    let (first, translated): (Vec<_>, Vec<_>) = claims.partition(|claim| claim.locale == collection.default_locale());
+    let first = first.first().ok_or_else(|| Error::no_document(original))?;
+    let position = allocate_path(set, id, &LocalizedPaths::default(), first)?;
+    publish::insert(set, id, content, Status::Draft, first, position);
+    set.entry_mut(id)?.state.drafting.withheld = withheld;
+    translated.iter().try_for_each(|claim| placement::place(set, id, claim))
+}
+
+/// The latest version as a read in `locale` would find it after the commit.
+pub fn outcome(set: &WorkingSet<'_>, collection: &Collection, id: DocumentId, locale: &Locale) -> Planned<StoredVersion> {
+    let (state, content) = set.document(collection, id)?;
+    let mut latest = state.latest_version(content.clone());
+    latest.revision += i64::from(set.find(id).is_some_and(|entry| entry.before.is_some() && entry.has_changed()));
+    // The URL of a fallback path depends on whether another document has it in a nearer locale.
+    let chain = collection.layout.path_chain(locale);
+    if let Some(own) = state.paths.nearest(chain) {
+        let nearer = chain[..own.rank].iter().map(|locale| (locale, own.value));
+        set.require_owners(collection, nearer.clone())?;
+        let others: Vec<_> = nearer.filter_map(|(locale, path)| set.known_owner(collection, locale, path)).collect();
+        set.require_states(others.iter().copied())?;
+        latest.outline.shadowed_by = others.iter().filter_map(|id| Some(set.find(*id)?.state.paths.clone())).collect();
+    }
+    Ok(latest)
+}

@@ -1,0 +1,51 @@
+//! The public URLs that a plan changes.
+
+use docpath_core::id::DocumentId;
+use docpath_routing::outline::Visibility;
+
+use crate::model::edit::{Move, Moves};
+use crate::working_set::WorkingSet;
+
+const MAX_LISTED: usize = 20;
+
+/// Every URL that differs between before and after, starting with those of the document `first`.
+pub fn moves(set: &WorkingSet<'_>, first: DocumentId) -> Moves {
+    let others = set.entries().iter().filter(|entry| entry.state.id != first);
+    let mut moves = Moves::default();
+    for entry in set.find(first).into_iter().chain(others).filter(|entry| entry.has_changed()) {
+        let Some(collection) = set.catalog.collection_by_id(entry.state.collection) else { continue };
+        let outlines = [entry.before.as_ref(), Some(&entry.state)].map(|state| Some(state?.outline(Visibility::Published)));
+        for locale in &collection.locales.available {
+            let [from, to] = outlines.each_ref().map(|outline| {
+                let landing = collection.layout.landing(outline.as_ref()?, locale).ok();
+                landing.filter(|landing| !landing.temporary).map(|landing| landing.url)
+            });
+            if from != to {
+                moves.count += 1;
+                if moves.items.len() < MAX_LISTED {
+                    let [from, to] = [from, to].map(|url| Some(set.catalog.router.shown(url?)));
+                    moves.items.push(Move { document: entry.state.id, locale: locale.clone(), from, to });
+                }
+            }
+        }
+    }
+    moves
+}
+
+#[cfg(test)]
+mod tests {
+    use docpath_core::rows::Status;
+
+    use crate::testing::Memory;
+
+    #[test]
+    fn only_public_urls_count_and_the_documents_own_come_first() {
+        let mut site = Memory::new("nested = true\nlocalized_paths = true");
+        let [about, team] = ["about", "about/team"].map(|path| site.publish(path));
+        site.create(Some("about/draft"), "", Status::Draft).unwrap();
+        let moves = site.rename(about, "de", "ueber").unwrap().moves;
+        let listed: Vec<_> = moves.items.iter().map(|item| (item.document, item.to.as_deref().unwrap())).collect();
+        let expected = [(about, "/de/ueber"), (about, "/de-AT/ueber"), (team, "/de/ueber/team"), (team, "/de-AT/ueber/team")];
+        assert_eq!((moves.count, listed), (4, expected.into()));
+    }
+}

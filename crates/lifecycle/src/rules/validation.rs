@@ -1,0 +1,95 @@
+//! Holding values against their fields, and relations against the documents that exist.
+
+use docpath_core::data::{self, Relation};
+use docpath_core::id::DocumentId;
+use docpath_core::limits::DOCUMENT_BYTES;
+use docpath_core::locale::Locale;
+use docpath_core::Data;
+use foldhash::HashSet;
+use serde::{Deserialize, Serialize};
+
+use super::fallback;
+use crate::catalog::Collection;
+use crate::error::{Error, Result};
+use crate::model::content::{Content, Fields, weight};
+use crate::working_set::{Planned, WorkingSet};
+
+/// The value of a relation field, and where in `data` it is.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Reference {
+    pub field: String,
+    pub collection: String,
+    pub id: DocumentId,
+}
+
+impl Reference {
+    /// Sets the value that it came from to null.
+    pub fn clear(&self, data: &mut Data) {
+        let mut keys = self.field.split(['.', '[', ']']).filter(|key| !key.is_empty()).skip(1);
+        let top = keys.next().and_then(|name| data.get_mut(name));
+        let pointer: String = keys.flat_map(|key| ["/", key]).collect();
+        if let Some(value) = top.and_then(|top| top.pointer_mut(&pointer)) {
+            value.take();
+        }
+    }
+}
+
+/// Checks the values of one locale, and returns their relations.
+pub fn references(collection: &Collection, locale: &Locale, values: &Data) -> Result<Vec<Reference>> {
+    let relations = data::validate(collection, values, locale != collection.default_locale())
+        .map_err(|error| Error::Validation { field: error.field, message: error.message })?;
+    let own = |Relation { field, collection, id }| Reference { field, collection: String::from(collection), id };
+    Ok(relations.into_iter().map(own).collect())
+}
+
+/// The values as they are stored, and the relations that the `old` values did not have.
+///
+/// One that they had may stay, so that deleting a target never blocks an unrelated edit.
+pub fn check_values(
+    set: &WorkingSet<'_>,
+    collection: &Collection,
+    locale: &Locale,
+    values: &Data,
+    old: Option<&Content>,
+) -> Result<(Fields, Vec<Reference>)> {
+    let mut new = if set.options.validates { references(collection, locale, values)? } else { Vec::new() };
+    let fields = Fields::from_data(values);
+    if weight(&fields) > DOCUMENT_BYTES {
+        return Err(Error::TooLarge(format!("data is larger than the limit of {DOCUMENT_BYTES} bytes")));
+    }
+    if let Some(old) = old.filter(|_| !new.is_empty()) {
+        let old = references(collection, locale, &fallback::own_values(collection, old, locale).to_data());
+        let old: HashSet<_> = old.iter().flatten().map(|known| (&known.collection, known.id)).collect();
+        new.retain(|reference| !old.contains(&(&reference.collection, reference.id)));
+    }
+    Ok((fields, new))
+}
+
+/// For each reference whose target is missing or deleted, its position and the error.
+pub fn dangling(set: &WorkingSet<'_>, references: &[Reference]) -> Planned<Vec<(usize, Error)>> {
+    set.require_states(references.iter().map(|reference| reference.id))?;
+    let mut errors = Vec::new();
+    for (position, Reference { field, collection, id }) in references.iter().enumerate() {
+        if !set.state(set.catalog.collection(collection)?, *id).is_ok_and(|target| !target.deleted) {
+            errors.push((position, Error::invalid(field, format_args!("{id} is no document of {collection}"))));
+        }
+    }
+    Ok(errors)
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::testing::{catalog, content, options};
+
+    #[test]
+    fn only_a_relation_that_is_new_must_be_checked() {
+        let (catalog, id) = (catalog(""), DocumentId::generate());
+        let (pages, set) = (catalog.collection("pages").unwrap(), WorkingSet::new(&catalog, options()));
+        let (values, en) = (json!({"related": id}), Locale::from("en"));
+        let new = |old| check_values(&set, pages, &en, values.as_object().unwrap(), Some(&content(old))).unwrap().1.len();
+        assert_eq!((new(json!({"en": {}})), new(json!({"en": values}))), (1, 0));
+    }
+}

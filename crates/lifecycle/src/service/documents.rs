@@ -1,0 +1,106 @@
+//! Reading documents by id, and all public ones for a sitemap.
+
+use docpath_core::id::DocumentId;
+use docpath_core::limits::BATCH_ITEMS;
+use docpath_core::rows::SitemapUrl;
+use docpath_core::url::Host;
+use docpath_routing::layout::HostRole;
+use docpath_routing::outline::Visibility;
+
+use super::state::Service;
+use crate::catalog::Catalog;
+use crate::error::{Error, Result};
+use crate::model::page::{Page, cursor, page_size};
+use crate::model::view::{DocumentView, VersionSummary};
+use crate::plan::view::view;
+use crate::rules::fallback;
+use crate::store::{Detail, DocumentQuery, Selection, VersionQuery};
+
+/// The locale and the visibility of a read.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct View<'a> {
+    /// The locale; the default if absent.
+    pub locale: Option<&'a str>,
+    /// Whether drafts are seen.
+    pub visibility: Visibility,
+}
+
+/// The document with this id. Without `falls_back`, its data is that of the one locale alone.
+pub async fn get(service: &Service, collection: &str, id: DocumentId, asked: View<'_>, falls_back: bool) -> Result<DocumentView> {
+    let catalog = service.catalog();
+    let collection = catalog.collection(collection)?;
+    let locale = collection.locale(asked.locale)?;
+    let stored = service.store.primary().documents(&DocumentQuery::ById(&[id], asked.visibility, Detail::Values)).await?.pop();
+    let stored = stored.filter(|stored| stored.outline.collection == collection.id).filter(|stored| {
+        // An editor must be able to open a locale in order to translate it.
+        stored.outline.visible && (asked.visibility == Visibility::Any || collection.layout.admits(&stored.outline, locale).is_ok())
+    });
+    let stored = stored.ok_or(Error::no_document(id))?;
+    let mut document = view(collection, &stored, locale);
+    if !falls_back {
+        let is_withheld = stored.outline.withheld.contains(locale);
+        document.data = if is_withheld { Default::default() } else { fallback::own_values(collection, &stored.content, locale) };
+    }
+    Ok(document)
+}
+
+/// A document's versions, oldest first.
+pub async fn versions(
+    service: &Service,
+    collection: &str,
+    id: DocumentId,
+    after: Option<&str>,
+    limit: Option<usize>,
+) -> Result<Page<VersionSummary>> {
+    let catalog = service.catalog();
+    let (collection, limit) = (catalog.collection(collection)?, page_size(limit, BATCH_ITEMS)?);
+    let query = VersionQuery {
+        collection: collection.id,
+        document: id,
+        title: collection.use_as_title.as_deref().map(|field| [collection.default_locale().as_str(), field]),
+        after: cursor(after)?.unwrap_or(0),
+        limit: limit + 1,
+    };
+    let versions = service.store.versions(&query).await?;
+    if versions.is_empty() && after.is_none() {
+        return Err(Error::no_document(id));
+    }
+    Ok(Page::cut(versions, limit, |summary| summary.version.to_string()))
+}
+
+/// The base URL whose sitemap a host is given: its own, or else its site's, or else the top-level one's.
+pub fn sitemap_base(catalog: &Catalog, host: Option<&Host>) -> Option<(Host, String)> {
+    let top_level = (&*catalog.router.current.sites[0], HostRole::Main);
+    let (site, role) = host.and_then(|host| catalog.router.site_of(host)).unwrap_or(top_level);
+    let mut of_locales = site.config.locale_urls.values().filter(|_| role == HostRole::Locale);
+    match of_locales.find(|url| host.is_some_and(|host| url.host == *host || url.host == host.name())) {
+        Some(url) => Some((url.host.clone(), url.origin.clone())),
+        None => site.config.base_url.as_ref().map(|base| (base.host.clone(), base.to_string())),
+    }
+}
+
+/// The next published documents in the order of their id, each with its sitemap entries on one host.
+pub async fn sitemap_page(
+    service: &Service,
+    host: Option<&Host>,
+    after: DocumentId,
+) -> Result<Vec<(DocumentId, Vec<SitemapUrl>)>> {
+    let catalog = service.catalog();
+    let site = host.and_then(|host| catalog.router.site_of(host)).map_or("", |(site, _)| &site.config.name);
+    let collections: Vec<_> = catalog.router.current.collections_of(site).map(|collection| collection.id).collect();
+    let (selection, detail) = (Selection::Published, Detail::Outline);
+    let scan = DocumentQuery::Scan { collections: &collections, selection, detail, after, limit: BATCH_ITEMS };
+    let entries = service.store.primary().documents(&scan).await?.into_iter().filter_map(|stored| {
+        let layout = catalog.router.current.collection(stored.outline.collection)?;
+        let languages = layout.alternates(&stored.outline);
+        let mut alternates = Vec::new();
+        if languages.len() > 1 {
+            alternates.extend(languages.iter().map(|(locale, url)| (locale.to_string(), url.clone().fullest())));
+            alternates.push(("x-default".to_owned(), layout.x_default(&stored.outline).fullest()));
+        }
+        let here = languages.into_iter().filter(|(_, url)| url.base.map(|base| &base.host) == host);
+        let urls = here.map(|(_, url)| SitemapUrl { url: url.fullest(), modified: stored.updated_at, alternates: alternates.clone() });
+        Some((stored.outline.id, urls.collect()))
+    });
+    Ok(entries.collect())
+}

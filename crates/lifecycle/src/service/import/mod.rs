@@ -1,0 +1,8 @@
+//! Loading a file: all or nothing, in one transaction, by the rules of a single write.
+
+mod aliases;
+mod documents;
+mod redirects;
+
+pub use documents::import_documents;
+pub use redirects::import_redirects;

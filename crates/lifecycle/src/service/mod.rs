@@ -1,0 +1,29 @@
+//! Load, plan, commit and retry, and all that reads. Each topic is a module of functions on a [`Service`].
+
+mod attempts;
+pub mod background;
+mod bulk;
+pub mod changes;
+pub mod configuration;
+mod counters;
+pub mod documents;
+pub mod edits;
+pub mod export;
+pub mod feed;
+pub mod freshness;
+pub mod import;
+pub mod listing;
+pub mod lookups;
+pub mod misses;
+pub mod redirects;
+pub mod relocation;
+pub mod report;
+mod resolver;
+mod scan;
+mod session;
+mod spool;
+mod state;
+pub mod suggestions;
+pub mod tokens;
+
+pub use state::Service;
