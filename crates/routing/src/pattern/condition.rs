@@ -1,9 +1,11 @@
 //! What a source asks of a request's query.
 
+use regex_syntax::hir::{Hir, Look};
+
 use super::captures::Capture;
 use super::decoded::{Decoded, Part};
 use super::error::PatternError;
-use super::expression::{Expression, Parsed};
+use super::expression::{self, Expression};
 use super::literals::{self, AnyOf};
 use super::segments::Names;
 use crate::query::{Pair, Query};
@@ -13,6 +15,8 @@ use crate::query::{Pair, Query};
 pub struct Condition {
     key: Vec<u8>,
     value: Value,
+    /// A regex for the whole decoded value.
+    regex: String,
 }
 
 #[derive(Debug, Clone)]
@@ -60,10 +64,15 @@ impl Written<'_> {
         let key = self.pair.key().to_vec();
         if names.add_placeholder(self.value, self.from, self.offset)? {
             required.push(literals::of_pair(&key, None));
-            return Ok(Condition { key, value: Value::Placeholder });
+            return Ok(Condition { key, value: Value::Placeholder, regex: "(.+)".into() });
         }
-        required.push(literals::of_pair(&key, Some(&Decoded::new(self.value, Part::Value).text)));
-        Ok(Condition { key, value: Value::Literal(self.pair.value().to_vec()) })
+        let text = Decoded::new(self.value, Part::Value).text;
+        required.push(literals::of_pair(&key, Some(&text)));
+        Ok(Condition {
+            key,
+            value: Value::Literal(self.pair.value().to_vec()),
+            regex: regex_syntax::escape(&text),
+        })
     }
 
     /// Reads it as a key and a regex for its whole value.
@@ -73,17 +82,23 @@ impl Written<'_> {
         names: &mut Names,
         required: &mut Vec<AnyOf>,
     ) -> Result<Condition, PatternError> {
-        let parsed = Parsed::new(self.value, self.from, self.offset)?.anchored();
-        let regex = parsed.compile(max_bytes)?;
+        let value = expression::parse(self.value, self.from, self.offset)?;
+        let whole = Hir::concat(vec![Hir::look(Look::Start), value, Hir::look(Look::End)]);
+        let regex = Expression::compile(&whole, max_bytes)
+            .map_err(|reason| PatternError::at(self.from, self.offset, reason))?;
         regex.names().skip(1).try_for_each(|name| names.add(name, self.from, self.offset))?;
-        required.extend(literals::of_regex(&parsed.hir, Some(self.pair.key())));
-        Ok(Condition { key: self.pair.key().to_vec(), value: Value::Regex(regex) })
+        required.extend(literals::of_regex(&whole, Some(self.pair.key())));
+        Ok(Condition { key: self.pair.key().to_vec(), value: Value::Regex(regex), regex: self.value.into() })
     }
 }
 
 impl Condition {
     pub fn key(&self) -> &[u8] {
         &self.key
+    }
+
+    pub fn regex(&self) -> &str {
+        &self.regex
     }
 
     /// The first pair of `query` that meets it. What that captures is added to `captures`.

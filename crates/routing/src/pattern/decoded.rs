@@ -85,6 +85,11 @@ pub fn escaped_byte(text: &[u8]) -> Option<u8> {
     u8::try_from(digit(high)? * 16 + digit(low)?).ok()
 }
 
+/// The byte that a character of a source's regex stands for, if it is not text.
+pub fn raw_byte(character: char) -> Option<u8> {
+    u32::from(character).checked_sub(STAND_INS)?.try_into().ok()
+}
+
 fn stand_in(byte: u8) -> char {
     char::from_u32(STAND_INS + u32::from(byte)).unwrap_or(char::REPLACEMENT_CHARACTER)
 }

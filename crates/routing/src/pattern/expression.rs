@@ -1,74 +1,81 @@
 //! One compiled regex of a rule.
+//!
+//! It runs on the `regex` crate's NFA engines, in linear time. That crate's own `Regex` would keep
+//! a DFA for each rule on each thread, which for thousands of rules is large and always cold.
 
-use regex::{Regex, RegexBuilder};
+use std::cell::RefCell;
+use std::ops::Range;
+
+use regex_automata::nfa::thompson::backtrack::{self, BoundedBacktracker};
+use regex_automata::nfa::thompson::pikevm::PikeVM;
+use regex_automata::nfa::thompson::{Compiler, Config};
+use regex_automata::{Input, PatternID};
 use regex_syntax::ParserBuilder;
-use regex_syntax::hir::{Hir, Look};
+use regex_syntax::hir::Hir;
 
 use super::captures::Capture;
 use super::decoded::Decoded;
 use super::error::PatternError;
 
-/// Bytes that one regex may cache on one thread. Past it, matching is slower but still linear.
-const MAX_CACHE_BYTES: usize = 128 << 10;
+/// Groups in one regex. Matching a long text takes memory for each group in each state.
+const MAX_GROUPS: usize = 64;
 
-#[derive(Debug, Clone)]
-pub struct Expression(Regex);
-
-/// A regex that has been parsed, and its place in a rule's `from`.
-pub struct Parsed<'a> {
-    pub hir: Hir,
-    text: String,
-    from: &'a str,
-    offset: usize,
+thread_local! {
+    /// Working memory, which all rules share.
+    static CACHE: RefCell<Option<backtrack::Cache>> = const { RefCell::new(None) };
 }
 
-impl<'a> Parsed<'a> {
-    /// Reads `text`, which stands at `offset` of `from`.
-    pub fn new(text: &str, from: &'a str, offset: usize) -> Result<Self, PatternError> {
-        let hir = ParserBuilder::new().dot_matches_new_line(true).build().parse(text).map_err(|error| {
-            let (start, reason) = match &error {
-                regex_syntax::Error::Parse(error) => (error.span().start.offset, error.kind().to_string()),
-                regex_syntax::Error::Translate(error) => {
-                    (error.span().start.offset, error.kind().to_string())
-                }
-                other => (0, other.to_string()),
-            };
-            PatternError::at(from, offset + start, reason)
-        })?;
-        Ok(Self { hir, text: text.to_owned(), from, offset })
-    }
+#[derive(Debug, Clone)]
+pub struct Expression(BoundedBacktracker);
 
-    /// The same regex, matching only a whole text.
-    pub fn anchored(self) -> Self {
-        let hir = Hir::concat(vec![Hir::look(Look::Start), self.hir, Hir::look(Look::End)]);
-        Self { hir, text: format!(r"\A(?:{})\z", self.text), ..self }
-    }
-
-    pub fn compile(&self, max_bytes: usize) -> Result<Expression, PatternError> {
-        let mut builder = RegexBuilder::new(&self.text);
-        builder.dot_matches_new_line(true).size_limit(max_bytes).dfa_size_limit(MAX_CACHE_BYTES);
-        builder.build().map(Expression).map_err(|error| {
-            let reason = match error {
-                regex::Error::CompiledTooBig(limit) => format!(
-                    "the regex compiles to more than the limit of {limit} bytes; \
-                     repeat less, or name ASCII ranges such as [a-z0-9] in place of \\w"
-                ),
-                _ => "the regex nests too deeply, or ends in a comment".to_owned(),
-            };
-            PatternError::at(self.from, self.offset, reason)
-        })
-    }
+/// Reads the regex `text`, which stands at `offset` of `from`.
+pub fn parse(text: &str, from: &str, offset: usize) -> Result<Hir, PatternError> {
+    ParserBuilder::new().dot_matches_new_line(true).build().parse(text).map_err(|error| {
+        let (start, reason) = match &error {
+            regex_syntax::Error::Parse(error) => (error.span().start.offset, error.kind().to_string()),
+            regex_syntax::Error::Translate(error) => (error.span().start.offset, error.kind().to_string()),
+            other => (0, other.to_string()),
+        };
+        PatternError::at(from, offset + start, reason)
+    })
 }
 
 impl Expression {
+    /// The error is the reason for a [`PatternError`].
+    pub fn compile(regex: &Hir, max_bytes: usize) -> Result<Self, String> {
+        if regex.properties().explicit_captures_len() > MAX_GROUPS {
+            return Err(format!("the regex has more than the limit of {MAX_GROUPS} groups"));
+        }
+        let nfa =
+            Compiler::new().configure(Config::new().nfa_size_limit(Some(max_bytes))).build_from_hir(regex);
+        nfa.and_then(BoundedBacktracker::new_from_nfa).map(Self).map_err(|error| match error.size_limit() {
+            Some(limit) => format!(
+                "the regex compiles to more than the limit of {limit} bytes; \
+                 repeat less, or name ASCII ranges such as [a-z0-9] in place of \\w"
+            ),
+            None => error.to_string(),
+        })
+    }
+
     /// The name of each group, starting with the whole match.
     pub fn names(&self) -> impl Iterator<Item = Option<&str>> {
-        self.0.capture_names()
+        self.0.get_nfa().group_info().pattern_names(PatternID::ZERO)
     }
 
     /// Each group, starting with the whole match. One that took no part is empty.
     pub fn captures(&self, subject: &Decoded<'_>) -> Option<Vec<Capture>> {
-        let groups = self.0.captures(&subject.text)?;
-        Some(groups.iter().map(|group| subject.capture(group.map_or(0..0, |group| group.range()))).collect())
+        let (input, mut groups) = (Input::new(subject.text.as_bytes()), self.0.create_captures());
+        let searched = CACHE.with_borrow_mut(|cache| {
+            let cache = cache.get_or_insert_with(|| self.0.create_cache());
+            cache.reset(&self.0);
+            self.0.try_search(cache, &input, &mut groups)
+        });
+        if searched.is_err() {
+            // The text is too long for the backtracker's bounded memory.
+            let slower = PikeVM::new_from_nfa(self.0.get_nfa().clone()).ok()?;
+            slower.search(&mut slower.create_cache(), &input, &mut groups);
+        }
+        let capture = |group: Option<_>| subject.capture(group.map_or(0..0, Range::from));
+        groups.is_match().then(|| groups.iter().map(capture).collect())
     }
 }

@@ -20,7 +20,9 @@ mod template;
 mod trie;
 
 pub use captures::Captures;
+pub use decoded::raw_byte;
 pub use error::PatternError;
 pub use set::PatternSet;
 pub use source::{Source, Syntax};
+pub use target::{Piece, Target};
 pub use template::Template;

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use regex_syntax::escape;
+
 use super::captures::Capture;
 use super::decoded::{Decoded, Part};
 use super::error::PatternError;
@@ -141,6 +143,27 @@ impl Segments {
         captures.push(path.capture(start..start + text.len()));
         take(&splat.tail, tail, path, &mut captures)?;
         Some(captures)
+    }
+
+    /// A regex with the same matches and captures.
+    pub fn to_regex(&self) -> String {
+        let of = |segments: &[Segment]| -> String {
+            let each = segments.iter().map(|segment| match segment {
+                Segment::Literal(text) => format!("/{}", escape(text)),
+                Segment::Placeholder => "/([^/]+)".to_owned(),
+            });
+            each.collect()
+        };
+        let rest = match &self.splat {
+            None => "/?".to_owned(),
+            Some(splat) if splat.is_last && splat.is_subtree() => "(?:/(.*))?".to_owned(),
+            Some(splat) if splat.is_last => format!("/{}(.*)", escape(&splat.before)),
+            Some(splat) if splat.is_subtree() => "(?:/(.*?))?/?".to_owned(),
+            Some(Splat { before, after, tail, .. }) => {
+                format!("/{}(.*?){}{}/?", escape(before), escape(after), of(tail))
+            }
+        };
+        format!("^{}{rest}$", of(&self.head))
     }
 
     /// Each run of literal text, with its slashes.

@@ -1,8 +1,9 @@
 //! The URLs that a pattern leaves alone, because its target lies below its own source.
 
-use regex::Regex;
+use docpath_core::limits::MAX_COMPILED_REGEX_BYTES;
 
 use super::decoded::{Decoded, Part};
+use super::expression::{self, Expression};
 use super::segments::{SPLAT, Segment};
 use super::source::Source;
 use super::target::Piece;
@@ -12,7 +13,10 @@ const ANY: &str = "\u{1}";
 
 /// The paths that have the shape of a rule's target, or lie under one that has.
 #[derive(Debug, Clone)]
-pub struct Skip(Regex);
+pub struct Skip {
+    pub regex: String,
+    compiled: Expression,
+}
 
 impl Skip {
     /// None unless `source` is a pattern that matches its own `target`, whatever is captured.
@@ -26,7 +30,11 @@ impl Skip {
                     sample.push_str(text);
                     let text = Decoded::new(text, Part::Segments).text;
                     let is_last = index + 1 == target.len();
-                    shape.push_str(&regex::escape(if is_last { text.trim_end_matches('/') } else { &text }));
+                    shape.push_str(&regex_syntax::escape(if is_last {
+                        text.trim_end_matches('/')
+                    } else {
+                        &text
+                    }));
                 }
                 Piece::Capture(number) => {
                     sample.push_str(ANY);
@@ -41,7 +49,7 @@ impl Skip {
         }
         let sample = Decoded::new(&sample, Part::Segments);
         pattern.captures(&sample)?;
-        let letters = |text: &str| text.replace(['/'], "").replace(ANY, "").len();
+        let letters = |text: &str| text.replace('/', "").replace(ANY, "").len();
         let is_below = letters(&sample.text) > letters(&pattern.literal_runs().concat());
         let has_wildcard = pattern.splat.is_some() || pattern.head.contains(&Segment::Placeholder);
         let ending = match is_below {
@@ -50,10 +58,12 @@ impl Skip {
             false if has_wildcard && !sample.text.contains(ANY) => "/?",
             false => return None,
         };
-        Regex::new(&format!("(?s)^{shape}{ending}$")).ok().map(Self)
+        let regex = format!("^{shape}{ending}$");
+        let parsed = expression::parse(&regex, &regex, 0).ok()?;
+        Some(Self { compiled: Expression::compile(&parsed, MAX_COMPILED_REGEX_BYTES).ok()?, regex })
     }
 
     pub fn covers(&self, raw_path: &str) -> bool {
-        self.0.is_match(&Decoded::new(raw_path, Part::Segments).text)
+        self.compiled.captures(&Decoded::new(raw_path, Part::Segments)).is_some()
     }
 }

@@ -8,7 +8,7 @@ use super::captures::Captures;
 use super::condition::{self, Condition};
 use super::decoded::RequestPath;
 use super::error::PatternError;
-use super::expression::{Expression, Parsed};
+use super::expression::{self, Expression};
 use super::literals::{self, AnyOf};
 use super::segments::{Names, Segments};
 use crate::query::Query;
@@ -61,7 +61,7 @@ struct Compiled {
 #[derive(Debug)]
 enum PathMatcher {
     Segments(Segments),
-    Regex(Expression),
+    Regex(Expression, Box<str>),
 }
 
 impl Source {
@@ -88,10 +88,11 @@ impl Source {
             }
             Syntax::Regex if path.is_empty() => return Err(PatternError::at(from, 0, "the regex is empty")),
             Syntax::Regex => {
-                let parsed = Parsed::new(path, from, 0)?;
-                let regex = parsed.compile(max_bytes)?;
+                let parsed = expression::parse(path, from, 0)?;
+                let regex = Expression::compile(&parsed, max_bytes)
+                    .map_err(|reason| PatternError::at(from, 0, reason))?;
                 regex.names().try_for_each(|name| names.add(name, from, 0))?;
-                (PathMatcher::Regex(regex), literals::of_regex(&parsed.hir, None))
+                (PathMatcher::Regex(regex, path.into()), literals::of_regex(&parsed, None))
             }
         };
         let conditions = pairs.iter().map(|pair| match syntax {
@@ -117,6 +118,21 @@ impl Source {
         self.0.conditions.iter().map(Condition::key)
     }
 
+    /// A regex for the decoded paths that it matches, for writing it in another syntax.
+    ///
+    /// A pattern's captures are its groups, in order.
+    pub fn path_regex(&self) -> String {
+        match &self.0.path {
+            PathMatcher::Segments(segments) => segments.to_regex(),
+            PathMatcher::Regex(_, text) => text.to_string(),
+        }
+    }
+
+    /// Likewise a regex for the whole decoded value of each of [`Self::query_keys`].
+    pub fn value_regexes(&self) -> impl Iterator<Item = &str> {
+        self.0.conditions.iter().map(Condition::regex)
+    }
+
     /// The captures and the query that is left over, if a path as it was sent and its query match.
     pub fn matches(&self, raw_path: &str, query: &Query) -> Option<(Captures, Query)> {
         self.matches_decoded(&RequestPath::new(raw_path), query)
@@ -125,7 +141,7 @@ impl Source {
     pub(super) fn matches_decoded(&self, path: &RequestPath<'_>, query: &Query) -> Option<(Captures, Query)> {
         let mut captures = match &self.0.path {
             PathMatcher::Segments(segments) => segments.captures(&path.segmented)?,
-            PathMatcher::Regex(regex) => regex.captures(path.flat())?,
+            PathMatcher::Regex(regex, _) => regex.captures(path.flat())?,
         };
         let used = self.0.conditions.iter().map(|condition| condition.find(query, &mut captures));
         let left = query.without_pairs(used.collect::<Option<Vec<_>>>()?);
@@ -135,7 +151,7 @@ impl Source {
     pub(super) fn segments(&self) -> Option<&Segments> {
         match &self.0.path {
             PathMatcher::Segments(segments) => Some(segments),
-            PathMatcher::Regex(_) => None,
+            PathMatcher::Regex(..) => None,
         }
     }
 
@@ -199,6 +215,13 @@ mod tests {
         ] {
             assert_eq!(found(Regex, from, url).as_deref(), expected, "{from} on {url}");
         }
+    }
+
+    #[test]
+    fn a_regex_that_would_backtrack_ends_on_a_long_path() {
+        let path = format!("/{}", "a".repeat(8000));
+        assert_eq!(found(Regex, r"^/(\w+)+b", &path), None);
+        assert!(found(Regex, r"^/(\w+)+b", &format!("{path}b")).is_some());
     }
 
     #[test]

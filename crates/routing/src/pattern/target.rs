@@ -12,7 +12,7 @@ use super::source::{Source, Syntax};
 pub enum Piece {
     /// Text, percent-encoded.
     Literal(String),
-    /// The capture with this number.
+    /// The capture with this number. A pattern's first is 0, and so is a regex's whole match.
     Capture(usize),
 }
 
@@ -21,13 +21,16 @@ pub enum Piece {
 pub struct Target {
     /// A scheme and a host, a `mailto:` or `tel:` address, or nothing.
     pub origin: String,
+    /// The path.
     pub path: Vec<Piece>,
+    /// What follows the `?`.
     pub query: Vec<Piece>,
+    /// What follows the `#`.
     pub fragment: Vec<Piece>,
 }
 
 impl Target {
-    pub fn parse(to: &str, source: &Source) -> Result<Self, PatternError> {
+    pub(super) fn parse(to: &str, source: &Source) -> Result<Self, PatternError> {
         PatternError::check_text(to, URL_BYTES)?;
         let mut at = origin_end(to, source)?;
         let mut target = Self::default();

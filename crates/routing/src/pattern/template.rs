@@ -40,6 +40,16 @@ impl Template {
         url
     }
 
+    /// Its parts, for writing it in another syntax.
+    pub fn target(&self) -> &Target {
+        &self.0.0
+    }
+
+    /// A regex for the decoded paths that [`Self::skips`] leaves alone, if there are any.
+    pub fn skip_regex(&self) -> Option<&str> {
+        self.0.1.as_ref().map(|skip| skip.regex.as_str())
+    }
+
     /// Whether every URL gets the same target.
     pub fn is_constant(&self) -> bool {
         let (target, _) = &*self.0;
