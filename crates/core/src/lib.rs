@@ -11,6 +11,7 @@ pub mod limits;
 pub mod locale;
 pub mod path;
 pub mod pattern;
+mod redirect_row;
 pub mod rows;
 pub mod slug;
 mod text;

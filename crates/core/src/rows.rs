@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use crate::Data;
+pub use crate::redirect_row::{MatchKind, RedirectRow};
 
 /// Whether the public sees a version.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -33,19 +34,6 @@ pub struct DocumentRow {
     pub aliases: Vec<String>,
     /// The field values.
     pub data: Data,
-}
-
-/// One redirect, as a file holds it.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct RedirectRow {
-    /// The old URL, percent-encoded.
-    pub from: String,
-    /// The new URL; none for 410.
-    pub to: Option<String>,
-    /// The HTTP status; 301, or 410 without `to`, if absent.
-    pub status: Option<u16>,
-    /// Whether URLs below `from` follow too.
-    pub prefix: bool,
 }
 
 /// What a file reader finds next.

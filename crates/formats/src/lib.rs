@@ -18,5 +18,5 @@ mod urls;
 
 pub use documents::{DocumentFormat, DocumentWriter, read_documents};
 pub use options::{DateOrder, ReadOptions};
-pub use redirects::{RedirectFormat, RedirectWriter, read_redirects};
+pub use redirects::{RedirectFormat, RedirectWriter, Unexpressed, read_redirects};
 pub use urls::read_urls;

@@ -5,6 +5,7 @@ pub mod number;
 
 use std::borrow::Cow;
 
+use chrono::{DateTime, Utc};
 use docpath_core::config::{Field, FieldType};
 use docpath_core::path::fold;
 use serde_json::Value;
@@ -63,6 +64,14 @@ pub fn boolean(cell: &str) -> Result<bool, String> {
         "false" | "f" | "no" | "n" | "0" | "0.0" | "falsch" | "faux" | "falso" => Ok(false),
         _ => Err(format!("{} is neither true nor false", quoted(cell))),
     }
+}
+
+/// The moment that `cell` holds. One without a zone is in UTC.
+pub fn moment(cell: &str, order: Option<DateOrder>) -> Result<DateTime<Utc>, String> {
+    let iso = date::datetime(cell, order).map_err(|cause| format!("{} {cause}", quoted(cell)))?;
+    let spellings = [iso.clone(), format!("{iso}Z"), format!("{}:00Z", iso.trim_end_matches('Z'))];
+    let moment = spellings.iter().find_map(|text| text.parse().ok());
+    moment.ok_or_else(|| format!("{} is not a time; write it like 2030-01-31T14:30:00Z", quoted(cell)))
 }
 
 /// The cell that gives `field` exactly this value.

@@ -1,9 +1,10 @@
 //! Files of redirects.
 
+mod matcher;
 mod netlify;
-mod nginx;
 mod row;
 mod table;
+mod url;
 mod write;
 
 use std::io::Read;
@@ -13,7 +14,7 @@ use docpath_core::rows::{Entry, RedirectRow};
 use crate::options::ReadOptions;
 use crate::report::{Halt, Report};
 use crate::source::{self, Bytes, Source, delimited, workbook};
-pub use write::{RedirectFormat, RedirectWriter};
+pub use write::{RedirectFormat, RedirectWriter, Unexpressed};
 
 /// Reads CSV, TSV, xlsx, JSON, NDJSON or Netlify's `_redirects`, recognised by content.
 ///

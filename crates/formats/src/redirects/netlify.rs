@@ -1,22 +1,15 @@
 //! Netlify's `_redirects`: one rule on each line, `from to [status]`.
 
-use std::io::{self, Write};
-
 use docpath_core::rows::RedirectRow;
-use percent_encoding::{AsciiSet, utf8_percent_encode};
 
 use super::row::{self, GONE, STATUSES, looks_like_url};
-use super::write::{UNSAFE, split_path, status_of};
+use super::url::split_path;
 use crate::limits::HEADER_ROWS;
 use crate::report::{Halt, Report, quoted};
 use crate::source::lines::Lines;
 use crate::source::text::Text;
 
 const SPLAT: &str = ":splat";
-/// Netlify needs a page to show with any status.
-const GONE_PAGE: &str = "/404.html";
-/// In a `from`, these would be a wildcard, a placeholder or a comment.
-const UNSAFE_IN_FROM: &AsciiSet = &UNSAFE.add(b'*').add(b'#').add(b'?');
 
 /// The words of a line, up to its comment.
 fn words(line: &str) -> impl Iterator<Item = &str> {
@@ -81,7 +74,7 @@ fn rule(from: &str, rest: &[&str]) -> Result<RedirectRow, Refusal> {
         Some(_) => Some(without_splat(to)?),
         None => Some(to.to_owned()),
     };
-    Ok(RedirectRow { from: from.to_owned(), to, status, prefix: base.is_some() })
+    Ok(RedirectRow { from: from.to_owned(), to, status, prefix: base.is_some(), ..RedirectRow::default() })
 }
 
 fn target<'a>(words: &[&'a str]) -> Result<(&'a str, Option<u16>), Refusal> {
@@ -115,19 +108,4 @@ fn without_splat(to: &str) -> Result<String, Refusal> {
         }
         _ => Err(Refusal::Inexpressible("does not end its target's path in /:splat")),
     }
-}
-
-pub fn write(out: &mut impl Write, row: &RedirectRow) -> io::Result<()> {
-    let escape = |url, set| utf8_percent_encode(url, set).to_string().replace("/:", "/%3A");
-    let mut from = escape(&row.from, UNSAFE_IN_FROM);
-    let mut to = row.to.as_deref().map_or(GONE_PAGE.to_owned(), |to| escape(to, UNSAFE));
-    if row.prefix {
-        from = format!("{}/*", from.trim_end_matches('/'));
-    }
-    if row.prefix && row.to.is_some() {
-        let literal = to.replace(SPLAT, "%3Asplat");
-        let (path, ending) = split_path(&literal);
-        to = format!("{}/{SPLAT}{ending}", path.trim_end_matches('/'));
-    }
-    writeln!(out, "{from} {to} {}", status_of(row))
 }

@@ -1,16 +1,15 @@
 //! A table's rows as redirects.
 
+use std::cell::RefCell;
+
 use docpath_core::rows::RedirectRow;
 
-use super::row::{self, EXPECTED, Key, STATUSES, looks_like_url};
+use super::row::{self, BASIC_COLUMNS, COLUMNS, EXPECTED, Key, STATUSES, looks_like_url};
 use crate::limits::HEADER_ROWS;
 use crate::options::ReadOptions;
-use crate::report::{Halt, Report};
+use crate::report::{Halt, Report, listed, quoted};
 use crate::source::columns::Columns;
 use crate::source::table::{Record, Table};
-
-/// The columns of a table without a header, and of an export.
-pub const COLUMNS: [&str; 4] = ["from", "to", "status", "prefix"];
 
 fn header_score(record: &Record) -> usize {
     let is_name = |cell: &&str| !looks_like_url(cell);
@@ -18,7 +17,7 @@ fn header_score(record: &Record) -> usize {
     Some(keys.count()).filter(|&count| count > 1).unwrap_or(0)
 }
 
-/// Whether a row is a rule under [`COLUMNS`]. A splat is Netlify's, whose files may have tabs too.
+/// Whether a row is a rule without a header. A splat is Netlify's, whose files may have tabs too.
 fn is_rule(record: &Record) -> bool {
     let status = record.get(2).map(|cell| row::status(cell).is_ok_and(|s| STATUSES.contains(&s)));
     let from = record.get(0).is_some_and(|from| looks_like_url(from) && !from.ends_with("/*"));
@@ -43,26 +42,79 @@ pub fn read(
     let has_url = |record: &Record| record.cells().any(|(_, cell)| looks_like_url(cell));
     let header = match table.take_header(&header_score, report)? {
         Some(header) => Some(header),
-        None if table.head().next().is_some_and(has_url) => Some(implied_header()),
+        None if table.head().next().is_some_and(has_url) => Some(implied_header(&table)),
         None => table.take_first()?,
     };
     let Some(header) = header else { return Ok(()) };
-    let columns = Columns::new(&header, options, Key::named, EXPECTED)?;
-    if columns.position(&Key::From).is_none() {
-        return Err(Halt::invalid(header.line, r#"the header has no column "from""#));
-    }
-    table.read(report, |record| {
+    let columns = columns(&header, options, report)?;
+    let convert = |record: &Record| {
         let mut row = RedirectRow::default();
-        columns.each(record, |key, cell| key.set(&mut row, cell))?;
-        row::finish(row)
+        columns.each(record, |column, cell| match column {
+            Column::Known(key) => key.set(&mut row, cell, options),
+            Column::Further(_) => Ok(()),
+        })?;
+        row::finish(row::with_suggested_kind(row))
+    };
+    if !header.cells().any(|(_, name)| name == "confident") {
+        return table.read(report, convert);
+    }
+    // Among suggestions, an empty target means that none was found, and not that the page is gone.
+    table.each(|record| match record.fault.take().map_or_else(|| convert(record), Err) {
+        Ok(RedirectRow { from, to: None, status: None, .. }) => {
+            report.left_out(record.line, 1, format!("left out {}, which has no suggestion", quoted(&from)))
+        }
+        row => report.row(record.line, row),
     })
 }
 
-fn implied_header() -> Record {
+#[derive(PartialEq)]
+enum Column {
+    Known(Key),
+    /// Numbered, as two of them may have one name.
+    Further(usize),
+}
+
+fn columns(
+    header: &Record,
+    options: &ReadOptions,
+    report: &mut Report<'_, RedirectRow>,
+) -> Result<Columns<Column>, Halt> {
+    let further = RefCell::new(Vec::new());
+    let meaning = |name: &str| {
+        Key::named(name).map(Column::Known).or_else(|| {
+            further.borrow_mut().push(name.to_owned());
+            Some(Column::Further(further.borrow().len()))
+        })
+    };
+    let columns = Columns::new(header, options, meaning, EXPECTED)?;
+    let further = listed(further.borrow().iter().map(String::as_str));
+    let has = |key| columns.position(&Column::Known(key)).is_some();
+    // With its targets under an unknown name, every row would be taken for a 410.
+    let lacks_to = !has(Key::To) && !has(Key::Status) && !further.is_empty();
+    if !has(Key::From) || lacks_to {
+        let name = if has(Key::From) { "to" } else { "from" };
+        let hint = if further.is_empty() { further } else { format!("; rename one of {further}") };
+        return Err(Halt::invalid(header.line, format!("the header has no column {name:?}{hint}")));
+    }
+    if !further.is_empty() {
+        report.left_out(
+            header.line,
+            0,
+            format!("left out the columns that are no part of a rule: {further}"),
+        )?;
+    }
+    Ok(columns)
+}
+
+fn implied_header(table: &Table<'_>) -> Record {
     let mut header = Record::default();
     header.start(1);
-    for (column, name) in COLUMNS.into_iter().enumerate() {
+    for (column, (name, _)) in COLUMNS.into_iter().take(BASIC_COLUMNS).enumerate() {
         header.push(column, name);
+    }
+    let last = table.head().flat_map(Record::cells).map(|(column, _)| column).max();
+    for column in BASIC_COLUMNS..=last.unwrap_or(0) {
+        header.push(column, &format!("column {}", column + 1));
     }
     header
 }

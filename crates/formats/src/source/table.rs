@@ -138,15 +138,26 @@ impl<'a> Table<'a> {
         }
     }
 
+    /// Hands each remaining row to `visit`.
+    pub fn each(mut self, mut visit: impl FnMut(&mut Record) -> Result<(), Halt>) -> Result<(), Halt> {
+        self.ahead.iter_mut().try_for_each(&mut visit)?;
+        self.halt.map_or(Ok(()), Err)?;
+        let mut record = Record::default();
+        while self.rest.next(&mut record)? {
+            visit(&mut record)?;
+        }
+        Ok(())
+    }
+
     /// Reports what `convert` makes of each remaining row.
     pub fn read<Row>(
-        mut self,
+        self,
         report: &mut Report<'_, Row>,
         convert: impl Fn(&Record) -> Result<Row, Fault>,
     ) -> Result<(), Halt> {
         // Only the last row can hold totals, so a row that looks like them waits for the next.
         let mut totals = None;
-        let mut emit = |record: &mut Record| {
+        self.each(|record| {
             if let Some((line, row)) = totals.take() {
                 report.row(line, row)?;
             }
@@ -156,13 +167,7 @@ impl<'a> Table<'a> {
                 return Ok(());
             }
             report.row(record.line, row)
-        };
-        self.ahead.iter_mut().try_for_each(&mut emit)?;
-        self.halt.map_or(Ok(()), Err)?;
-        let mut record = Record::default();
-        while self.rest.next(&mut record)? {
-            emit(&mut record)?;
-        }
+        })?;
         totals.map_or(Ok(()), |(line, _)| Err(Halt::invalid(line, TOTALS)))
     }
 }

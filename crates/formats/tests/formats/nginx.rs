@@ -9,7 +9,7 @@ use docpath_core::rows::RedirectRow;
 use docpath_formats::RedirectFormat;
 use tempfile::TempDir;
 
-use crate::support::{exported, real_site, redirects, rule};
+use crate::support::{export_of, exported, on_host, real_site, redirects, rule, wildcard};
 
 struct Nginx {
     process: Child,
@@ -53,8 +53,10 @@ impl Nginx {
 
     /// The status, and the location if there is one.
     fn answer(&self, url: &str) -> String {
+        let (host, url) = url.split_at(url.find('/').unwrap());
+        let host = if host.is_empty() { "site.example" } else { host };
         let mut stream = self.connect().unwrap();
-        stream.write_all(format!("HEAD {url} HTTP/1.0\r\n\r\n").as_bytes()).unwrap();
+        stream.write_all(format!("HEAD {url} HTTP/1.0\r\nHost: {host}\r\n\r\n").as_bytes()).unwrap();
         let mut response = String::new();
         stream.read_to_string(&mut response).unwrap();
         let location = response.lines().find_map(|line| line.strip_prefix("Location:"));
@@ -105,7 +107,7 @@ fn nginx_answers_as_resolve_does() {
         ("/docs/v1.0/a", "410"),
         ("/docs/v1x0/a", "301 /manual/v1x0/a?v=2#top"),
         ("/docs/", "301 /manual?v=2#top"),
-        ("/d%6Fcs/a%20b/?q", "301 /manual/a%20b?v=2&q#top"),
+        ("/d%6Fcs/a%20b/?q", "301 /manual/a%20b/?v=2&q#top"),
         ("/docsx", "404"),
         ("/blog", "301 /"),
         ("/blog//e.example", "301 /e.example"),
@@ -116,21 +118,79 @@ fn nginx_answers_as_resolve_does() {
 }
 
 #[test]
+fn nginx_answers_patterns_queries_and_hosts() {
+    let rules = [
+        on_host("*.old.example", rule("/", "https://new.example", None, true)),
+        on_host("Shop.example", rule("/contact", "/help", Some(303), false)),
+        rule("/index.php?id=42&v=a+b", "/answer", None, false),
+        wildcard("/item?id=:id", "/items/:id"),
+        wildcard(r"^/(p)\.php$ ?n=(\d+)", "/$1?page=$2"),
+        rule("/SpringSale", "/sale?utm=web", None, false),
+        rule("/K%C3%B6ln", "/cologne", None, false),
+        rule("/Jam%F3n", "/ham", None, false),
+        rule("/news/2019/kept", "", Some(451), false),
+        RedirectRow { keep_query: false, ..rule("/quiet", "/q", None, false) },
+        RedirectRow { enabled: false, ..rule("/off", "/on", None, false) },
+        wildcard("/news/:year/:slug", "/blog/:slug#:year"),
+        wildcard("/docs/*", "/docs/v2/:splat"),
+        wildcard("/root*", "/:splat"),
+        wildcard(r"(?i)^/ö/(\w+)-(\d{2,4})\.html$", "/o/$2/$1"),
+        wildcard(r"\.asp$", "/legacy"),
+        RedirectRow { keep_tail: false, ..rule("/all", "/one", None, true) },
+        rule("/guide", "/guide/new", None, true),
+    ];
+    assert_eq!(export_of(&rules, RedirectFormat::Nginx).1, []);
+    let Some(nginx) = Nginx::serving(&rules) else {
+        return;
+    };
+    for (url, expected) in [
+        ("a.old.example/x%2Fy/?q", "301 https://new.example/x%2Fy/?q"),
+        ("old.example/x", "404"),
+        ("shop.example/contact/?a=1", "303 /help?a=1"),
+        ("/contact?&?shop.example", "404"),
+        ("/index.php?v=a%20b&x=1&id=42", "301 /answer?x=1"),
+        ("/index.php?id=420&v=a+b", "404"),
+        ("/item?a=1&id=7&b=2", "301 /items/7?a=1&b=2"),
+        ("/item?id=", "404"),
+        ("/p.php?n=12&page=3", "301 /p?page=12"),
+        ("/springSALE/?utm=mail&a&utm=x", "301 /sale?utm=web&a"),
+        ("/k%C3%96LN", "301 /cologne"),
+        ("/Jam%f3n", "301 /ham"),
+        ("/news/2019/kept", "451"),
+        ("/quiet?a", "301 /q"),
+        ("/off", "404"),
+        ("/news/2019/a%20b/?q", "301 /blog/a%20b?q#2019"),
+        ("/docs/a%2Fb/", "301 /docs/v2/a%2Fb/"),
+        ("/docs/v2/a", "404"),
+        ("/root//e.example", "301 /e.example"),
+        ("/%C3%96/caf%c3%a9-123.HTML", "301 /o/123/caf%c3%a9"),
+        ("/a/b.asp", "301 /legacy"),
+        ("/all/a/b", "301 /one"),
+        ("/guide/x/", "301 /guide/new/x/"),
+        ("/guide/new/x", "404"),
+    ] {
+        assert_eq!(nginx.answer(url), expected, "{url}");
+    }
+}
+
+#[test]
 fn no_path_alters_the_configuration() {
     let paths = ["/%22;%7D%20return%20200;%23", "/$host'%5C", "/%5Cn%0A%7B", "/(%5B*+%FF"];
-    let to = "/$host\"; }\r\nX: y\\";
+    let to = "/$host\"; }X: y\\";
     let mut rules = vec![rule("/%00", "/a", None, false), rule("/far", &"/a".repeat(3000), None, false)];
+    rules.push(rule("/break", "/a\r\nX: y", None, false));
     for prefix in [false, true] {
         rules.extend(paths.map(|path| rule(path, to, None, prefix)));
     }
     let Some(nginx) = Nginx::serving(&rules) else {
         return;
     };
-    let escaped = "301 /%24host%22;%20}%0D%0AX:%20y%5C";
+    let escaped = "301 /%24host%22;%20}X:%20y%5C";
     for path in paths {
         assert_eq!(nginx.answer(path), escaped, "{path}");
         assert_eq!(nginx.answer(&format!("{path}/a")), format!("{escaped}/a"), "{path}");
     }
+    assert_eq!(nginx.answer("/break"), "301 /a%0D%0AX:%20y");
     assert_eq!(nginx.answer("/other"), "404");
 }
 

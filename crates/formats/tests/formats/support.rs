@@ -4,8 +4,10 @@ use std::path::PathBuf;
 use std::sync::LazyLock;
 
 use docpath_core::config::Config;
-use docpath_core::rows::{DocumentRow, Entry, Finding, RedirectRow};
-use docpath_formats::{ReadOptions, RedirectFormat, RedirectWriter, read_documents, read_redirects};
+use docpath_core::rows::{DocumentRow, Entry, Finding, MatchKind, RedirectRow};
+use docpath_formats::{
+    ReadOptions, RedirectFormat, RedirectWriter, Unexpressed, read_documents, read_redirects,
+};
 use proptest::test_runner::RngSeed;
 
 pub static SITE: LazyLock<Config> = LazyLock::new(|| {
@@ -114,15 +116,30 @@ pub fn redirects(file: impl AsRef<[u8]>) -> Found<RedirectRow> {
 
 pub fn rule(from: &str, to: &str, status: Option<u16>, prefix: bool) -> RedirectRow {
     let to = (!to.is_empty()).then(|| to.to_owned());
-    RedirectRow { from: from.into(), to, status, prefix }
+    RedirectRow { from: from.into(), to, status, prefix, ..RedirectRow::default() }
+}
+
+/// A pattern, or a regex if `from` starts as none does.
+pub fn wildcard(from: &str, to: &str) -> RedirectRow {
+    let kind = if from.starts_with('/') { MatchKind::Pattern } else { MatchKind::Regex };
+    RedirectRow { kind: Some(kind), ..rule(from, to, None, false) }
+}
+
+pub fn on_host(host: &str, row: RedirectRow) -> RedirectRow {
+    RedirectRow { host: Some(host.into()), ..row }
 }
 
 pub fn exported(rules: &[RedirectRow], format: RedirectFormat) -> Vec<u8> {
+    export_of(rules, format).0
+}
+
+/// The file, and the rules that it cannot express.
+pub fn export_of(rules: &[RedirectRow], format: RedirectFormat) -> (Vec<u8>, Vec<Unexpressed>) {
     let mut file = Vec::new();
     let mut writer = RedirectWriter::new(&mut file, format).unwrap();
-    rules.iter().for_each(|rule| writer.write(rule).unwrap());
+    let unexpressed = rules.iter().filter_map(|rule| writer.write(rule).unwrap()).collect();
     writer.finish().unwrap();
-    file
+    (file, unexpressed)
 }
 
 /// A file of a real site, if `DOCPATH_SHARED` names a folder that has them.
