@@ -4,6 +4,7 @@ mod cut;
 mod html;
 pub(crate) mod iso;
 mod language;
+mod romanize;
 mod styles;
 mod words;
 

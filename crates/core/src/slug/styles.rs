@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::ops::Bound;
 
 use super::language::Language;
+use super::romanize::Romanization;
 use super::{STRICT_MAX_LENGTH, SlugContext, SlugStyle, Slugifier, cut, format_text, html, iso, words};
 use crate::path::nfc;
 
@@ -81,9 +82,14 @@ fn ascii(text: &str, locale: &str) -> String {
             None => spelled.push(c),
         }
     }
-    let slug = words::join(&spelled, Language::of(locale));
+    let system = Romanization::of(locale).filter(|_| !spelled.is_ascii());
+    let prepared = system.map_or(Cow::Borrowed(spelled.as_str()), |system| system.prepare(&spelled));
+    let mut slug = words::join(&prepared, Language::of(locale));
     if slug.is_ascii() {
         return slug;
+    }
+    if let Some(system) = system {
+        slug = system.apply(&slug);
     }
     // Transliterations write some sounds as punctuation, which must not split a word.
     let mut latin = deunicode::deunicode_with_tofu(&slug, "");

@@ -137,6 +137,46 @@ fn ascii_transliterates_and_spells_symbols() {
 }
 
 #[test]
+fn ascii_follows_the_romanization_of_the_locale() {
+    for (locale, text, slug) in [
+        ("uk", "Київ, Запоріжжя і Знам’янка", "kyiv-zaporizhzhia-i-znamianka"),
+        ("UK-ua", "ЯЛТА", "yalta"),
+        ("bg", "България: Търговище", "balgaria-targovishte"),
+        ("ru", "Ёлки и Щёлково", "elki-i-shchelkovo"),
+        ("be", "Сям'я ў Гомелі, 'Ельск'", "siamja-u-homieli-jelsk"),
+        ("sr-Cyrl", "Ђорђе Чачак Џеп", "djordje-cacak-dzep"),
+        ("sr-Latn", "Đorđe Čačak Džep", "djordje-cacak-dzep"),
+        ("mk", "Ѓорче Петров, Охрид", "gjorche-petrov-ohrid"),
+        ("kk", "Қазақстан Жезқазған", "qazaqstan-jezqazgan"),
+        ("mn", "Өвөрхангай", "ovorkhangai"),
+        ("uz", "Ўзбекистон Бухоро", "ozbekiston-buxoro"),
+        ("el", "ΑΘΗΝΑ, Ηράκλειο & Χανιά", "athina-irakleio-and-chania"),
+        ("hy", "Ինչո՞ւ Երևան", "inchu-yerevan"),
+        ("ka", "ქუთაისი", "kutaisi"),
+        ("ko", "대한민국 독립문", "daehanminguk-dongnimmun"),
+        ("ja", "ﾆｭｰｽ と ラーメン", "nyusu-to-ramen"),
+    ] {
+        check("style = 'ascii'", locale, &[(text, slug)]);
+    }
+}
+
+#[test]
+fn ascii_reads_han_as_chinese_only_outside_japanese_and_korean() {
+    check("style = 'ascii'", "ja", &[("東京タワー 2030年", "tawa-2030"), ("人々", "")]);
+    check("style = 'ascii'", "ko", &[("韓國 여행", "yeohaeng")]);
+    check("style = 'ascii'", "zh", &[("北京", "bei-jing")]);
+    check("style = 'ascii'\nreplace = { '東京' = 'tokyo' }", "ja", &[("東京タワー", "tokyo-tawa")]);
+}
+
+#[test]
+fn a_romanization_touches_only_its_own_script_and_style() {
+    check("style = 'ascii'", "en", &[("Київ", "kiyiv")]);
+    check("style = 'ascii'", "el", &[("Café Москва 서울", "cafe-moskva-seoul")]);
+    check("", "uk", &[("Київ", "київ")]);
+    check("", "ja", &[("東京タワー", "東京タワー")]);
+}
+
+#[test]
 fn strict_separates_at_all_but_latin_letters_and_digits() {
     check("style = 'strict'", "en", &[("Señor's café", "senor-s-cafe"), ("a日b<i>", "a-b-i")]);
     for segment in ["a", "1a", "a-b-c", &"x".repeat(64)] {

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 const STYLES: &[SlugStyle] = &[SlugStyle::Unicode, SlugStyle::Ascii, SlugStyle::Strict, SlugStyle::Filename];
-const LOCALES: &[&str] = &["en", "de-AT", "fr", "ca", "da", "th"];
+const LOCALES: &[&str] = &["en", "de-AT", "fr", "ca", "da", "th", "uk", "be", "el", "hy", "ja", "ko"];
 const FRAGMENTS: &[&str] = &[
     " ",
     "-",
