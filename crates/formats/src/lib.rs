@@ -5,6 +5,7 @@
 //!
 //! This crate is internal: only what `docpath` re-exports is stable.
 
+mod access_log;
 mod cell;
 mod csv_writer;
 mod documents;

@@ -16,6 +16,23 @@ fn a_list_has_one_url_on_each_line() {
 }
 
 #[test]
+fn an_access_log_gives_each_url_that_worked_once() {
+    let found = urls(
+        r#"0 (X11)"
+192.0.2.1 - - [31/Jan/2030:10:00:00 +0000] "GET /a HTTP/1.0" 200 512
+192.0.2.1 - ann [31/Jan/2030:10:00:01 +0000] "GET /b?c=1 HTTP/2.0" 301 - "https://e.example/x" "Bot [en] \"1\""
+192.0.2.1 - - [31/Jan/2030:10:00:02 +0000] "GET /a HTTP/1.1" 304 0 "-" "-"
+192.0.2.1 - - [31/Jan/2030:10:00:03 +0000] "GET /gone HTTP/1.1" 404 0 "-" "-"
+192.0.2.1 - - [31/Jan/2030:10:00:04 +0000] "\x16\x03" 400 0 "-" "-"
+logfile turned over
+e.example:443 2001:db8::1 - - [31/Jan/2030:10:00:05 +0000] "GET /d HTTP/1.1" 206 1 "-" "-"
+192.0.2.1 - - [31/Jan/2030:10:00:06 +0000] "GET /cut"#,
+    );
+    assert_eq!(found.rows(), ["/a", "/b?c=1", "/d"]);
+    assert_eq!(found.row_lines(), [2, 3, 8]);
+}
+
+#[test]
 fn a_written_sitemap_reads_back() {
     let alternate = |locale: &str, url: &str| Alternate { locale: locale.into(), url: url.into() };
     let mut url = SitemapUrl {
