@@ -33,7 +33,9 @@ pub fn check_documents(file: &[u8]) {
     let mut writer = DocumentWriter::new(&mut export, DocumentFormat::Ndjson, &[]).unwrap();
     rows.iter().for_each(|row| writer.write(row).unwrap());
     writer.finish().unwrap();
-    assert_eq!(documents(&export), rows);
+    // An export has a place for every field.
+    let whole = |row| DocumentRow { kept_fields: Vec::new(), ..row };
+    assert_eq!(documents(&export), rows.into_iter().map(whole).collect::<Vec<_>>());
 }
 
 fn documents(file: &[u8]) -> Vec<DocumentRow> {

@@ -34,6 +34,11 @@ pub struct DocumentRow {
     pub aliases: Vec<String>,
     /// The field values.
     pub data: Data,
+    /// The fields that the file has no column or key for, which keep their stored values.
+    ///
+    /// Any other field that `data` lacks, such as one with an empty cell, loses its value.
+    #[serde(default)]
+    pub kept_fields: Vec<String>,
 }
 
 /// What a file reader finds next.

@@ -10,6 +10,8 @@ use crate::report::{Fault, quoted};
 pub fn row(object: Data, target: Target<'_>) -> Result<DocumentRow, Fault> {
     let mut row = DocumentRow::default();
     let mut fields = Vec::new();
+    let is_given = |data: &Value| !data.is_null() && data != "";
+    let has_data = object.get("data").is_some_and(is_given) && !target.options.ignores("data");
     for (name, value) in object {
         match Key::find(|key| key == name) {
             _ if target.options.ignores(&name) => {}
@@ -19,6 +21,9 @@ pub fn row(object: Data, target: Target<'_>) -> Result<DocumentRow, Fault> {
     }
     let own = Some(row.collection.as_str()).filter(|name| !name.is_empty());
     let collection = target.collection(own)?;
+    if !has_data && fields.is_empty() {
+        row.kept_fields = row::kept_fields(collection, |_| false);
+    }
     for (name, value) in fields {
         let Some(field) = collection.field(name.strip_prefix(FIELD_PREFIX).unwrap_or(&name)) else {
             return Err(Fault::Invalid(format!(
@@ -29,6 +34,11 @@ pub fn row(object: Data, target: Target<'_>) -> Result<DocumentRow, Fault> {
             )));
         };
         row::set_field(&mut row, field.name.clone(), value)?;
+    }
+    // An ignored key is like a column that the file does not have.
+    if row.kept_fields.is_empty() && !target.options.ignore_columns.is_empty() {
+        let has_place = |name: &str| row.data.contains_key(name) || !target.options.ignores(name);
+        row.kept_fields = row::kept_fields(collection, has_place);
     }
     row::finish(row, collection)
 }

@@ -1,5 +1,6 @@
 //! Files of documents.
 
+mod aliases;
 mod json;
 mod row;
 mod table;

@@ -4,6 +4,7 @@ use docpath_core::config::{Collection, Config};
 use docpath_core::rows::{DocumentRow, Status};
 use serde_json::Value;
 
+use super::aliases;
 use crate::options::ReadOptions;
 use crate::report::{Fault, listed, quoted};
 
@@ -51,7 +52,7 @@ impl Key {
                 let aliases = serde_json::from_str(&text);
                 row.aliases = aliases.map_err(|_| refused("is not a JSON list of URLs"))?;
             }
-            Self::Aliases => row.aliases = text.split_whitespace().map(str::to_owned).collect(),
+            Self::Aliases => row.aliases = aliases::split(&text),
             Self::Data => {
                 let data: docpath_core::Data = serde_json::from_str(&text)
                     .map_err(|error| refused(&format!("is not a JSON object: {error}")))?;
@@ -82,6 +83,12 @@ pub fn set_field(row: &mut DocumentRow, name: String, value: Value) -> Result<()
             Ok(())
         }
     }
+}
+
+/// The names of the fields of `collection` that a file has no place for.
+pub fn kept_fields(collection: &Collection, has_place: impl Fn(&str) -> bool) -> Vec<String> {
+    let names = collection.fields.iter().map(|field| &field.name);
+    names.filter(|name| !has_place(name)).cloned().collect()
 }
 
 /// The site that a file is read for.

@@ -1,5 +1,7 @@
 //! A table's rows as documents.
 
+use std::collections::HashMap;
+
 use docpath_core::config::Collection;
 use docpath_core::rows::DocumentRow;
 
@@ -65,7 +67,12 @@ pub fn read(
     };
     let expected = listed(Key::NAMED.iter().map(|(name, _)| *name).chain(fields.iter().copied()));
     let columns = Columns::new(&header, target.options, |name| meaning(name, &fields), &expected)?;
+    let has_column = |name: &str| {
+        [Meaning::Key(Key::Data), Meaning::Field(name)].iter().any(|it| columns.position(it).is_some())
+    };
+    let collections = target.config.collections.values();
     let layout = Layout {
+        kept_fields: collections.map(|it| (it.name.as_str(), row::kept_fields(it, has_column))).collect(),
         collection: columns.position(&Meaning::Key(Key::Collection)),
         columns,
         dialect: Dialect {
@@ -81,6 +88,8 @@ struct Layout<'a> {
     columns: Columns<Meaning<'a>>,
     /// The column that names each row's collection.
     collection: Option<usize>,
+    /// By collection, the fields that have no column.
+    kept_fields: HashMap<&'a str, Vec<String>>,
     dialect: Dialect,
     target: Target<'a>,
 }
@@ -89,7 +98,8 @@ impl Layout<'_> {
     fn row(&self, record: &Record) -> Result<DocumentRow, Fault> {
         let own = self.collection.and_then(|column| record.get(column));
         let collection = self.target.collection(own.map(cell::text).transpose()?.as_deref())?;
-        let mut row = DocumentRow::default();
+        let kept_fields = self.kept_fields.get(collection.name.as_str()).cloned().unwrap_or_default();
+        let mut row = DocumentRow { kept_fields, ..DocumentRow::default() };
         self.columns.each(record, |meaning, text| match meaning {
             Meaning::Key(key) => key.set(&mut row, cell::text(text)?.into_owned()),
             Meaning::Field(name) => {

@@ -9,6 +9,7 @@ use docpath_core::rows::{DocumentRow, Status};
 use serde::Serialize;
 use uuid::Uuid;
 
+use super::aliases;
 use super::row::{FIELD_PREFIX, Key};
 use crate::cell;
 use crate::csv_writer::CsvWriter;
@@ -159,10 +160,10 @@ fn column_name(field: &str) -> String {
     }
 }
 
-fn aliases_cell(aliases: &[String]) -> io::Result<String> {
-    let is_plain = |url: &String| url.starts_with('/') && !url.contains(char::is_whitespace);
-    match aliases.iter().all(is_plain) {
-        true => Ok(aliases.join(" ")),
-        false => Ok(cell::from_text(&serde_json::to_string(aliases)?)),
+fn aliases_cell(urls: &[String]) -> io::Result<String> {
+    let cell = urls.join(" ");
+    match urls.iter().all(|url| url.starts_with('/')) && aliases::split(&cell) == urls {
+        true => Ok(cell),
+        false => Ok(cell::from_text(&serde_json::to_string(urls)?)),
     }
 }

@@ -5,6 +5,7 @@ mod hostile;
 mod json;
 #[cfg(unix)]
 mod nginx;
+mod partial_rows;
 mod redirects;
 mod round_trip;
 mod support;

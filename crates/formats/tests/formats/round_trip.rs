@@ -67,7 +67,7 @@ prop_compose! {
         let fields = SITE.collections[name].fields.iter().zip(values);
         let data = fields.filter_map(|(field, value)| Some((field.name.clone(), value?))).collect();
         let (id, locale) = (id.map(Uuid::from_u128), id.map(|_| "de".into()));
-        DocumentRow { collection: name.into(), id, path, locale, status, aliases, data }
+        DocumentRow { collection: name.into(), id, path, locale, status, aliases, data, ..DocumentRow::default() }
     }
 }
 
