@@ -33,8 +33,8 @@ pub fn check_documents(file: &[u8]) {
     let mut writer = DocumentWriter::new(&mut export, DocumentFormat::Ndjson, &[]).unwrap();
     rows.iter().for_each(|row| writer.write(row).unwrap());
     writer.finish().unwrap();
-    // An export has a place for every field.
-    let whole = |row| DocumentRow { kept_fields: Vec::new(), ..row };
+    // An export has a place for every field, and none for how a row is to be applied.
+    let whole = |row| DocumentRow { kept_fields: Vec::new(), withheld: false, ..row };
     assert_eq!(documents(&export), rows.into_iter().map(whole).collect::<Vec<_>>());
 }
 

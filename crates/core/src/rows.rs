@@ -39,6 +39,9 @@ pub struct DocumentRow {
     /// Any other field that `data` lacks, such as one with an empty cell, loses its value.
     #[serde(default)]
     pub kept_fields: Vec<String>,
+    /// Whether the row only gives translations an original, so that its own locale is to be withheld.
+    #[serde(default)]
+    pub withheld: bool,
 }
 
 /// What a file reader finds next.

@@ -4,7 +4,7 @@
 ///
 /// An export of the largest document must fit, with its aliases and with each quote doubled in CSV.
 pub const ROW_BYTES: usize = 2 * docpath_core::limits::DOCUMENT_BYTES + (1 << 20);
-/// Bytes of an overlong line that are skipped to reach the next one.
+/// Bytes of an overlong line, or of an unwanted text in XML, that are skipped to reach what follows.
 pub const SKIPPED_BYTES: u64 = 64 << 20;
 /// Columns in a table, as in a spreadsheet.
 pub const COLUMNS: usize = 16_384;

@@ -19,6 +19,8 @@ pub struct ReadOptions {
     pub posts_collection: Option<String>,
     /// `--pages-collection`: where WordPress pages go; `pages` if absent.
     pub pages_collection: Option<String>,
+    /// `--type`: further WordPress post types to import.
+    pub types: Vec<PostType>,
     /// `--ignore-column`: columns to leave out, by name or by number.
     pub ignore_columns: Vec<String>,
 }
@@ -27,6 +29,28 @@ impl ReadOptions {
     pub(crate) fn ignores(&self, column: &str) -> bool {
         let mut ignored = self.ignore_columns.iter();
         ignored.any(|name| same_name(name, column))
+    }
+}
+
+/// A WordPress post type with the collection for its items, written `product=products`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct PostType {
+    /// The type's name in WordPress.
+    pub name: String,
+    /// The collection's name.
+    pub collection: String,
+}
+
+impl FromStr for PostType {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.split_once('=').map(|(name, collection)| (name.trim(), collection.trim())) {
+            Some((name, collection)) if !name.is_empty() && !collection.is_empty() => {
+                Ok(Self { name: name.to_owned(), collection: collection.to_owned() })
+            }
+            _ => Err(format!("{text:?} is not a post type with its collection, such as product=products")),
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Error, Reader};
 
 use super::lines;
-use crate::limits::{ROW_BYTES, XML_DEPTH};
+use crate::limits::{ROW_BYTES, SKIPPED_BYTES, XML_DEPTH};
 use crate::report::{Fault, Halt, quoted};
 
 /// A start tag.
@@ -86,7 +86,7 @@ impl<R: BufRead> Xml<R> {
     pub fn text(&mut self, element: &Element) -> Result<String, Halt> {
         let mut text = String::new();
         while self.depth >= element.depth {
-            self.advance(Some(&mut text))?;
+            self.advance(Some(&mut text), ROW_BYTES as u64)?;
             if text.len() > ROW_BYTES {
                 return Err(Fault::too_long("the element").at(element.line));
             }
@@ -94,9 +94,18 @@ impl<R: BufRead> Xml<R> {
         Ok(text)
     }
 
+    /// Passes over `element`, which has just started and may be far larger than a row. Returns its bytes.
+    pub fn skip(&mut self, element: &Element) -> Result<u64, Halt> {
+        let start = self.reader.buffer_position();
+        while self.depth >= element.depth {
+            self.advance(None, SKIPPED_BYTES)?;
+        }
+        Ok(self.reader.buffer_position() - start)
+    }
+
     fn next_at(&mut self, depth: usize) -> Result<Option<Element>, Halt> {
         while self.depth + 1 >= depth {
-            match self.advance(None)? {
+            match self.advance(None, ROW_BYTES as u64)? {
                 Piece::Start(element) if element.depth == depth => return Ok(Some(element)),
                 Piece::EndOfFile => break,
                 _ => {}
@@ -105,8 +114,8 @@ impl<R: BufRead> Xml<R> {
         Ok(None)
     }
 
-    /// Reads one piece, adding it to `text` if it is character data.
-    fn advance(&mut self, text: Option<&mut String>) -> Result<Piece, Halt> {
+    /// Reads one piece of at most `limit` bytes, adding it to `text` if it is character data.
+    fn advance(&mut self, text: Option<&mut String>, limit: u64) -> Result<Piece, Halt> {
         let line = self.reader.get_ref().get_ref().line;
         let malformed = |error: Error| match error {
             Error::Io(cause) => Halt::io(line, io::Error::other(cause)),
@@ -116,10 +125,10 @@ impl<R: BufRead> Xml<R> {
             }
         };
         self.buffer.clear();
-        self.reader.get_mut().set_limit(ROW_BYTES as u64 + 1);
+        self.reader.get_mut().set_limit(limit + 1);
         let event = self.reader.read_event_into(&mut self.buffer);
         if self.reader.get_ref().limit() == 0 {
-            return Err(Fault::too_long("a tag or text in the XML").at(line));
+            return Err(Fault::too_large("a tag or text in the XML", limit).at(line));
         }
         match (event.map_err(malformed)?, text) {
             (Event::Start(_), _) if self.depth == XML_DEPTH => {
@@ -135,6 +144,8 @@ impl<R: BufRead> Xml<R> {
             (Event::Eof, _) => return Err(Halt::invalid(line, "the XML is cut short")),
             (Event::Text(content), Some(text)) => text.push_str(&content),
             (Event::CData(content), Some(text)) => text.push_str(&content),
+            // XML forbids it, but exporters write it, and the caller knows what a NUL costs.
+            (Event::GeneralRef(name), Some(text)) if is_nul(&name) => text.push('\0'),
             (Event::GeneralRef(name), Some(text)) => match name.resolve_char_ref().map_err(malformed)? {
                 Some(character) => text.push(character),
                 None => text.push_str(resolve_xml_entity(&name).ok_or_else(|| {
@@ -146,6 +157,11 @@ impl<R: BufRead> Xml<R> {
         }
         Ok(Piece::Other)
     }
+}
+
+fn is_nul(reference: &str) -> bool {
+    let digits = reference.strip_prefix("#x").or(reference.strip_prefix('#'));
+    digits.is_some_and(|digits| !digits.is_empty() && digits.bytes().all(|digit| digit == b'0'))
 }
 
 struct LineCounter<R> {

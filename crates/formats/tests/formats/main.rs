@@ -6,6 +6,7 @@ mod json;
 #[cfg(unix)]
 mod nginx;
 mod partial_rows;
+mod polylang;
 mod redirects;
 mod round_trip;
 mod support;

@@ -21,24 +21,28 @@ pub fn item(kind: &str, id: u32, slug: &str, link: &str, more: &str) -> String {
     )
 }
 
-fn parent(id: u32) -> String {
+pub fn parent(id: u32) -> String {
     format!("<wp:post_parent>{id}</wp:post_parent>")
 }
 
-fn old_slug(slug: &str) -> String {
+pub fn meta(key: &str, value: &str) -> String {
     format!(
-        "<wp:postmeta><wp:meta_key>_wp_old_slug</wp:meta_key>\
-         <wp:meta_value>{slug}</wp:meta_value></wp:postmeta>"
+        "<wp:postmeta><wp:meta_key>{key}</wp:meta_key>\
+         <wp:meta_value>{value}</wp:meta_value></wp:postmeta>"
     )
 }
 
-const DRAFT: &str = "<wp:status>draft</wp:status>";
+fn old_slug(slug: &str) -> String {
+    meta("_wp_old_slug", slug)
+}
+
+pub const DRAFT: &str = "<wp:status>draft</wp:status>";
 
 fn read(file: &str) -> Found<DocumentRow> {
     documents(file.as_bytes(), &ReadOptions::default())
 }
 
-fn paths(rows: &[DocumentRow]) -> Vec<&str> {
+pub fn paths(rows: &[DocumentRow]) -> Vec<&str> {
     rows.iter().map(|row| row.path.as_deref().unwrap_or("derived")).collect()
 }
 
@@ -82,9 +86,8 @@ fn pages_keep_their_tree_in_any_order() {
     ]))
     .rows();
     assert_eq!(paths(&rows), ["cities/köln", "cities", "cities/page-4", "orphan"]);
-    assert_eq!(rows[0].aliases, ["/cities/k%c3%b6ln/"]);
+    assert_eq!(rows[0].aliases, ["/cities/k%c3%b6ln/", "/?page_id=3", "/?p=3"]);
     read(&export(&[item("page", 1, "a", "/a/", &parent(1))])).assert_errors(&[(2, "loop")]);
-    read(&export(&[item("page", 1, "k%f6ln", "/a/", "")])).assert_errors(&[(2, "U+FFFD")]);
 }
 
 #[test]
@@ -99,7 +102,10 @@ fn a_public_post_wins_a_shared_slug_or_url() {
     .rows();
     assert_eq!(paths(&rows), ["hello-1", "hello", "bye", "x", "derived"]);
     let aliases: Vec<_> = rows.iter().map(|row| row.aliases.join(" ")).collect();
-    assert_eq!(aliases, ["", "/hello/ /hi/", "/bye/ /ciao/", "/4-x.html /4-y.html", ""]);
+    assert_eq!(
+        aliases,
+        ["/?p=1", "/hello/ /hi/ /?p=2", "/bye/ /ciao/ /?p=3", "/4-x.html /4-y.html /?p=4", "/?p=5"]
+    );
     let public: Vec<_> = rows.iter().map(|row| row.status == Some(Status::Published)).collect();
     assert_eq!(public, [false, true, true, false, false]);
 }
@@ -123,6 +129,115 @@ fn flags_choose_collections_and_nothing_private_is_published() {
     assert_eq!((paths(&found.rows()), found.left_out()[0].0), (vec!["a"], 1));
 }
 
+/// Asserts that some warning has each of `parts`.
+#[track_caller]
+pub fn assert_warnings(found: &Found<DocumentRow>, parts: &[&str]) {
+    let warnings = found.left_out();
+    for part in parts {
+        assert!(warnings.iter().any(|(_, text)| text.contains(part)), "no {part:?} in {warnings:?}");
+    }
+}
+
+pub fn read_for(config: &str, file: &str, types: &[&str]) -> Found<DocumentRow> {
+    let config = Config::parse(config).unwrap();
+    let types = types.iter().map(|text| text.parse().unwrap()).collect();
+    let options = ReadOptions { types, ..ReadOptions::default() };
+    Found::by(|emit| read_documents(file.as_bytes(), &config, &options, emit))
+}
+
+#[test]
+fn former_urls_have_the_form_of_the_link() {
+    let dated =
+        "<wp:post_date>2019-05-04 10:00:00</wp:post_date>".to_owned() + &meta("_wp_old_date", "2018-01-02");
+    let rows = read(&export(&[
+        item("post", 1, "hi", "/2019/05/04/hi/", &dated),
+        item("post", 11, "my-post", "/my-post/11/", &old_slug("my-old")),
+        item("post", 12, "plain", "/?p=12", &old_slug("plainer")),
+    ]))
+    .rows();
+    let aliases: Vec<_> = rows.iter().map(|row| row.aliases.join(" ")).collect();
+    assert_eq!(
+        aliases,
+        ["/2019/05/04/hi/ /2018/01/02/hi/ /?p=1", "/my-post/11/ /my-old/11/ /?p=11", "/?p=12"]
+    );
+}
+
+#[test]
+fn a_site_in_a_folder_has_short_links_there_too() {
+    let file = export(&[item("post", 1, "a", "/a/", "")]).replace("site.example", "site.example/blog");
+    assert_eq!(read(&file).rows()[0].aliases, ["/blog/a/", "/blog/?p=1", "/?p=1"]);
+}
+
+#[test]
+fn a_custom_type_goes_to_the_collection_chosen_for_it() {
+    let file = export(&[
+        item("product", 1, "rake", "/?post_type=product&amp;p=1", ""),
+        item("product", 2, "tine", "/product/rake/tine/", &parent(1)),
+    ]);
+    let config = "[collections.products]\nfields = [{ name = 'title', type = 'text' }, { name = 'sku', type = 'text' }]";
+    let found = read_for(config, &file, &["product=products", "event = products"]);
+    let rows = found.rows();
+    assert_eq!((paths(&rows), rows[0].collection.as_str()), (vec!["rake", "rake/tine"], "products"));
+    assert_eq!(rows[0].aliases, ["/?post_type=product&p=1", "/?p=1"]);
+    assert_eq!(rows[0].kept_fields, ["sku"]);
+    assert_warnings(&found, &["--type names \"event\""]);
+    assert_warnings(&read_for(config, &file, &[]), &["\"product\", which --type"]);
+    read_for(config, &file, &["product=wares"]).assert_errors(&[(2, "choose one with --type")]);
+    assert!("product".parse::<docpath_formats::PostType>().is_err());
+}
+
+#[test]
+fn titles_are_decoded_and_surprises_are_named() {
+    let file = export(&[
+        item("post", 1, "a", "/a/", "<title><![CDATA[Tom &amp; Jerry&#8217;s cut&notch]]></title>"),
+        item("post", 2, "b", "/b/", "<title>Secret</title><wp:post_password>p</wp:post_password>"),
+        item("page", 3, "welcome", "/", ""),
+    ]);
+    let found = read_for(STARTER, &file, &[]);
+    assert_eq!(found.rows()[0].data["title"], "Tom & Jerry’s cut&notch");
+    assert_warnings(&found, &["\"Secret\" has a password, so it is made a draft", "home = \"welcome\""]);
+    let settled = read_for(&STARTER.replace("home = \"home\"", "home = \"welcome\""), &file, &[]);
+    assert_eq!(settled.left_out().len(), 1);
+}
+
+#[test]
+fn a_slug_that_cannot_be_a_path_costs_a_warning() {
+    let long = "x".repeat(200);
+    let found = read_for(
+        STARTER,
+        &export(&[
+            item("post", 1, "%e42", "/%e42/", "<title>Ä 2</title>"),
+            item("post", 2, "..", "/b/", ""),
+            item("page", 3, "de", "/de/", ""),
+            item("page", 4, "team", "/de/team/", &parent(3)),
+            item("page", 5, "posts", "/posts/", ""),
+            item("page", 6, &long, "/c/", ""),
+            item("page", 7, &long, "/d/", &parent(6)),
+        ]),
+        &[],
+    );
+    let rows = found.rows();
+    assert_eq!(paths(&rows)[..5], ["a-2", "2", "de-3", "de-3/team", "posts-5"]);
+    assert_eq!(paths(&rows)[6], format!("{long}/{}-7", &long[..52]));
+    assert_eq!(rows[0].aliases, ["/?p=1"]);
+    assert_warnings(&found, &["slug \"%e42\"", "URLs that are malformed", "at \"de-3\"", "is too long"]);
+
+    let strict = "[collections.posts]\nfields = []\nslugs = { style = 'strict' }";
+    let file = export(&[item("post", 1, "k%c3%b6ln_1", "/a/", ""), item("post", 2, "admin", "/admin/", "")]);
+    assert_eq!(paths(&read_for(strict, &file, &[]).rows()), ["koln-1", "admin-2"]);
+}
+
+#[test]
+fn a_nul_or_a_huge_custom_field_costs_a_warning() {
+    let huge = meta("_builder", &format!("<![CDATA[{}]]>", "x".repeat(9 << 20)));
+    let values = format!("<title>A&#0;B</title><content:encoded><![CDATA[c\0d]]></content:encoded>{huge}");
+    let found = read(&export(&[item("post", 1, "a", "/a/", &(values + &old_slug("b")))]));
+    let row = &found.rows()[0];
+    assert_eq!(json!(row.data), json!({"title": "AB", "body": "cd"}));
+    assert_eq!(row.aliases, ["/a/", "/b/", "/?p=1"]);
+    assert_warnings(&found, &["NUL characters in \"AB\"", "too large to read: 1"]);
+}
+
 #[test]
 fn entities_and_other_xml_are_refused() {
     let doctype = r#"<!DOCTYPE rss [<!ENTITY outside SYSTEM "outside.txt">]>"#;
@@ -141,6 +256,9 @@ fn the_theme_test_export_gives_79_documents() {
     let rows = found.rows();
     assert_eq!(rows.len(), 79);
     assert_eq!(rows.iter().filter(|row| row.status == Some(Status::Draft)).count(), 3);
-    assert_eq!(rows.iter().map(|row| row.aliases.len()).sum::<usize>(), 79);
+    let aliases = || rows.iter().flat_map(|row| &row.aliases);
+    assert_eq!(aliases().filter(|url| !url.contains('?')).count(), 79);
+    assert_eq!(aliases().filter(|url| url.starts_with("/?p=")).count(), 79);
+    assert_eq!(aliases().filter(|url| url.starts_with("/?page_id=")).count(), 21);
     assert_eq!(found.left_out().iter().map(|(skipped, _)| skipped).sum::<u64>(), 107);
 }

@@ -6,11 +6,18 @@ use docpath_core::config::{Collection, Field, FieldType};
 
 use super::export::Item;
 use super::left_out::LeftOut;
+use crate::documents::row;
 
 const TEXTS: [FieldType; 3] = [FieldType::Text, FieldType::TextArea, FieldType::Json];
 const DATES: [FieldType; 2] = [FieldType::Date, FieldType::Datetime];
 
-pub fn data(item: &Item, collection: &Collection, left_out: &mut LeftOut) -> Data {
+/// The item's data, and the names of the fields that WordPress has no value for.
+pub fn values(
+    item: &Item,
+    collection: &Collection,
+    is_translation: bool,
+    left_out: &mut LeftOut,
+) -> (Data, Vec<String>) {
     let find = |names: &[&str], kinds: &[FieldType]| {
         let mut declared = names.iter().filter_map(|name| collection.field(name));
         declared.find(|field| kinds.contains(&field.kind))
@@ -23,20 +30,28 @@ pub fn data(item: &Item, collection: &Collection, left_out: &mut LeftOut) -> Dat
         ("excerpts", find(&["excerpt"], &TEXTS), item.excerpt.clone()),
         ("dates", date, date_text(item, date).unwrap_or_default()),
     ];
+    let is_filled = |name: &str| values.iter().any(|(_, field, _)| field.is_some_and(|it| it.name == name));
+    let kept_fields = row::kept_fields(collection, is_filled);
     let mut data = Data::new();
     for (what, field, text) in values.into_iter().filter(|(_, _, text)| !text.is_empty()) {
-        if let Some(field) = field {
-            data.insert(field.name.clone(), text.into());
-        } else {
-            let what = format!("{what}, for which {} has no field", collection.name);
-            left_out.parts(&what, item.line, 1);
-        }
+        let what = match field {
+            Some(field) if field.localized || !is_translation => {
+                data.insert(field.name.clone(), text.into());
+                continue;
+            }
+            Some(field) => {
+                format!("translated {what}, as {} of {} is not localized", field.name, collection.name)
+            }
+            None => format!("{what}, for which {} has no field", collection.name),
+        };
+        left_out.parts(&what, item.line, 1);
     }
     left_out.parts("authors", item.line, item.authors);
     left_out.parts("categories and tags", item.line, item.terms);
     left_out.parts("comments", item.line, item.comments);
     left_out.parts("custom fields", item.line, item.custom_fields);
-    data
+    left_out.parts("custom fields that are too large to read", item.line, item.huge_custom_fields);
+    (data, kept_fields)
 }
 
 /// WordPress needs no title, and such a post must not fail the import.
