@@ -119,15 +119,12 @@ fn compare_numbers(
     let lacks_number =
         |name: &Phrase, other: &[&Phrase]| name.words.iter().any(|&word| word.is_number && !has(other, word));
     let is_missing = lacks_number(&old.name, in_page);
-    features[Feature::MissingNumber] = is_missing.into();
-    features[Feature::OtherNumber] = (is_missing && lacks_number(&page.name, in_url)).into();
-    let has_pair = |pair: &&[Word]| {
-        let mut pairs = in_page.iter().flat_map(|phrase| phrase.words.windows(2));
-        pairs.any(|own| own[0].key == pair[0].key && own[1].key == pair[1].key)
-    };
-    let pairs = old.name.words.windows(2).filter(|pair| pair.iter().all(|word| word.is_number));
-    features[Feature::NumbersInOrder] =
-        pairs.clone().filter(has_pair).count() as f32 / pairs.count().max(1) as f32;
+    let versions = || in_page.iter().flat_map(|phrase| &phrase.versions);
+    let is_same_version = versions().any(|version| old.name.versions.contains(version));
+    let has_other_version = !old.name.versions.is_empty() && versions().next().is_some();
+    let has_other_number = has_other_version || (is_missing && lacks_number(&page.name, in_url));
+    features[Feature::SameVersion] = is_same_version.into();
+    features[Feature::OtherNumber] = (has_other_number && !is_same_version).into();
 }
 
 /// Adds what `former`, a URL that leads to the page already, says.
@@ -171,7 +168,7 @@ mod tests {
     #[test]
     fn numbers_must_agree() {
         assert_eq!(features("/v1.2", "/v1.3", "")[Feature::OtherNumber], 1.0);
-        assert_eq!(features("/v1.2", "/v2.1", "")[Feature::NumbersInOrder], 0.0);
-        assert_eq!(features("/v1.2", "/news", "Version 1.2")[Feature::NumbersInOrder], 1.0);
+        assert_eq!(features("/v1.2", "/v2.1", "")[Feature::SameVersion], 0.0);
+        assert_eq!(features("/v1.2", "/news", "Version 1.2")[Feature::SameVersion], 1.0);
     }
 }

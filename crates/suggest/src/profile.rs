@@ -47,12 +47,14 @@ impl Profile {
         keys.extend(self.name.words.iter().flat_map(|word| [in_name(word.key), in_name(word.run)]));
         keys.extend([whole(&self.name), whole(title), self.last_two()]);
         keys.extend(affixes(&self.name));
+        keys.extend(self.name.versions.iter().chain(&title.versions));
         keys
     }
 
     /// The keys by which to look for this path's page, each with how much it counts.
     pub fn search_keys(&self) -> Vec<(Key, f32)> {
         let mut keys = vec![(whole(&self.name), 1.5), (self.last_two(), 1.5), (whole(&self.parent), 1.2)];
+        keys.extend(self.name.versions.iter().map(|&version| (version, 1.5)));
         keys.extend(affixes(&self.name).map(|affix| (affix, 0.3)));
         for (phrase, weight) in self.phrases().zip([1.0, 0.7].into_iter().chain(std::iter::repeat(0.35))) {
             for word in &phrase.words {

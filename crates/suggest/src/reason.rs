@@ -44,6 +44,7 @@ pub fn describe(features: &Features, shared: &[&str]) -> String {
         (holds(Feature::SameNameAndParent), "same name and parent"),
         (holds(Feature::SameName), "same name"),
         (holds(Feature::SameTitle), "the URL spells the title"),
+        (holds(Feature::SameVersion), "same version number or date"),
         (holds(Feature::IsAncestor), "a page above the old URL"),
         (holds(Feature::NamedAsParent), "named as the old URL's parent"),
     ];

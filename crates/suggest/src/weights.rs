@@ -32,13 +32,13 @@ features! {
     /// The share of the old parent's words that the page's name has.
     ParentInName = 0.26,
     /// The share of them that its path or title has.
-    ParentInPage = 1.33,
+    ParentInPage = 1.32,
     /// The share of the earlier words that its path or title has.
-    AncestorsInPage = 0.27,
+    AncestorsInPage = 0.26,
     /// The share of them that the old URL has.
     PageNameInUrl = 0.06,
     /// The share of the words in the page's parent that the old URL has.
-    PageParentInUrl = 0.26,
+    PageParentInUrl = 0.27,
     /// The share of the page's earlier words that the old URL has.
     PageAncestorsInUrl = 0.95,
     /// The share of the title's words that the old URL has.
@@ -50,7 +50,7 @@ features! {
     /// The worth of the words in the page's name that the old URL lacks.
     ExtraNameWords = -2.02,
     /// The same for the page's parent.
-    ExtraParentWords = -1.32,
+    ExtraParentWords = -1.31,
     /// The names are equal but for case and punctuation.
     SameName = 0.01,
     /// The names are equal to the letter.
@@ -66,29 +66,27 @@ features! {
     /// How alike the names are spelled.
     NameLikeness = 0.89,
     /// How alike the old name and the title are spelled.
-    TitleLikeness = 2.88,
+    TitleLikeness = 2.87,
     /// How alike the parents are spelled.
     ParentLikeness = 0.88,
     /// How fully the old name and the page's name or title have each other's words.
     BestMatch = 1.83,
     /// The page has the old parent's name.
-    NamedAsParent = 0.37,
+    NamedAsParent = 0.38,
     /// The page stands above the old URL.
     IsAncestor = 1.19,
     /// The logarithm of the number of pages right below the page.
     Children = 0.13,
     /// How much deeper than the old URL the page is.
     ExtraDepth = 0.48,
-    /// The old name has a number that the page lacks.
-    MissingNumber = 0.00,
-    /// Besides, the page's name has a number that the old URL lacks.
-    OtherNumber = -1.32,
-    /// The share of the old name's pairs of numbers that the page has, as in a version.
-    NumbersInOrder = 2.00,
+    /// The old name has one number or version, and the page another.
+    OtherNumber = -1.45,
+    /// The page has the version in the old name.
+    SameVersion = 4.00,
     /// How like the old URL a former URL of the page is.
     FormerLikeness = 5.27,
     /// A former URL of the page has the old name.
-    FormerName = 3.24,
+    FormerName = 3.23,
     /// The share of the redirects from a section whose move leads the old URL here.
     MovedSection = 4.00,
     /// The share of the old URL's siblings that lead to the page's siblings.
@@ -96,7 +94,7 @@ features! {
     /// The share of them that lead to the page itself.
     SiblingsPage = 4.46,
     /// Always 1. It sets the score against the chance that no page is right.
-    Baseline = -7.82,
+    Baseline = -7.83,
 }
 
 /// The strength of each kind of evidence for one page.

@@ -32,6 +32,8 @@ pub struct Phrase {
     pub words: Vec<Word>,
     /// The words with nothing between them, except a dot between two numbers.
     pub compact: String,
+    /// Each sequence of several numbers, such as `1.20.3`, whose parts say little alone.
+    pub versions: Vec<Key>,
 }
 
 impl Phrase {
@@ -52,6 +54,9 @@ impl Phrase {
             phrase.words.extend(words);
         }
         phrase.words.truncate(MAX_WORDS);
+        let numbers = phrase.compact.split(|c: char| c != '.' && !c.is_ascii_digit());
+        let versions = numbers.filter(|numbers| numbers.contains('.'));
+        phrase.versions = versions.map(|version| key(("version", version.trim_end_matches(".0")))).collect();
         phrase
     }
 
@@ -188,6 +193,14 @@ mod tests {
     #[test]
     fn numbers_stay_apart_in_the_compact_form() {
         assert_eq!(Phrase::new("Rust 1-12").compact, "rust1.12");
+    }
+
+    #[test]
+    fn a_version_is_the_same_without_its_last_zero() {
+        let versions = |text| Phrase::new(text).versions;
+        assert_eq!(versions("v1.20.0"), versions("rust-1-20"));
+        assert_ne!(versions("1.20"), versions("1.2"));
+        assert_eq!(versions("20 roses"), []);
     }
 
     #[test]

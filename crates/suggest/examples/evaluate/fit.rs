@@ -42,13 +42,11 @@ fn bounds(feature: Feature) -> (f32, f32) {
         // MDN has too few URLs that differ from their page only by an extension, a host or the case.
         Feature::SamePath => (6.0, f32::MAX),
         // It also has few versions in its names, and few names that only a section's move tells apart.
-        Feature::NumbersInOrder => (2.0, f32::MAX),
+        Feature::SameVersion => (4.0, f32::MAX),
         Feature::MovedSection => (4.0, f32::MAX),
-        Feature::ExtraNameWords
-        | Feature::ExtraParentWords
-        | Feature::MissingNumber
-        | Feature::OtherNumber
-        | Feature::Baseline => (f32::MIN, 0.0),
+        Feature::ExtraNameWords | Feature::ExtraParentWords | Feature::OtherNumber | Feature::Baseline => {
+            (f32::MIN, 0.0)
+        }
         _ => (0.0, f32::MAX),
     }
 }
