@@ -1,4 +1,4 @@
-//! Files to rows and back: JSON, CSV, xlsx, WordPress, Netlify, nginx and sitemaps.
+//! Files to rows and back: JSON, CSV, xlsx, WordPress, web servers' redirects and sitemaps.
 //!
 //! Readers recognise a format by its content, stream in bounded memory and only convert: the
 //! service validates what they find. `docs/file-formats.md` describes each format.

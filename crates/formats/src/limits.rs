@@ -24,3 +24,11 @@ pub const SHARED_TEXTS: usize = 3_000_000;
 pub const PART_BYTES: u64 = 32 << 20;
 /// How many times its packed size a part above [`PART_BYTES`] may have.
 pub const PACKING_RATIO: u64 = 200;
+/// Bytes in another server's file of rules, which is held in memory to work out their order.
+pub const MAX_RULE_FILE_BYTES: usize = 32 << 20;
+/// Rules in such a file.
+pub const MAX_FILE_RULES: usize = 200_000;
+/// Levels of blocks in a configuration for Apache or nginx.
+pub const MAX_BLOCK_DEPTH: usize = 32;
+/// Rules that one line may become, as it does for each of several hosts.
+pub const MAX_RULE_VARIANTS: usize = 64;

@@ -90,7 +90,7 @@ impl<'a, Row> Report<'a, Row> {
         self.emit(line, Finding::LeftOut { skipped, message })
     }
 
-    fn emit(&mut self, line: u64, finding: Finding<Row>) -> Result<(), Halt> {
+    pub fn emit(&mut self, line: u64, finding: Finding<Row>) -> Result<(), Halt> {
         (self.0)(Entry { line, finding }).then_some(()).ok_or(Halt::Asked)
     }
 }

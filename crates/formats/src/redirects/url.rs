@@ -1,5 +1,32 @@
 //! The parts of a URL as a rule writes it.
 
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+
+/// What would mean something else in a URL's path.
+const NOT_IN_PATH: &AsciiSet = &CONTROLS.add(b' ').add(b'%').add(b'?').add(b'#').add(b'\\');
+
+/// A decoded path as a URL.
+pub fn encode_path(path: &str) -> String {
+    utf8_percent_encode(path, NOT_IN_PATH).to_string()
+}
+
+/// `url` with each `%` that starts no escape as `%25`.
+pub fn escape_lone_percents(url: &str) -> String {
+    let mut pieces = url.split('%');
+    let mut escaped = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let is_escape = piece.bytes().take(2).filter(u8::is_ascii_hexdigit).count() == 2;
+        escaped.extend([if is_escape { "%" } else { "%25" }, piece]);
+    }
+    escaped
+}
+
+/// A URL that may lack its leading slash, with one.
+pub fn rooted(url: &str) -> String {
+    let is_whole = url.starts_with('/') || url.contains("://") || is_address(url);
+    if is_whole { url.to_owned() } else { format!("/{url}") }
+}
+
 /// A URL up to its query or fragment, and the rest.
 pub fn split_path(url: &str) -> (&str, &str) {
     url.split_at(url.find(['?', '#']).unwrap_or(url.len()))

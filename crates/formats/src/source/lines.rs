@@ -49,6 +49,20 @@ impl<R: BufRead> Lines<R> {
     }
 }
 
+/// Tells the line of any place in a text.
+pub struct LineNumbers(Vec<usize>);
+
+impl LineNumbers {
+    pub fn new(text: &str) -> Self {
+        Self(memchr::memchr_iter(b'\n', text.as_bytes()).collect())
+    }
+
+    /// The line of the byte at `offset`, counted from 1.
+    pub fn at(&self, offset: usize) -> u64 {
+        self.0.partition_point(|&end| end < offset) as u64 + 1
+    }
+}
+
 /// The number of line ends in `bytes`.
 pub fn count(bytes: &[u8]) -> u64 {
     memchr::memchr_iter(b'\n', bytes).count() as u64

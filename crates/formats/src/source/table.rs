@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use crate::limits::{COLUMNS, HEADER_ROWS, ROW_BYTES};
+use crate::limits::{COLUMNS, HEADER_ROWS, MAX_FILE_RULES, MAX_RULE_FILE_BYTES, ROW_BYTES};
 use crate::report::{Fault, Halt, Report};
 
 const TOTALS_LABELS: [&str; 5] = ["total", "total:", "totals", "grand total", "sum"];
@@ -147,6 +147,28 @@ impl<'a> Table<'a> {
             visit(&mut record)?;
         }
         Ok(())
+    }
+
+    /// Like [`Self::each`], for a reader that holds all the rows in memory. A broken row ends it.
+    pub fn each_within_limit(self, mut visit: impl FnMut(&Record)) -> Result<(), Halt> {
+        let (mut rows, mut bytes) = (0, 0);
+        self.each(|record| {
+            (rows, bytes) = (rows + 1, bytes + record.text.len());
+            let fault = match record.fault.take() {
+                Some(fault) => fault,
+                None if bytes > MAX_RULE_FILE_BYTES => {
+                    Fault::too_large("the file", MAX_RULE_FILE_BYTES as u64)
+                }
+                None if rows > MAX_FILE_RULES => {
+                    Fault::TooLarge(format!("the file has more than the limit of {MAX_FILE_RULES} rules"))
+                }
+                None => {
+                    visit(record);
+                    return Ok(());
+                }
+            };
+            Err(fault.at(record.line))
+        })
     }
 
     /// Reports what `convert` makes of each remaining row.

@@ -4,7 +4,8 @@ use std::io::{self, BufRead, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding};
 
-use super::{Bytes, HEAD_BYTES, encoding};
+use super::{Bytes, HEAD_BYTES, encoding, lines};
+use crate::report::{Fault, Halt};
 
 /// Decodes a file as it is read. A fault surfaces after the text before it, so its line is known.
 pub struct Text<'a> {
@@ -40,6 +41,17 @@ impl<'a> Text<'a> {
     /// The start of the text, until reading begins.
     pub fn head(&self) -> &str {
         &self.decoded
+    }
+
+    /// All of it, for a format that cannot be read piece by piece.
+    pub fn whole(self, max_bytes: usize) -> Result<String, Halt> {
+        let mut bytes = Vec::new();
+        let read = self.take(max_bytes as u64 + 1).read_to_end(&mut bytes);
+        let line = 1 + lines::count(&bytes);
+        match read.map_err(|error| Halt::io(line, error))? > max_bytes {
+            true => Err(Fault::too_large("the file", max_bytes as u64).at(line)),
+            false => String::from_utf8(bytes).map_err(|error| Halt::io(line, io::Error::other(error))),
+        }
     }
 
     fn decode_more(&mut self) {

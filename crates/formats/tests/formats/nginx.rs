@@ -9,6 +9,7 @@ use docpath_core::rows::RedirectRow;
 use docpath_formats::RedirectFormat;
 use tempfile::TempDir;
 
+use crate::nginx_import;
 use crate::support::{export_of, exported, on_host, real_site, redirects, rule, wildcard};
 
 struct Nginx {
@@ -18,6 +19,10 @@ struct Nginx {
 
 impl Nginx {
     fn serving(rules: &[RedirectRow]) -> Option<Self> {
+        Self::including(&exported(rules, RedirectFormat::Nginx))
+    }
+
+    fn including(file: &[u8]) -> Option<Self> {
         let folder = tempfile::tempdir().unwrap();
         let root = folder.path().display();
         let temp_paths = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
@@ -29,7 +34,6 @@ impl Nginx {
                server {{ listen unix:{root}/socket; include {root}/redirects.conf;
                  location / {{ return 404; }} }} }}"
         );
-        let file = exported(rules, RedirectFormat::Nginx);
         std::fs::write(folder.path().join("redirects.conf"), file).unwrap();
         std::fs::write(folder.path().join("nginx.conf"), config).unwrap();
         let mut command = Command::new("nginx");
@@ -170,6 +174,21 @@ fn nginx_answers_patterns_queries_and_hosts() {
         ("/guide/new/x", "404"),
     ] {
         assert_eq!(nginx.answer(url), expected, "{url}");
+    }
+}
+
+#[test]
+fn nginx_agrees_with_the_import_of_its_rules_and_with_their_export() {
+    let original = format!("absolute_redirect off; {}", nginx_import::SERVER);
+    let mut rows = redirects(&original).rows();
+    rows.sort_by_key(|row| (!row.from.contains(" ?"), row.kind.is_some()));
+    for file in [original.into_bytes(), exported(&rows, RedirectFormat::Nginx)] {
+        let Some(nginx) = Nginx::including(&file) else {
+            return;
+        };
+        for (url, expected) in nginx_import::ANSWERS {
+            assert_eq!(nginx.answer(url), expected, "{url}");
+        }
     }
 }
 

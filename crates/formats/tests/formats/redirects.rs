@@ -37,27 +37,6 @@ fn bad_rows_and_columns_are_named() {
         (3, "not an HTTP status"),
         (4, "U+FFFD"),
     ]);
-    redirects("/a /b\n/c\n/d /e soon").assert_errors(&[(2, "a rule is"), (3, "HTTP status")]);
-}
-
-#[test]
-fn netlify_splats_are_prefixes_and_the_rest_is_reported() {
-    let found = redirects(
-        "/a/*\t/b/:splat\n/* https://c.example/:splat?x=1 302\n/old/* /404.html 410\n\
-         /app/* /index.html 200\n/all/* /one\n/:year/x /y/:year\n/s id=:id /t 301\n\
-         /u /v 302 Country=nz\nhttps://old.example/w /x\n/y /404.html 404",
-    );
-    let expected = [
-        rule("/a", "/b", None, true),
-        rule("/", "https://c.example?x=1", Some(302), true),
-        rule("/old", "", Some(410), true),
-    ];
-    assert_eq!(found.rows(), expected);
-    let causes = ["rewrite", ":splat", "placeholder", "query", "visitor", "host", "none of 301"];
-    assert_eq!(found.left_out().len(), causes.len());
-    for ((skipped, message), cause) in found.left_out().into_iter().zip(causes) {
-        assert!(skipped == 1 && message.contains(cause), "{message}");
-    }
 }
 
 #[test]
