@@ -4,7 +4,10 @@ use std::sync::LazyLock;
 
 use docpath_core::config::Config;
 use docpath_core::rows::{DocumentRow, Entry, Finding};
-use docpath_formats::{DocumentFormat, DocumentWriter, ReadOptions, read_documents, read_redirects};
+use docpath_formats::{
+    DocumentFormat, DocumentWriter, ReadOptions, RedirectFormat, RedirectWriter, read_documents,
+    read_redirects,
+};
 
 static SITE: LazyLock<Config> =
     LazyLock::new(|| Config::parse(include_str!("../seeds/config/site.toml")).unwrap());
@@ -43,9 +46,17 @@ fn documents(file: &[u8]) -> Vec<DocumentRow> {
     entries(|emit| read_documents(file, &SITE, &options, emit))
 }
 
-/// Every redirect has a source, in which no character was lost.
+/// Every redirect has a source, in which no character was lost, and can be exported.
 pub fn check_redirects(file: &[u8]) {
-    for row in entries(|emit| read_redirects(file, &ReadOptions::default(), emit)) {
+    let rows = entries(|emit| read_redirects(file, &ReadOptions::default(), emit));
+    for format in [RedirectFormat::Csv, RedirectFormat::Nginx, RedirectFormat::Netlify] {
+        let mut writer = RedirectWriter::new(std::io::sink(), format).unwrap();
+        for unexpressed in rows.iter().filter_map(|row| writer.write(row).unwrap()) {
+            assert!(!unexpressed.to_string().contains(char::is_control));
+        }
+        writer.finish().unwrap();
+    }
+    for row in rows {
         assert!(!row.from.is_empty() && !row.from.contains(char::REPLACEMENT_CHARACTER));
     }
 }

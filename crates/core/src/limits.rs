@@ -32,3 +32,5 @@ pub const MAX_TARGET_CAPTURES: usize = 32;
 pub const MAX_PATTERN_RULES: usize = 20_000;
 /// Bytes in a rule's `note`.
 pub const MAX_NOTE_BYTES: usize = 4096;
+/// Bytes that the regexes of all those rules may compile to.
+pub const MAX_COMPILED_TOTAL_BYTES: usize = 256 << 20;

@@ -1,6 +1,6 @@
 //! Files to rows and back: JSON, CSV, xlsx, WordPress, web servers' redirects and sitemaps.
 //!
-//! Readers recognise a format by its content, stream in bounded memory and only convert: the
+//! Readers recognise a format by its content, work in bounded memory and only convert: the
 //! service validates what they find. `docs/file-formats.md` describes each format.
 //!
 //! This crate is internal: only what `docpath` re-exports is stable.

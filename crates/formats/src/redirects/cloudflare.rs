@@ -18,6 +18,10 @@ fn source(record: &Record) -> Option<(&str, &str)> {
     is_host(host).then_some((host, path))
 }
 
+fn is_comment(record: &Record) -> bool {
+    record.get(0).is_some_and(|cell| cell.starts_with('#'))
+}
+
 fn is_header(record: &Record) -> bool {
     let own_names = ["subpath_matching", "include_subdomains", "preserve_path_suffix"];
     record.cells().any(|(_, name)| own_names.contains(&name.to_lowercase().replace(' ', "_").as_str()))
@@ -33,13 +37,17 @@ pub fn recognises(table: &Table<'_>) -> bool {
     };
     let is_rule =
         |record: &Record| source(record).is_some() && record.get(1).is_some_and(|to| to.contains('.'));
-    table.head().next().is_some_and(|first| is_header(first) || is_rule(first) && table.head().any(is_own))
+    // A title above the rows has one cell.
+    let first = table.head().find(|record| record.cells().count() > 1 && !is_comment(record));
+    first.is_some_and(|first| {
+        is_header(first) || is_rule(first) && table.head().any(|it| is_rule(it) && is_own(it))
+    })
 }
 
 pub fn read(table: Table<'_>, report: &mut Report<'_, RedirectRow>) -> Result<(), Halt> {
     let (mut rules, mut rows) = (Rules::default(), Vec::new());
     table.each_within_limit(|record| match rows_of(record) {
-        _ if is_header(record) => {}
+        _ if is_header(record) || is_comment(record) => {}
         Ok(found) => rows.extend(found.into_iter().map(|row| (record.line, row))),
         Err(reason) => rules.leave_out(record.line, record.get(0).unwrap_or_default(), &reason),
     })?;

@@ -68,7 +68,9 @@ fn read(input: Bytes<'_>, options: &ReadOptions, report: &mut Report<'_, Redirec
             })
         }
         (Source::Plain(text), _) => match delimited::separator(text.head(), table::score) {
-            (_, score) if netlify::score(text.head()) > score => {
+            (separator, score)
+                if netlify::score(text.head()) > score && !is_cloudflare(text.head(), separator) =>
+            {
                 netlify::read(&text.whole(MAX_RULE_FILE_BYTES)?).report(report)
             }
             (separator, _) => {
@@ -80,6 +82,10 @@ fn read(input: Bytes<'_>, options: &ReadOptions, report: &mut Report<'_, Redirec
 
 /// The reader for a server's configuration that starts like this.
 fn reader_for(head: &str) -> Option<Reader> {
+    // The notes in an export may quote any server's rules.
+    if head.starts_with("from,to,") {
+        return None;
+    }
     let readers: [(Recogniser, Reader); 5] = [
         (redirection::recognises, redirection::read_json),
         (vercel::recognises, vercel::read),
@@ -88,6 +94,11 @@ fn reader_for(head: &str) -> Option<Reader> {
         (nginx::recognises, nginx::read),
     ];
     readers.into_iter().find(|(recognises, _)| recognises(head)).map(|(_, read)| read)
+}
+
+/// Its rows look like no other table's, and a comment above them looks like Netlify's.
+fn is_cloudflare(head: &str, separator: char) -> bool {
+    delimited::rate(head, separator, cloudflare::recognises)
 }
 
 fn read_table(

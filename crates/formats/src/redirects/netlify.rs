@@ -114,7 +114,7 @@ impl Redirect<'_> {
             return RedirectRow { from: format!("{path}{query}"), to: Some(to), ..base };
         }
         let target = target(&to, &names);
-        let Some(to) = pattern_target(&target, &names) else {
+        let Some(to) = pattern_target(&target, &names).filter(|to| has_plain_splat(&segments, to)) else {
             return self.as_regex(&segments, target).into_row(base);
         };
         let each = segments.iter().map(|segment| match segment.strip_suffix('*') {
@@ -129,10 +129,10 @@ impl Redirect<'_> {
     /// For what a pattern cannot say: two splats, or a name that runs into the text after it.
     fn as_regex(&self, segments: &[&str], mut target: Vec<Part>) -> RegexRule {
         let text = |text: &str| literal(&percent_decode_str(text).decode_utf8_lossy());
-        let each = segments.iter().enumerate().map(|(index, segment)| match segment.strip_suffix('*') {
+        let each = segments.iter().map(|segment| match segment.strip_suffix('*') {
             _ if is_placeholder(segment) => "/([^/]+)".to_owned(),
-            Some("") if index + 1 == segments.len() => "(?:/(.*))?".to_owned(),
-            Some(start) => format!("/{}(.*)", text(start)),
+            Some("") => "(?:/(.*))?".to_owned(),
+            Some(start) => format!("/{}/?(.*)", text(start)),
             None => format!("/{}", text(segment)),
         });
         let path = format!("^{}/?$", each.collect::<String>());
@@ -150,6 +150,14 @@ impl Redirect<'_> {
         }
         RegexRule { path, conditions, target, any_case: false }
     }
+}
+
+/// Whether a pattern's `*` does what Netlify's does, whose splat may be no segment at all in the
+/// middle of a path, and never starts with a slash.
+fn has_plain_splat(segments: &[&str], to: &str) -> bool {
+    let Some((last, others)) = segments.split_last() else { return true };
+    let follows_word = last.strip_suffix('*').is_some_and(|start| start.ends_with(char::is_alphanumeric));
+    !others.contains(&"*") && (!follows_word || !to.replace("/:splat", "").contains(SPLAT))
 }
 
 fn is_placeholder(text: &str) -> bool {

@@ -2,7 +2,7 @@
 
 use percent_encoding::percent_decode_str;
 
-use super::regex::dialect::{decode_escapes, translate};
+use super::regex::dialect::{decode_escapes, translate_part};
 use super::regex::tokens::{literal, tokens};
 
 /// A source as a regex for the decoded path, without anchors.
@@ -76,7 +76,7 @@ impl Compiled {
             // A parameter inside a segment does not hold the mark that leads it.
             ("", mark) if mark.len() == 1 && mark != "/" => format!("[^/{}]+?", regex_syntax::escape(mark)),
             ("", _) => "[^/]+?".to_owned(),
-            _ => decode_escapes(&translate(pattern)?),
+            _ => decode_escapes(&translate_part(pattern)?),
         };
         let is_repeated = matches!(modifier, "*" | "+");
         self.regex.push_str(&match (before.is_empty() && after.is_empty(), is_repeated) {

@@ -28,7 +28,11 @@ fn rule(header: &Header, record: &Record) -> Result<RedirectRow, String> {
     let cell = |name| header.cell(record, name);
     let (source, destination) = (cell("source"), cell("destination"));
     let status = (!cell("type").is_empty()).then(|| row::status(cell("type"))).transpose()?;
-    let enabled = cell("status").is_empty() || cell("status").eq_ignore_ascii_case("active");
+    let enabled = match cell("status").to_lowercase().as_str() {
+        "active" | "" => true,
+        "inactive" | "trashed" => false,
+        other => return Err(format!("{} is neither active nor inactive", quoted(other))),
+    };
     let base = RedirectRow { status, enabled, ..RedirectRow::default() };
     let text = |text: &str| literal(&percent_decode_str(text).decode_utf8_lossy());
     // It compares a URL without the slashes around it.

@@ -96,7 +96,8 @@ pub fn read_json(text: &str) -> Result<Rules, Halt> {
 
 /// PHP writes some numbers as text.
 fn number(value: &Value) -> Option<u64> {
-    value.as_u64().or_else(|| value.as_str()?.parse().ok())
+    let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    cell::number::parse(&text, false).ok()?.as_u64()
 }
 
 fn from_json(item: &Value, enabled: bool) -> Item<'_> {
@@ -125,14 +126,14 @@ fn from_json(item: &Value, enabled: bool) -> Item<'_> {
 
 impl Item<'_> {
     fn row(self) -> Result<RedirectRow, String> {
-        // The CSV export writes these for a target that depends on the visitor.
         let is_gone = matches!(self.base.status, Some(row::GONE | 451));
-        if self.match_type != "url"
-            || !is_gone && matches!(self.target, "*" | "/unknown") && self.action == "url"
-        {
+        let action = self.action.to_lowercase();
+        // The CSV export writes these for a target that depends on the visitor.
+        let has_no_url = !is_gone && action == "url" && matches!(self.target, "*" | "/unknown");
+        if has_no_url || !self.match_type.eq_ignore_ascii_case("url") {
             return Err("it depends on more than the URL".into());
         }
-        if !matches!(self.action, "url" | "error") {
+        if !matches!(action.as_str(), "url" | "error") {
             return Err(format!("its action is {}, which is no redirect", quoted(self.action)));
         }
         if !self.is_regex {

@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::first_match::Rules;
 use super::json_file::{self, has_key};
 use super::path_to_regexp::{self, leading_name};
-use super::regex::dialect::translate;
+use super::regex::dialect::{translate, without_lookahead};
 use super::regex::facts;
 use super::regex::query::{Condition, is_key};
 use super::regex::rule::{Part, RegexRule, push_text};
@@ -70,7 +70,7 @@ fn rows(redirect: &Value, is_next: bool) -> Result<Vec<RedirectRow>, String> {
         // Next.js takes a trailing slash and any letter case. Vercel's own router takes neither.
         let path =
             format!("^{}{}$", compiled.regex, if is_next || compiled.is_literal() { "/?" } else { "" });
-        RegexRule { path, conditions, any_case: is_next, target }.into_row(base)
+        RegexRule { path: without_lookahead(&path)?, conditions, any_case: is_next, target }.into_row(base)
     };
     Ok(hosts.into_iter().map(|host| RedirectRow { host, ..row.clone() }).collect())
 }

@@ -27,7 +27,8 @@ fn rule(header: &Header, record: &Record) -> Result<RedirectRow, String> {
         ["origin", "target", "type", "format"].map(|it| header.cell(record, it));
     let status = (!status.is_empty()).then(|| row::status(status)).transpose()?;
     let base = RedirectRow { status, ..RedirectRow::default() };
-    if !format.eq_ignore_ascii_case("regex") {
+    let is_regex = format.eq_ignore_ascii_case("regex") || format.is_empty() && origin.starts_with('^');
+    if !is_regex {
         return plugin::exact(origin, target, base);
     }
     let mut rule = plugin::regex(origin, target)?;

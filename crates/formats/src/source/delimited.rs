@@ -25,6 +25,11 @@ pub fn separator(head: &str, score: impl Fn(&Table<'_>) -> usize) -> (char, usiz
     best.map_or((',', 0), |(separator, (score, _))| (separator, score))
 }
 
+/// What `rate` says of the first rows of `head`.
+pub fn rate<T>(head: &str, separator: char, rate: impl FnOnce(&Table<'_>) -> T) -> T {
+    rate(&Table::new(&mut Delimited::new(head.as_bytes(), separator)))
+}
+
 fn stated_separator(line: &str) -> Option<char> {
     let (key, rest) = line.trim_start_matches('"').split_at_checked(4)?;
     let separator = rest.chars().next().filter(|_| key.eq_ignore_ascii_case("sep="))?;

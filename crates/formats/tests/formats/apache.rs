@@ -82,6 +82,13 @@ RewriteRule ^(.*)$ https://new.example/$1 [R=301,L]";
 }
 
 #[test]
+fn a_rule_with_a_query_does_not_overtake_an_earlier_one() {
+    let file = "RewriteRule ^p\\.php$ /a [R]\nRewriteCond %{QUERY_STRING} id=(\\d+)\nRewriteRule ^p\\.php$ /b/%1 [R]";
+    Site::of(file).assert_answers(&[("/p.php?id=1", "302 /a?id=1")]);
+    assert_warnings(file, &[(3, 0, "line 1")]);
+}
+
+#[test]
 fn a_virtual_host_gives_its_names() {
     let file = "<VirtualHost *:80>\nServerName old.example\nServerAlias *.old.example\n\
                 RewriteRule ^/a/(.*) /b/$1 [R]\nRedirect permanent / https://new.example/\n\

@@ -16,6 +16,7 @@ fn cloudflares_longest_path_wins() {
         ("https://a.example/docs/v1/x", "301 https://b.example/x"),
     ]);
     assert_warnings(file, &[(4, 1, "itself")]);
+    assert_eq!(redirects(format!("# Moved\n{file}")).rows(), redirects(file).rows());
     let plain = "https://a.example/x,https://b.example/y,301,true";
     assert_eq!(
         redirects(plain).rows(),

@@ -47,7 +47,7 @@ fn the_first_match_wins() {
 fn placeholders_are_as_netlify_reads_them() {
     Site::of(
         "/store id=:id /blog/:id\n/k/:os/:arch /k_:os_:arch.tgz\n/p/:post-id /q/:post-id\n/x/:a /y/:as/:b\n\
-         /two/*/and/* /:splat\n/lit_*.md /md\n/pre-* https://h.example/:splat#top",
+         /two/*/and/* /:splat\n/lit_*.md /md\n/word* /w-:splat\n/mid/*/end /m/:splat\n/pre-* https://h.example/:splat#top",
     )
     .assert_answers(&[
         ("/store?id=7&x=1", "301 /blog/7?x=1"),
@@ -55,7 +55,9 @@ fn placeholders_are_as_netlify_reads_them() {
         ("/p/1", "301 /q/1"),
         ("/x/1", "301 /y/1s/:b"),
         ("/two/a/and/b", "301 /a"),
-        ("/lit_a.md", "404"),
+        ("/word/a", "301 /w-a"),
+("/mid/end", "301 /m/"),
+("/lit_a.md", "404"),
         ("/lit_*.md", "301 /md"),
         ("/pre-a/b", "301 https://h.example/a/b#top"),
     ]);

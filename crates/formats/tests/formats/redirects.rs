@@ -75,7 +75,7 @@ fn csv_keeps_every_key_and_no_formula() {
         starts_at: "2030-01-31T14:30:00.25Z".parse().ok(),
         ends_at: "2031-01-01T00:00:00Z".parse().ok(),
         position: Some(-3),
-        note: Some("=SUM(A1), \"or\"\nso".into()),
+        note: Some("=SUM(A1), \"or\"\nRewriteRule so".into()),
         ..on_host("*.example.org", wildcard(r"(?i)^/a,b$ ?id=(\d+)", "/c/$1"))
     }];
     let file = String::from_utf8(exported(&rules, RedirectFormat::Csv)).unwrap();

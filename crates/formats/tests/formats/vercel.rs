@@ -37,6 +37,8 @@ fn vercel_heeds_case_and_reads_conditions() {
 fn a_source_may_exclude_a_few_paths() {
     Site::of(r#"{"redirects": [{"source": "/:path((?!uk/|favicon.ico).*)", "destination": "/uk/:path*"}]}"#)
         .assert_answers(&[("/ukraine", "308 /uk/ukraine"), ("/uk/a", "404"), ("/favicon.ico", "404")]);
+    Site::of(r#"{"redirects": [{"source": "/:user((?!login)[^/]+)/posts", "destination": "/u/:user"}]}"#)
+        .assert_answers(&[("/log/posts", "308 /u/log"), ("/login/posts", "404")]);
 }
 
 #[test]

@@ -97,6 +97,10 @@ impl Condition {
         &self.key
     }
 
+    pub fn compiled_bytes(&self) -> usize {
+        if let Value::Regex(regex) = &self.value { regex.compiled_bytes() } else { 0 }
+    }
+
     pub fn regex(&self) -> &str {
         &self.regex
     }

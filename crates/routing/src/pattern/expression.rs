@@ -57,6 +57,10 @@ impl Expression {
         })
     }
 
+    pub fn compiled_bytes(&self) -> usize {
+        self.0.get_nfa().memory_usage()
+    }
+
     /// The name of each group, starting with the whole match.
     pub fn names(&self) -> impl Iterator<Item = Option<&str>> {
         self.0.get_nfa().group_info().pattern_names(PatternID::ZERO)

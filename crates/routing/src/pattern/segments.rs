@@ -125,6 +125,9 @@ impl Segments {
 
     /// The captures, in the order of the pattern, if `path` matches.
     pub fn captures(&self, path: &Decoded<'_>) -> Option<Vec<Capture>> {
+        if !path.text.starts_with('/') {
+            return None;
+        }
         let found: Vec<_> = ranges(&path.text).collect();
         let mut captures = Vec::new();
         let (head, rest) = found.split_at_checked(self.head.len())?;

@@ -108,6 +108,12 @@ impl Source {
         if self.segments().is_some() { Syntax::Pattern } else { Syntax::Regex }
     }
 
+    /// The memory that its regexes take, to hold the sum for many rules to a limit.
+    pub fn compiled_bytes(&self) -> usize {
+        let path = if let PathMatcher::Regex(regex, _) = &self.0.path { regex.compiled_bytes() } else { 0 };
+        path + self.0.conditions.iter().map(Condition::compiled_bytes).sum::<usize>()
+    }
+
     /// How many pairs it asks of a request's query.
     pub fn query_len(&self) -> usize {
         self.0.conditions.len()
@@ -186,6 +192,7 @@ mod tests {
             ("/a/*", "/a", Some("?")),
             ("/a/*", "/a/b/c/?x", Some("b/c/?x")),
             ("/a/*", "/ab", None),
+            ("/a/*", "a/b", None),
             ("/a/*", "/A/b", None),
             ("/a*", "/ab/c", Some("b/c?")),
             ("/a_*.md", "/a_b/c.md/", Some("b/c?")),

@@ -6,7 +6,7 @@ use super::syntax::Directive;
 use crate::redirects::regex::dialect::translate;
 use crate::redirects::regex::rule::{Part, RegexRule, push_text};
 use crate::redirects::regex::tokens::literal;
-use crate::redirects::url::{encode_path, split_host};
+use crate::redirects::url::encode_path;
 
 /// The status of a word such as `permanent`, or of a number.
 pub fn status(word: &str) -> Option<u16> {
@@ -50,8 +50,8 @@ pub fn rows(directive: &Directive) -> Result<(RedirectRow, Option<RedirectRow>),
     let rest = if from.ends_with('/') { "(.*)" } else { "(/.*)?" };
     let target = if to.is_empty() { Vec::new() } else { vec![Part::Text(to.to_owned()), Part::Group(1)] };
     let rule = RegexRule { path: format!("^{}{rest}$", literal(from)), target, ..RegexRule::default() };
-    let ends_segment = to.is_empty() || to.ends_with('/') || matches!(split_host(to), Some((_, "")));
-    let prefix = (!from.ends_with('/') || ends_segment).then(|| RedirectRow {
+    // A prefix would also take `/a` for `/a/`, and puts the rest before a query or a fragment.
+    let prefix = ((from == "/" || !from.ends_with('/')) && !to.contains(['?', '#'])).then(|| RedirectRow {
         from: encode_path(from),
         to: (!to.is_empty()).then(|| to.to_owned()),
         prefix: true,

@@ -31,13 +31,14 @@ pub fn switch_off_hidden(rules: &mut [Rule]) -> Vec<Warning> {
         if !rule.is_live() || hiders[place].is_some() {
             continue;
         }
-        let (requests, is_exact) = (rule.extremes(), rule.row.match_kind() == MatchKind::Exact);
+        let (requests, is_complete) =
+            rule.all_paths().map_or_else(|| (rule.extremes(), false), |all| (all, true));
+        // One value cannot stand for all that a regex takes in a query.
+        let has_sure_query = rule.row.kind != Some(MatchKind::Regex);
         let Some(request) = requests.last() else { continue };
         hiders[place] = index.first(request, place, |earlier| {
-            (is_exact
-                || is_plain[earlier]
-                    && (rule.row.kind != Some(MatchKind::Regex)
-                        || rules[earlier].matcher.source.query_len() == 0))
+            (is_complete || is_plain[earlier])
+                && (has_sure_query || rules[earlier].matcher.source.query_len() == 0)
                 && can_hide(&rules[earlier], rule)
                 && requests.iter().all(|request| rules[earlier].takes(request).is_some())
         });

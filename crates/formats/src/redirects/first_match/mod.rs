@@ -10,7 +10,7 @@ mod loops;
 mod prefixes;
 mod rule;
 
-use docpath_core::limits::MAX_PATTERN_RULES;
+use docpath_core::limits::{MAX_COMPILED_TOTAL_BYTES, MAX_PATTERN_RULES};
 use docpath_core::rows::{Finding, MatchKind, RedirectRow};
 
 use super::matcher::Matcher;
@@ -26,6 +26,7 @@ pub struct Rules {
     list: Vec<Rule>,
     warnings: Vec<(u64, Finding<RedirectRow>)>,
     regexes: usize,
+    compiled_bytes: usize,
     stage: usize,
     /// The limit that the file has passed.
     overflow: Option<(u64, String)>,
@@ -73,6 +74,9 @@ impl Rules {
         let (limit, what) = match self.list.len().max(self.warnings.len()) {
             MAX_FILE_RULES.. => (MAX_FILE_RULES, "rules"),
             _ if self.regexes > MAX_PATTERN_RULES => (MAX_PATTERN_RULES, "regexes"),
+            _ if self.compiled_bytes > MAX_COMPILED_TOTAL_BYTES => {
+                (MAX_COMPILED_TOTAL_BYTES >> 20, "MiB of compiled regexes")
+            }
             _ => return true,
         };
         self.overflow
@@ -87,9 +91,10 @@ impl Rules {
         role: Role,
         as_prefix: Option<RedirectRow>,
     ) -> Result<(), String> {
-        self.regexes += usize::from(row.kind == Some(MatchKind::Regex));
+        self.regexes += usize::from(row.kind == Some(MatchKind::Regex) && as_prefix.is_none());
         if self.has_room(line) {
             let matcher = Matcher::of(&row)?;
+            self.compiled_bytes += matcher.source.compiled_bytes();
             self.list.push(Rule { line, row, as_prefix, matcher, role, stage: self.stage });
         }
         Ok(())

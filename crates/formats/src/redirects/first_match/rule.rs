@@ -76,6 +76,17 @@ impl Rule {
         stem.filter(|stem| stem.starts_with('/')).unwrap_or_else(|| "/".to_owned())
     }
 
+    /// A request for each of its paths, if they are few.
+    pub fn all_paths(&self) -> Option<Vec<Request>> {
+        if self.row.match_kind() == MatchKind::Exact {
+            return Some(vec![self.example()]);
+        }
+        let regex = facts::parse(&self.matcher.source.path_regex());
+        let regex = regex.filter(|it| facts::is_start_anchored(it) && facts::is_end_anchored(it))?;
+        let (paths, example) = (facts::spellings(&regex, &|_| None)?, self.example());
+        Some(paths.iter().map(|path| Request { path: encode_path(path), ..example.clone() }).collect())
+    }
+
     /// Requests such that a rule with plain wildcards that takes them all takes all of this one's.
     pub fn extremes(&self) -> Vec<Request> {
         let fillers =
@@ -90,7 +101,6 @@ impl Rule {
                     })
                     .into()
             }
-            MatchKind::Exact => vec![self.example()],
             _ => fillers.map(|filler| self.example_with(&filler)).into(),
         }
     }

@@ -12,6 +12,16 @@ const LOOKS_AROUND: &str = "its regex looks ahead or behind in a way that a rule
 
 /// The error completes a sentence about the rule.
 pub fn translate(regex: &str) -> Result<String, String> {
+    without_lookahead(&translate_part(regex)?)
+}
+
+/// Spells out the lookaheads of a whole regex, which depends on what follows them.
+pub fn without_lookahead(regex: &str) -> Result<String, String> {
+    lookahead::spell_out(regex).ok_or_else(|| LOOKS_AROUND.into())
+}
+
+/// Like [`translate`], but it leaves negative lookaheads as they are.
+pub fn translate_part(regex: &str) -> Result<String, String> {
     if regex.len() > MAX_PATTERN_BYTES {
         return Err(format!("its regex is longer than the limit of {MAX_PATTERN_BYTES} bytes"));
     }
@@ -44,7 +54,7 @@ pub fn translate(regex: &str) -> Result<String, String> {
         out.push_str(&text);
         done = token.offset + length;
     }
-    lookahead::spell_out(&out).ok_or_else(|| LOOKS_AROUND.into())
+    Ok(out)
 }
 
 /// A regex for a URL as it is sent, as one for the decoded URL.

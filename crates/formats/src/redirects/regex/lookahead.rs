@@ -29,9 +29,10 @@ pub fn spell_out(regex: &str) -> Option<String> {
     let (bracket, after) = after.split_at(usize::from(after.starts_with('(')));
     let wildcard = [".*", ".+", "[^/]*", "[^/]+"].into_iter().find(|it| after.starts_with(it))?;
     let (class, after) = (&wildcard[..wildcard.len() - 1], &after[wildcard.len()..]);
-    let follows = after.trim_start_matches(')');
+    let follows = after.trim_start_matches([')', '?', '*']);
     let is_last = ["", "$", "/?$"].contains(&follows);
-    let is_segment = class != "." && follows.starts_with('/') && excluded.iter().all(|it| !it.contains(END));
+    let ends_segment = follows.starts_with('/') || follows.starts_with("(?:/");
+    let is_segment = ends_segment && excluded.iter().all(|it| !it.contains([END, '/']));
     if !(is_last || is_segment) || class != "." && excluded.iter().any(|text| text.contains('/')) {
         return None;
     }
@@ -39,7 +40,7 @@ pub fn spell_out(regex: &str) -> Option<String> {
     let others =
         none_of(&texts, class, wildcard.ends_with('*'), if is_last && class == "." { "$" } else { "" })?;
     // Without an end, the wildcard of a segment would be content with a part of an excluded text.
-    let end = if class != "." && follows.is_empty() && after.is_empty() { "(?:/|$)" } else { "" };
+    let end = if class != "." && follows.is_empty() { "(?:/|$)" } else { "" };
     let spelled = format!("{before}{bracket}{others}{after}{end}");
     spell_out(Some(&spelled).filter(|it| it.len() <= MAX_PATTERN_BYTES)?)
 }

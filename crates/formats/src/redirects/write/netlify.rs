@@ -61,8 +61,8 @@ fn check(row: &RedirectRow) -> Result<(), String> {
         "Netlify has no regexes"
     } else if row.host.as_deref().is_some_and(|host| host.starts_with('*')) {
         "Netlify has no wildcard for hosts"
-    } else if kind == MatchKind::Pattern && !after_star.is_empty() && !after_star.starts_with('/') {
-        "Netlify takes a * only at the end of a segment"
+    } else if kind == MatchKind::Pattern && !after_star.trim_start_matches('/').is_empty() {
+        "Netlify reads a * inside a path differently"
     } else if kind != MatchKind::Exact && skipped_paths(row, &Matcher::of(row)?).is_some() {
         "Netlify would loop, as its target lies below its source"
     } else {
