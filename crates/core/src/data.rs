@@ -108,10 +108,9 @@ fn check_storable_value(value: &Value, place: &Pointer<'_>, depth: usize) -> Res
         Value::Array(_) | Value::Object(_) if depth > DATA_DEPTH => {
             Err(place.error(format_args!("is nested deeper than the limit of {DATA_DEPTH} levels")))
         }
-        Value::Array(items) => items
-            .iter()
-            .enumerate()
-            .try_for_each(|(index, item)| check_storable_value(item, &Pointer::Index(place, index), depth + 1)),
+        Value::Array(items) => items.iter().enumerate().try_for_each(|(index, item)| {
+            check_storable_value(item, &Pointer::Index(place, index), depth + 1)
+        }),
         Value::Object(object) => check_storable_object(object, place, depth),
         _ => Ok(()),
     }

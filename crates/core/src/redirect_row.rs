@@ -41,7 +41,7 @@ impl MatchKind {
 }
 
 /// One redirect, as a file holds it.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct RedirectRow {
     /// The old URL, percent-encoded, or a pattern or regex for many.
     pub from: String,

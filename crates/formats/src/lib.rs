@@ -18,8 +18,6 @@ mod source;
 mod urls;
 
 pub use documents::{DocumentFormat, DocumentWriter, read_documents};
-pub use options::{DateOrder, ReadOptions};
-pub use redirects::{RedirectFormat, RedirectWriter, Unexpressed, read_redirects};
 pub use options::{DateOrder, PostType, ReadOptions};
-pub use redirects::{RedirectFormat, RedirectWriter, read_redirects};
+pub use redirects::{RedirectFormat, RedirectWriter, Unexpressed, read_redirects};
 pub use urls::read_urls;

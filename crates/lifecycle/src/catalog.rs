@@ -102,26 +102,27 @@ impl Collection {
 
 impl Catalog {
     /// `rows` has every collection of `config`, and `router` is in force with its layout.
-    pub(crate) fn new(generation: i32, config: Config, router: Router, rows: &[CollectionRow], hooks: &Hooks) -> Self {
-        let name_of = |id| rows.iter().find(|row| row.id == id).map(|row| row.name.clone()).unwrap_or_default();
+    pub(crate) fn new(
+        generation: i32,
+        config: Config,
+        router: Router,
+        rows: &[CollectionRow],
+        hooks: &Hooks,
+    ) -> Self {
         let collections = rows.iter().filter_map(|row| {
             let (settings, layout) = (config.collections.get(&row.name)?, router.current.collection(row.id)?);
             let neighbours = router.current.collections_of(&settings.site);
-            let mut sharing: Vec<_> = neighbours.filter(|other| other.prefixes == layout.prefixes).map(|c| c.id).collect();
+            let mut sharing: Vec<_> =
+                neighbours.filter(|other| other.prefixes == layout.prefixes).map(|c| c.id).collect();
             sharing.sort_unstable();
-            let reserved = settings.slugs.reserved.iter().map(|path| Forbidden {
-                path: path.clone(),
-                itself: true,
-                subtree: false,
-                reason: "is reserved".to_owned(),
-            });
             let collection = Collection {
                 id: row.id,
                 version: row.version,
                 generator: hook_for(&hooks.generators, &row.name),
                 suffix_maker: hook_for(&hooks.suffix_makers, &row.name),
-                slugifier: hook_for(&hooks.slugifiers, &row.name).unwrap_or_else(|| Arc::new(settings.slugs.clone())),
-                forbidden: reserved.chain(forbidden_paths(&router.current, layout, name_of)).collect(),
+                slugifier: hook_for(&hooks.slugifiers, &row.name)
+                    .unwrap_or_else(|| Arc::new(settings.slugs.clone())),
+                forbidden: forbidden_paths(&config, settings),
                 layout: layout.clone(),
                 settings: settings.clone(),
                 sharing,
@@ -171,7 +172,8 @@ impl Catalog {
     /// The slug of `input`, without a look at the database.
     pub fn suggest(&self, input: &str, collection: Option<&str>, locale: Option<&str>) -> Result<String> {
         let collection = collection.map(|name| self.collection_option(name)).transpose()?;
-        let locale = find_locale(collection.map_or(&self.router.current.sites[0], |own| &own.layout.site), locale)?;
+        let locale =
+            find_locale(collection.map_or(&self.router.current.sites[0], |own| &own.layout.site), locale)?;
         check_slug_source("input", input)?;
         Ok(match collection {
             Some(collection) => collection.slugify(input, locale),
@@ -191,7 +193,9 @@ fn find_locale<'a>(site: &'a SiteLayout, tag: Option<&str>) -> Result<&'a Locale
 /// Normalizing can make a text many times longer, so what is slugified has a limit of its own.
 pub(crate) fn check_slug_source(field: &str, text: &str) -> Result<()> {
     if text.len() > SLUG_SOURCE_BYTES {
-        return Err(Error::TooLarge(format!("{field} is longer than the limit of {SLUG_SOURCE_BYTES} bytes")));
+        return Err(Error::TooLarge(format!(
+            "{field} is longer than the limit of {SLUG_SOURCE_BYTES} bytes"
+        )));
     }
     Ok(())
 }

@@ -130,7 +130,19 @@ impl Code {
     /// Every one.
     pub const ALL: [Self; 11] = {
         use Code::*;
-        [Validation, Unauthenticated, Forbidden, NotFound, PathConflict, IdConflict, HasChildren, Stale, TooLarge, Unavailable, Internal]
+        [
+            Validation,
+            Unauthenticated,
+            Forbidden,
+            NotFound,
+            PathConflict,
+            IdConflict,
+            HasChildren,
+            Stale,
+            TooLarge,
+            Unavailable,
+            Internal,
+        ]
     };
 
     /// Its stable name.
@@ -186,7 +198,9 @@ impl Error {
             Self::TooLarge(_) | Self::Store(StoreError::TooLarge(_)) => Code::TooLarge,
             Self::Internal(_) | Self::Store(StoreError::Internal(_)) => Code::Internal,
             Self::Unavailable(_)
-            | Self::Store(StoreError::Busy | StoreError::Reconfigured | StoreError::Unavailable(_)) => Code::Unavailable,
+            | Self::Store(StoreError::Busy | StoreError::Reconfigured | StoreError::Unavailable(_)) => {
+                Code::Unavailable
+            }
         }
     }
 }

@@ -26,12 +26,14 @@ pub struct Settings {
     pub replica_url: Option<String>,
     /// The most connections for writes and lists. Lookups and the change log have their own.
     pub pool_size: u32,
+    /// Whether the command only reads, and so must store nothing but the migrations.
+    pub read_only: bool,
 }
 
 impl Settings {
     /// The defaults for the database at `url`.
     pub fn new(url: impl Into<String>) -> Self {
-        Self { url: url.into(), replica_url: None, pool_size: 16 }
+        Self { url: url.into(), replica_url: None, pool_size: 16, read_only: false }
     }
 }
 
@@ -65,7 +67,7 @@ pub(crate) fn options(url: &str, what: &str) -> Result<PgConnectOptions, Connect
 }
 
 /// Several processes may do this at once: each step takes a lock.
-pub(crate) async fn prepare(options: &PgConnectOptions) -> Result<(), ConnectError> {
+pub(crate) async fn prepare(options: &PgConnectOptions, read_only: bool) -> Result<(), ConnectError> {
     let unreachable = |cause: &dyn std::fmt::Display| {
         ConnectError(format!(
             "cannot connect to Postgres at {}:{}: {cause}",
@@ -77,7 +79,7 @@ pub(crate) async fn prepare(options: &PgConnectOptions) -> Result<(), ConnectErr
     let mut db = connecting.map_err(|_| unreachable(&"no answer"))?.map_err(|error| unreachable(&error))?;
     check_server(&mut db).await?;
     migrate(&mut db).await?;
-    if changes::enter_era(&mut db).await? {
+    if !read_only && changes::enter_era(&mut db).await? {
         tracing::info!("the database has moved to another cluster; change cursors go on by position");
     }
     Ok(db.close().await?)

@@ -6,12 +6,13 @@
 use std::time::Duration;
 
 use deadpool::managed::{self, Metrics, Object, PoolError, RecycleError, RecycleResult};
-use docpath_lifecycle::store::{StoreError, StoreResult};
+use docpath_lifecycle::error::{Cause, StoreError};
+use docpath_lifecycle::store::StoreResult;
 use sqlx::postgres::PgConnectOptions;
 use sqlx::{ConnectOptions, Connection, PgConnection};
 use tokio::time::timeout;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, SqlResult};
 use crate::sql::session;
 
 /// How long a request waits for the database, so that an outage is answered within five seconds.
@@ -63,11 +64,11 @@ impl Pool {
         Self::new(&self.connections.manager().0, size, self.deadline)
     }
 
-    pub async fn lease(&self) -> Outcome<Lease> {
+    pub async fn lease(&self) -> SqlResult<Lease> {
         match self.connections.get().await {
             Ok(connection) => Ok(Lease { connection: Some(connection), reusable: false }),
-            Err(PoolError::Backend(error)) => Err(StoreError::Unavailable(error.to_string()).into()),
-            Err(error) => Err(StoreError::Unavailable(error.to_string()).into()),
+            Err(PoolError::Backend(error)) => Err(StoreError::Unavailable(Cause::new(error)).into()),
+            Err(error) => Err(StoreError::Unavailable(Cause::new(error)).into()),
         }
     }
 
@@ -96,12 +97,12 @@ pub(crate) struct Lease {
 }
 
 impl Lease {
-    pub fn connection(&mut self) -> Outcome<&mut PgConnection> {
+    pub fn connection(&mut self) -> SqlResult<&mut PgConnection> {
         self.connection.as_deref_mut().ok_or_else(closed)
     }
 
     /// Gives the connection back, unless `outcome` casts doubt on it.
-    pub fn release<T>(mut self, outcome: &Outcome<T>) {
+    pub fn release<T>(mut self, outcome: &SqlResult<T>) {
         self.reusable = leaves_connection_sound(outcome);
     }
 }
@@ -112,16 +113,19 @@ impl Drop for Lease {
     }
 }
 
-pub(crate) fn leaves_connection_sound<T>(outcome: &Outcome<T>) -> bool {
+pub(crate) fn leaves_connection_sound<T>(outcome: &SqlResult<T>) -> bool {
     !matches!(outcome, Err(Failure(StoreError::Unavailable(_) | StoreError::TooLarge(_))))
 }
 
 pub(crate) fn closed() -> Failure {
-    StoreError::Unavailable("the connection is closed".to_owned()).into()
+    StoreError::Unavailable(Cause::new("the connection is closed")).into()
 }
 
-pub(crate) async fn within<T>(deadline: Duration, call: impl Future<Output = Outcome<T>>) -> StoreResult<T> {
-    let late = |_| StoreError::Unavailable(format!("no answer within {deadline:?}"));
+pub(crate) async fn within<T>(
+    deadline: Duration,
+    call: impl Future<Output = SqlResult<T>>,
+) -> StoreResult<T> {
+    let late = |_| StoreError::Unavailable(Cause::new(format!("no answer within {deadline:?}")));
     Ok(timeout(deadline, call).await.map_err(late)??)
 }
 

@@ -3,17 +3,22 @@
 use std::time::Duration;
 
 use async_trait::async_trait;
+use docpath_core::id::{CollectionId, DocumentId, RedirectId};
+use docpath_lifecycle::model::change::LoggedChange;
+use docpath_lifecycle::model::change_set::ChangeSet;
+use docpath_lifecycle::model::document::StoredVersion;
+use docpath_lifecycle::model::token::{Role, Token};
+use docpath_lifecycle::model::view::{Miss, VersionSummary};
 use docpath_lifecycle::store::{
-    Displaced, ListQuery, LoggedChange, Purpose, Reader, Scan, Store, StoreResult, Stored, Transaction,
-    VersionQuery, Visibility, Writes,
+    ChangeLog, Counters, Followed, ListQuery, MissQuery, Purpose, Reader, Store, StoreResult, TokenStore,
+    Transaction, VersionQuery,
 };
-use docpath_lifecycle::{Miss, Role, Token, VersionSummary};
-use uuid::Uuid;
+use docpath_routing::resolve::CandidateQuery;
 
 use crate::connect::{self, ConnectError, Settings};
 use crate::lookups::Lookups;
 use crate::pool::{DEADLINE, Pool, pooled};
-use crate::sql::{changes, feed, listing, misses, reading, replication, tokens, writing};
+use crate::sql::{changes, counters, feed, listing, reading, replication, tokens, writing};
 use crate::transaction::PgTransaction;
 
 /// Short, as a lookup that a replica fails still has to go to the primary.
@@ -39,7 +44,7 @@ impl Postgres {
         let primary = connect::options(&settings.url, "database")?;
         let replica =
             settings.replica_url.as_deref().map(|url| connect::options(url, "replica")).transpose()?;
-        connect::prepare(&primary).await?;
+        connect::prepare(&primary, settings.read_only).await?;
         let server = |options, deadline| {
             let pool = Pool::new(options, settings.pool_size as usize, deadline);
             Server { lookups: Lookups::new(&pool), pool }
@@ -85,65 +90,60 @@ impl Store for Postgres {
         Ok(Box::new(PgTransaction::begin(&self.primary.pool, purpose).await?))
     }
 
-    async fn create(&self, writes: &Writes) -> StoreResult<Displaced> {
-        pooled!(self.primary.pool, |db| writing::create(db, writes))
+    async fn create(&self, changes: &ChangeSet, displaced: &CandidateQuery) -> StoreResult<bool> {
+        pooled!(self.primary.pool, |db| writing::create(db, changes, displaced))
     }
 
-    async fn document(&self, id: Uuid, visibility: Visibility) -> StoreResult<Option<Stored>> {
-        pooled!(self.primary.pool, |db| reading::document(db, id, visibility))
-    }
-
-    async fn list(&self, query: &ListQuery<'_>) -> StoreResult<Vec<Stored>> {
+    async fn list(&self, query: &ListQuery<'_>) -> StoreResult<Vec<(StoredVersion, bool)>> {
         pooled!(self.primary.pool, |db| listing::list(db, query))
-    }
-
-    async fn scan(&self, query: &Scan) -> StoreResult<Vec<Stored>> {
-        pooled!(self.primary.pool, |db| reading::scan(db, query))
-    }
-
-    async fn parents_among(
-        &self,
-        collection: Uuid,
-        ids: &[Uuid],
-        visibility: Visibility,
-    ) -> StoreResult<Vec<Uuid>> {
-        pooled!(self.primary.pool, |db| reading::parents_among(db, collection, ids, visibility))
     }
 
     async fn versions(&self, query: &VersionQuery<'_>) -> StoreResult<Vec<VersionSummary>> {
         pooled!(self.primary.pool, |db| reading::versions(db, query))
     }
+}
 
-    async fn history(
-        &self,
-        collection: Uuid,
-        id: Uuid,
-        after: i64,
-        limit: usize,
-    ) -> StoreResult<Vec<LoggedChange>> {
-        pooled!(self.primary.pool, |db| changes::history(db, collection, id, after, limit))
-    }
-
+#[async_trait]
+impl ChangeLog for Postgres {
     async fn changes(&self, after: Option<&str>, limit: usize) -> StoreResult<(Vec<LoggedChange>, String)> {
         pooled!(self.primary.pool, |db| feed::page(db, after, limit))
     }
 
-    async fn follow(
+    async fn history(
         &self,
-        after: Option<&str>,
+        document: (CollectionId, DocumentId),
+        after: i64,
         limit: usize,
-    ) -> StoreResult<(Option<Vec<LoggedChange>>, String)> {
+    ) -> StoreResult<Vec<LoggedChange>> {
+        pooled!(self.primary.pool, |db| changes::history(db, document, after, limit))
+    }
+
+    async fn follow(&self, after: Option<&str>, limit: usize) -> StoreResult<Followed> {
         pooled!(self.follower, |db| changes::follow(db, after, limit))
     }
+}
 
-    async fn count_misses(&self, counts: &[(String, i64)], keep: usize) -> StoreResult<()> {
-        pooled!(self.primary.pool, |db| misses::count(db, counts, keep))
+#[async_trait]
+impl Counters for Postgres {
+    async fn count_misses(&self, counts: &[((String, String), i64)], keep: usize) -> StoreResult<()> {
+        pooled!(self.primary.pool, |db| counters::count_misses(db, counts, keep))
     }
 
-    async fn misses(&self, offset: usize, limit: usize) -> StoreResult<Vec<Miss>> {
-        pooled!(self.primary.pool, |db| misses::most_requested(db, offset, limit))
+    async fn misses(&self, query: &MissQuery<'_>) -> StoreResult<Vec<Miss>> {
+        pooled!(self.primary.pool, |db| counters::most_missed(db, query))
     }
 
+    async fn dismiss_misses(&self, site: &str, url: Option<&str>) -> StoreResult<()> {
+        pooled!(self.primary.pool, |db| counters::dismiss_misses(db, site, url))
+    }
+
+    async fn count_hits(&self, counts: &[(RedirectId, i64)]) -> StoreResult<()> {
+        pooled!(self.primary.pool, |db| counters::count_hits(db, counts))
+    }
+}
+
+#[async_trait]
+impl TokenStore for Postgres {
     async fn add_token(&self, name: &str, role: Role, hash: &[u8]) -> StoreResult<bool> {
         pooled!(self.primary.pool, |db| tokens::add(db, name, role, hash))
     }

@@ -3,17 +3,23 @@
 use std::time::Duration;
 
 use async_trait::async_trait;
-use docpath_lifecycle::Content;
+use docpath_core::id::{DocumentId, OperationId};
+use docpath_core::path::Path;
+use docpath_lifecycle::model::change_set::ChangeSet;
+use docpath_lifecycle::model::document::StoredVersion;
+use docpath_lifecycle::model::need::{Loaded, Need};
+use docpath_lifecycle::model::operation::OperationStep;
+use docpath_lifecycle::model::registry::Registry;
 use docpath_lifecycle::store::{
-    Displaced, FormerPath, Lead, NewChange, Node, Obstacle, PathQuery, Probe, Purpose, Reader, RedirectQuery,
-    RedirectRule, Registry, Sample, Scan, StoreResult, Stored, Transaction, Writes,
+    DocumentQuery, History, PathListing, Purpose, Reader, Restructure, RuleQuery, StoreResult, Transaction,
 };
+use docpath_routing::resolve::{CandidateQuery, Candidates, FormerPath, PathQuery};
+use docpath_routing::rules::{Rule, RuleSummary};
 use tokio::sync::Mutex;
-use uuid::Uuid;
 
 use crate::pool::{Lease, Pool, closed, leaves_connection_sound, within};
 use crate::sql::session::{self, End};
-use crate::sql::{changes, nodes, reading, redirects, registry, resolving, writing};
+use crate::sql::{loading, operations, paths, reading, registry, resolving, restructuring, rules, writing};
 
 /// An import may have to wait for another.
 const BULK_DEADLINE: Duration = Duration::from_secs(3600);
@@ -69,18 +75,25 @@ impl PgTransaction {
 }
 
 #[async_trait]
-impl Reader for PgTransaction {
-    async fn holders_of(&self, queries: Vec<PathQuery>) -> StoreResult<Vec<Vec<Stored>>> {
-        call!(self, |db| resolving::holders_of(db, &queries))
-    }
-
-    async fn leads(&self, probes: Vec<Probe>) -> StoreResult<Vec<Vec<Lead>>> {
-        call!(self, |db| resolving::leads(db, &probes))
-    }
-}
-
-#[async_trait]
 impl Transaction for PgTransaction {
+    async fn load(&self, need: &Need) -> StoreResult<Loaded> {
+        let count = match need {
+            Need::Documents(ids) | Need::States(ids) => ids.len(),
+            Need::Children(parents, _) => parents.len(),
+            Need::Owners(keys) => keys.len(),
+            _ => 0,
+        };
+        call!(self, count, |db| loading::load(
+            db,
+            need,
+            matches!(self.purpose, Purpose::Edit | Purpose::Bulk)
+        ))
+    }
+
+    async fn apply(&self, changes: &ChangeSet) -> StoreResult<()> {
+        call!(self, changes.changes.len(), |db| writing::apply(db, changes))
+    }
+
     async fn commit(&self) -> StoreResult<()> {
         self.end(End::Commit).await
     }
@@ -90,75 +103,34 @@ impl Transaction for PgTransaction {
             tracing::debug!(%error, "rolled back by closing the connection");
         }
     }
+}
 
-    async fn lock(&self, name: &str, exclusive: bool) -> StoreResult<()> {
-        call!(self, |db| session::lock(db, name, exclusive))
+#[async_trait]
+impl Reader for PgTransaction {
+    async fn holders(&self, askers: Vec<Vec<PathQuery>>) -> StoreResult<Vec<Vec<StoredVersion>>> {
+        call!(self, |db| resolving::holders(db, &askers))
     }
 
-    async fn nodes(&self, ids: &[Uuid]) -> StoreResult<Vec<Node>> {
-        call!(self, ids.len(), |db| nodes::by_id(db, ids))
+    async fn candidates(&self, queries: Vec<CandidateQuery>) -> StoreResult<Vec<Candidates>> {
+        let count: usize = queries.iter().map(|query| query.paths.len()).sum();
+        call!(self, count, |db| resolving::candidates(db, &queries))
     }
 
-    async fn heads(&self, ids: &[Uuid]) -> StoreResult<Vec<(Node, Content)>> {
-        call!(self, |db| nodes::heads(db, ids, matches!(self.purpose, Purpose::Edit | Purpose::Bulk)))
+    async fn documents(&self, query: &DocumentQuery<'_>) -> StoreResult<Vec<StoredVersion>> {
+        call!(self, |db| reading::documents(db, query))
     }
 
-    async fn children(&self, collection: Uuid, parents: &[Uuid], limit: usize) -> StoreResult<Vec<Node>> {
-        call!(self, parents.len(), |db| nodes::children(db, collection, parents, limit))
+    async fn paths(&self, query: &PathListing<'_>) -> StoreResult<Vec<FormerPath>> {
+        call!(self, |db| paths::list(db, query))
     }
 
-    async fn count_below(&self, collection: Uuid, locale: &str, path: &str) -> StoreResult<i64> {
-        call!(self, |db| nodes::count_below(db, collection, locale, path))
+    async fn rules(&self, query: &RuleQuery<'_>) -> StoreResult<(Vec<Rule>, i64)> {
+        call!(self, |db| rules::find(db, query))
     }
+}
 
-    async fn old_contents(&self, versions: &[(Uuid, i32)]) -> StoreResult<Vec<(Uuid, Content)>> {
-        call!(self, |db| nodes::old_contents(db, versions))
-    }
-
-    async fn holders(&self, collection: Uuid, paths: &[(String, String)]) -> StoreResult<Vec<Option<Uuid>>> {
-        call!(self, paths.len(), |db| nodes::holders(db, collection, paths))
-    }
-
-    async fn twins(&self, collection: Uuid, samples: &[Sample]) -> StoreResult<Vec<Option<Uuid>>> {
-        call!(self, |db| nodes::twins(db, collection, samples))
-    }
-
-    async fn apply(&self, writes: &Writes) -> StoreResult<Displaced> {
-        call!(self, writes.changes.len(), |db| writing::apply(db, writes))
-    }
-
-    async fn refresh_statistics(&self) -> StoreResult<()> {
-        call!(self, |db| session::refresh_statistics(db))
-    }
-
-    async fn scan(&self, query: &Scan) -> StoreResult<Vec<Stored>> {
-        call!(self, |db| reading::scan(db, query))
-    }
-
-    async fn former_paths_of(&self, documents: &[Uuid]) -> StoreResult<Vec<FormerPath>> {
-        call!(self, |db| redirects::former_paths_of(db, documents))
-    }
-
-    async fn former_paths(&self, after: Option<&FormerPath>, limit: usize) -> StoreResult<Vec<FormerPath>> {
-        call!(self, |db| redirects::former_paths(db, after, limit))
-    }
-
-    async fn redirects(&self, query: &RedirectQuery<'_>) -> StoreResult<Vec<RedirectRule>> {
-        call!(self, |db| redirects::find(db, query))
-    }
-
-    async fn put_redirects(&self, rules: &[RedirectRule]) -> StoreResult<()> {
-        call!(self, |db| redirects::put(db, rules))
-    }
-
-    async fn remove_redirect(&self, id: Uuid) -> StoreResult<Option<RedirectRule>> {
-        call!(self, |db| redirects::remove(db, id))
-    }
-
-    async fn log(&self, actor: &str, entries: &[NewChange]) -> StoreResult<()> {
-        call!(self, |db| changes::append(db, actor, entries))
-    }
-
+#[async_trait]
+impl History for PgTransaction {
     async fn registry(&self) -> StoreResult<Registry> {
         call!(self, |db| registry::read(db))
     }
@@ -167,11 +139,19 @@ impl Transaction for PgTransaction {
         call!(self, |db| registry::write(db, registry))
     }
 
-    async fn obstacles(&self, collection: Uuid, obstacle: Obstacle<'_>) -> StoreResult<Vec<(Uuid, String)>> {
-        call!(self, |db| registry::obstacles(db, collection, obstacle))
+    async fn restructure(&self, change: &Restructure<'_>) -> StoreResult<Vec<(DocumentId, Path)>> {
+        call!(self, |db| restructuring::run(db, change))
     }
 
-    async fn link_parents(&self, collection: Uuid, locale: &str, nested: bool) -> StoreResult<()> {
-        call!(self, |db| registry::link_parents(db, collection, locale, nested))
+    async fn has_running_server(&self) -> StoreResult<bool> {
+        call!(self, |db| session::has_running_server(db))
+    }
+
+    async fn rule_summary(&self, known: Option<i64>) -> StoreResult<Option<RuleSummary>> {
+        call!(self, |db| rules::summary(db, known))
+    }
+
+    async fn operation(&self, id: OperationId, after: i64) -> StoreResult<Option<(i64, Vec<OperationStep>)>> {
+        call!(self, |db| operations::next_part(db, id, after))
     }
 }

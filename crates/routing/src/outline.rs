@@ -47,18 +47,24 @@ pub struct Outline {
 impl Outline {
     /// Its path in exactly this locale. A withheld locale's own is as good as absent.
     pub fn path_in(&self, locale: &Locale, default: &Locale) -> Option<&Path> {
-        let is_withheld = locale != default && self.withheld.contains(locale) && self.paths.own(locale).is_some();
+        let is_withheld =
+            locale != default && self.withheld.contains(locale) && self.paths.own(locale).is_some();
         self.paths.get(locale).filter(|_| !is_withheld)
     }
 
     /// Its path for a reader of `chain`.
-    pub fn nearest_path<'a>(&'a self, chain: &'a [Locale], default: &Locale) -> Option<Nearest<'a, &'a Path>> {
+    pub fn nearest_path<'a>(
+        &'a self,
+        chain: &'a [Locale],
+        default: &Locale,
+    ) -> Option<Nearest<'a, &'a Path>> {
         fallback(chain, |locale| self.path_in(locale, default))
     }
 
     /// Whether `locale` has values or a path of its own, and is not withheld.
     pub fn is_translated(&self, locale: &Locale) -> bool {
-        !self.withheld.contains(locale) && (self.translations.contains(locale) || self.paths.own(locale).is_some())
+        !self.withheld.contains(locale)
+            && (self.translations.contains(locale) || self.paths.own(locale).is_some())
     }
 }
 

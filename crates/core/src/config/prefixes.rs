@@ -26,15 +26,25 @@ struct Owner {
 
 impl Prefixes {
     /// The prefix of the collection `name` in each locale of its site.
-    pub(super) fn read(&mut self, name: &str, site: &Site, has_home: bool, table: &mut Table<'_>) -> ByLocale {
+    pub(super) fn read(
+        &mut self,
+        name: &str,
+        site: &Site,
+        has_home: bool,
+        table: &mut Table<'_>,
+    ) -> ByLocale {
         let node = table.get("url_prefix");
         let given = node.as_ref().map(|node| given(node, site)).unwrap_or_default();
         let prefixes = site.locales.chains.iter().map(|(locale, chain)| {
             let nearest = fallback(chain, |locale| given.get(locale));
             (locale.clone(), nearest.map_or_else(|| UrlKey::join([name]), |found| found.value.clone()))
         });
-        let owner =
-            Owner { site: site.name.clone(), collection: name.to_owned(), prefixes: prefixes.collect(), has_home };
+        let owner = Owner {
+            site: site.name.clone(),
+            collection: name.to_owned(),
+            prefixes: prefixes.collect(),
+            has_home,
+        };
         let mut others = self.0.iter().filter(|other| other.site == site.name);
         let problem = owner.prefixes.values().find_map(|prefix| under_locale(prefix, site));
         if let Some(problem) = problem.or_else(|| others.find_map(|other| clash(&owner, other))) {
@@ -71,7 +81,8 @@ fn under_locale(prefix: &UrlKey, site: &Site) -> Option<String> {
     let tags = site.locales.available.iter().map(|tag| (tag, UrlKey::join([tag.as_str()])));
     let bases = || site.base_url.iter().chain(site.locale_urls.values());
     let paths = site.locale_urls.iter().flat_map(|(locale, url)| {
-        let above = bases().filter(|base| base.host == url.host).filter_map(|base| below(&url.path, &base.path));
+        let above =
+            bases().filter(|base| base.host == url.host).filter_map(|base| below(&url.path, &base.path));
         above.filter(|rest| !rest.is_empty()).map(move |rest| (locale, UrlKey::join([rest])))
     });
     let (locale, _) = tags.chain(paths).find(|(_, start)| below(&prefix.fold(), &start.fold()).is_some())?;

@@ -78,7 +78,8 @@ fn locale_urls(
 ) -> BTreeMap<Locale, BaseUrl> {
     let mut urls = BTreeMap::<Locale, BaseUrl>::new();
     for (tag, node) in table.entries() {
-        let Some(url) = base_url(&node).filter(|_| locales::check_known(tag, &node, &locales.available)) else {
+        let Some(url) = base_url(&node).filter(|_| locales::check_known(tag, &node, &locales.available))
+        else {
             continue;
         };
         claim(&url.host, false, &node);
@@ -111,7 +112,9 @@ fn alias(node: &Node<'_>) -> Option<Host> {
     let text = node.string()?;
     let host = Host::parse(text).filter(|_| !text.contains('@'));
     if host.is_none() {
-        node.report(format_args!("{text:?} must be a host with no scheme or path, such as \"www.example.org\""));
+        node.report(format_args!(
+            "{text:?} must be a host with no scheme or path, such as \"www.example.org\""
+        ));
     }
     host
 }

@@ -21,10 +21,13 @@ impl Host {
         let mut host =
             if name.is_ascii() { name.to_ascii_lowercase() } else { idna::domain_to_ascii(name).ok()? };
         let is_label = |label: &str| {
-            !label.is_empty() && label.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte))
+            !label.is_empty()
+                && label.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte))
         };
         let address = host.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
-        if !address.map_or_else(|| host.split('.').all(is_label), |ip| ip.parse::<std::net::Ipv6Addr>().is_ok()) {
+        if !address
+            .map_or_else(|| host.split('.').all(is_label), |ip| ip.parse::<std::net::Ipv6Addr>().is_ok())
+        {
             return None;
         }
         match port.map(str::parse::<u16>).transpose().ok()? {

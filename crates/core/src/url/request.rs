@@ -4,7 +4,7 @@ use percent_encoding::percent_decode_str;
 
 use super::host::Host;
 use super::key::{RAW_BYTE, UrlKey, encode};
-use super::syntax::{authority, split_at_mark, split_origin, escape_unsafe};
+use super::syntax::{authority, escape_unsafe, split_at_mark, split_origin};
 use crate::limits::URL_BYTES;
 use crate::path::nfc;
 

@@ -6,7 +6,7 @@ pub mod number;
 use std::borrow::Cow;
 
 use chrono::{DateTime, Utc};
-use docpath_core::config::{Field, FieldType};
+use docpath_core::field::{Field, FieldType};
 use docpath_core::path::fold;
 use serde_json::Value;
 

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::io::{self, BufWriter, Write};
 
 use docpath_core::Data;
-use docpath_core::config::{Collection, Field};
+use docpath_core::config::Collection;
+use docpath_core::field::Field;
 use docpath_core::rows::{DocumentRow, Status};
 use serde::Serialize;
 use uuid::Uuid;

@@ -9,9 +9,9 @@ mod json;
 mod netlify;
 #[cfg(unix)]
 mod nginx;
+mod nginx_import;
 mod partial_rows;
 mod polylang;
-mod nginx_import;
 mod real_redirects;
 mod redirects;
 mod round_trip;

@@ -36,7 +36,8 @@ impl Action {
     /// The action that is stored as `number`. One from a later release reads as an update.
     pub fn from_stored(number: i16) -> Self {
         use Action::*;
-        let all = [Created, PathChanged, Published, Unpublished, Deleted, Undeleted, RedirectChanged, Configured];
+        let all =
+            [Created, PathChanged, Published, Unpublished, Deleted, Undeleted, RedirectChanged, Configured];
         all.into_iter().find(|action| *action as i16 == number).unwrap_or(Updated)
     }
 }
@@ -78,7 +79,8 @@ impl NewChange {
 
     /// Every locale and path that the document had before or has after.
     pub(crate) fn paths(&self) -> impl Iterator<Item = (&Locale, &str)> {
-        let named = self.from.iter().chain(&self.to).filter_map(|path| Some((self.locale.as_ref()?, path.as_str())));
+        let named =
+            self.from.iter().chain(&self.to).filter_map(|path| Some((self.locale.as_ref()?, path.as_str())));
         named.chain(self.other_paths.iter().map(|(locale, path)| (locale, path.as_str())))
     }
 }

@@ -59,7 +59,9 @@ impl<'a> FromIterator<(&'a str, &'a RawValue)> for Fields {
 
 impl PartialEq for Fields {
     fn eq(&self, other: &Self) -> bool {
-        self.iter().map(|(name, value)| (name, value.get())).eq(other.iter().map(|(name, value)| (name, value.get())))
+        self.iter()
+            .map(|(name, value)| (name, value.get()))
+            .eq(other.iter().map(|(name, value)| (name, value.get())))
     }
 }
 

@@ -24,7 +24,12 @@ impl std::str::FromStr for ConflictPolicy {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let all = [("fail", Self::Fail), ("skip", Self::Skip), ("update", Self::Update), ("counter", Self::Counter)];
+        let all = [
+            ("fail", Self::Fail),
+            ("skip", Self::Skip),
+            ("update", Self::Update),
+            ("counter", Self::Counter),
+        ];
         let found = all.into_iter().find_map(|(name, policy)| (name == text).then_some(policy));
         found.ok_or("expected fail, skip, update or counter")
     }

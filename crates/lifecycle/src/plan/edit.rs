@@ -1,10 +1,10 @@
 //! The plan of one write to one document.
 
+use docpath_core::Data;
 use docpath_core::config::OnConflict;
 use docpath_core::id::DocumentId;
 use docpath_core::locale::Locale;
 use docpath_core::rows::Status;
-use docpath_core::Data;
 use docpath_routing::paths::LocalizedPaths;
 
 use super::{moves::moves, view::view};
@@ -79,10 +79,14 @@ fn perform(set: &mut WorkingSet<'_>, command: &Command<'_>, locale: &Locale) -> 
         Operation::SetLocaleStatus(id, _, status) => {
             translation::set_status(set, collection, *id, locale, *status).map(|()| *id)
         }
-        Operation::RemoveTranslation(id, _) => translation::remove(set, collection, *id, locale).map(|()| *id),
+        Operation::RemoveTranslation(id, _) => {
+            translation::remove(set, collection, *id, locale).map(|()| *id)
+        }
         Operation::Restore(id, version) => publish::restore(set, collection, *id, *version).map(|()| *id),
         Operation::Delete(id) => removal::delete(set, collection, *id).map(|()| *id),
-        Operation::Undelete(id, path) => removal::undelete(set, collection, *id, path.as_deref()).map(|()| *id),
+        Operation::Undelete(id, path) => {
+            removal::undelete(set, collection, *id, path.as_deref()).map(|()| *id)
+        }
     }
 }
 
@@ -108,14 +112,17 @@ pub fn create(
                     && state.latest_status() == status
                     && content.has_values(locale, &Fields::from_data(&request.data))
                     && request.parent.is_none_or(|parent| state.parent == Some(parent))
-                    && explicit.is_none_or(|claim| state.paths.own(locale).is_some_and(|own| own.answers(&claim.path)))
+                    && explicit.is_none_or(|claim| {
+                        state.paths.own(locale).is_some_and(|own| own.answers(&claim.path))
+                    })
             });
             return if is_repeat { Ok(id) } else { Err(Error::IdConflict(id).into()) };
         }
     }
     let id = request.id.unwrap_or(new_id);
     let (fields, references) = validation::check_values(set, collection, locale, &request.data, None)?;
-    let (content, parent) = (Content::new(locale, fields), tree::parent_paths(set, collection, request.parent)?);
+    let (content, parent) =
+        (Content::new(locale, fields), tree::parent_paths(set, collection, request.parent)?);
     let claim = cascade::first_claim(set, collection, id, explicit, &content, parent.as_ref())?;
     let position = allocate_path(set, id, &LocalizedPaths::default(), &claim)?;
     publish::insert(set, id, content, status, &claim, position);
@@ -138,14 +145,25 @@ fn require_targets(set: &WorkingSet<'_>, references: &[Reference]) -> Planned<()
 }
 
 /// Saves a version. A path that comes with it takes effect at once.
-pub fn update(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId, locale: &Locale, request: &Update) -> Planned<()> {
+pub fn update(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    id: DocumentId,
+    locale: &Locale,
+    request: &Update,
+) -> Planned<()> {
     let claim = cascade::explicit_claim(set, collection, locale, request.path.as_deref())?;
     if let Some(claim) = &claim {
         placement::place_explicitly(set, id, claim)?;
     }
     let (fields, references) = checked(set, collection, id, locale, &request.data)?;
     let status = request.status.unwrap_or_default();
-    publish::save(set, collection, id, NewVersion { locale, fields, path_given: claim.is_some(), status, amends: false })?;
+    publish::save(
+        set,
+        collection,
+        id,
+        NewVersion { locale, fields, path_given: claim.is_some(), status, amends: false },
+    )?;
     require_targets(set, &references)
 }
 
@@ -160,21 +178,36 @@ pub fn checked(
     Ok(validation::check_values(set, collection, locale, data, Some(set.document(collection, id)?.1))?)
 }
 
-fn change_path(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId, locale: &Locale, change: &PathChange) -> Planned<()> {
+fn change_path(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    id: DocumentId,
+    locale: &Locale,
+    change: &PathChange,
+) -> Planned<()> {
     if !collection.has_own_paths(locale) {
-        return Err(Error::invalid("locale", "must be the default: the collection has no localized_paths").into());
+        return Err(
+            Error::invalid("locale", "must be the default: the collection has no localized_paths").into()
+        );
     }
     let claim = cascade::explicit_claim(set, collection, locale, change.path.as_deref())?;
     match (claim, change.parent, change.regenerate.unwrap_or(false)) {
         (Some(claim), None, false) => placement::place_explicitly(set, id, &claim),
         (None, Some(parent), false) => placement::move_under(set, collection, id, parent),
         (None, None, true) => placement::regenerate(set, collection, id, locale),
-        _ => Err(Error::invalid("path", "or parent or regenerate must be given, and only one of them").into()),
+        _ => {
+            Err(Error::invalid("path", "or parent or regenerate must be given, and only one of them").into())
+        }
     }
 }
 
 /// Copies the latest version as a draft, beside each of the original's paths.
-fn duplicate(set: &mut WorkingSet<'_>, collection: &Collection, original: DocumentId, id: DocumentId) -> Planned<()> {
+fn duplicate(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    original: DocumentId,
+    id: DocumentId,
+) -> Planned<()> {
     let (state, content) = set.document(collection, original)?;
     let (content, withheld) = (content.clone(), state.drafting.withheld.clone());
     let on_conflict = match collection.on_conflict {
@@ -183,9 +216,13 @@ fn duplicate(set: &mut WorkingSet<'_>, collection: &Collection, original: Docume
     };
     let claims = collection.locales.available.iter().filter_map(|locale| {
         let own = state.paths.own(locale)?;
-        Some(PathClaim { on_conflict, ..PathClaim::new(set, collection, locale, own.wanted_path(), own.origin) })
+        Some(PathClaim {
+            on_conflict,
+            ..PathClaim::new(set, collection, locale, own.wanted_path(), own.origin)
+        })
     });
-    let (first, translated): (Vec<_>, Vec<_>) = claims.partition(|claim| claim.locale == collection.default_locale());
+    let (first, translated): (Vec<_>, Vec<_>) =
+        claims.partition(|claim| claim.locale == collection.default_locale());
     let first = first.first().ok_or_else(|| Error::no_document(original))?;
     let position = allocate_path(set, id, &LocalizedPaths::default(), first)?;
     publish::insert(set, id, content, Status::Draft, first, position);
@@ -194,18 +231,26 @@ fn duplicate(set: &mut WorkingSet<'_>, collection: &Collection, original: Docume
 }
 
 /// The latest version as a read in `locale` would find it after the commit.
-pub fn outcome(set: &WorkingSet<'_>, collection: &Collection, id: DocumentId, locale: &Locale) -> Planned<StoredVersion> {
+pub fn outcome(
+    set: &WorkingSet<'_>,
+    collection: &Collection,
+    id: DocumentId,
+    locale: &Locale,
+) -> Planned<StoredVersion> {
     let (state, content) = set.document(collection, id)?;
     let mut latest = state.latest_version(content.clone());
-    latest.revision += i64::from(set.find(id).is_some_and(|entry| entry.before.is_some() && entry.has_changed()));
+    latest.revision +=
+        i64::from(set.find(id).is_some_and(|entry| entry.before.is_some() && entry.has_changed()));
     // The URL of a fallback path depends on whether another document has it in a nearer locale.
     let chain = collection.layout.path_chain(locale);
     if let Some(own) = state.paths.nearest(chain) {
         let nearer = chain[..own.rank].iter().map(|locale| (locale, own.value));
         set.require_owners(collection, nearer.clone())?;
-        let others: Vec<_> = nearer.filter_map(|(locale, path)| set.known_owner(collection, locale, path)).collect();
+        let others: Vec<_> =
+            nearer.filter_map(|(locale, path)| set.known_owner(collection, locale, path)).collect();
         set.require_states(others.iter().copied())?;
-        latest.outline.shadowed_by = others.iter().filter_map(|id| Some(set.find(*id)?.state.paths.clone())).collect();
+        latest.outline.shadowed_by =
+            others.iter().filter_map(|id| Some(set.find(*id)?.state.paths.clone())).collect();
     }
     Ok(latest)
 }

@@ -29,7 +29,10 @@ pub fn of_document<'a>(
     let was = before.landing(document, locale).ok()?;
     let url = before.url(document, locale);
     // A path that another document hides here has its URL in another locale, and is counted there.
-    if !document.shadowed_by.is_empty() && url != before.url_at(locale, before.path(document, locale).1) && !before.is_home(document) {
+    if !document.shadowed_by.is_empty()
+        && url != before.url_at(locale, before.path(document, locale).1)
+        && !before.is_home(document)
+    {
         return None;
     }
     let now = after.collection(before.id).map(|now| {
@@ -37,9 +40,15 @@ pub fn of_document<'a>(
         now.landing(document, remaining.map_or(&now.locales().default, |nearest| nearest.value)).ok()
     });
     // Without a base URL, a path was on whatever host the site has now.
-    let place = |url: &PublicUrl<'a>| url.base.or(after.sites[0].config.base_url.as_ref()).map(|base| (&base.host, &base.path));
+    let place = |url: &PublicUrl<'a>| {
+        url.base.or(after.sites[0].config.base_url.as_ref()).map(|base| (&base.host, &base.path))
+    };
     let effect = match &now {
-        Some(Some(is)) if is.temporary == was.temporary && is.url.path == was.url.path && place(&is.url) == place(&was.url) => {
+        Some(Some(is))
+            if is.temporary == was.temporary
+                && is.url.path == was.url.path
+                && place(&is.url) == place(&was.url) =>
+        {
             Effect::Unchanged
         }
         Some(Some(_)) => Effect::Moved,
@@ -49,7 +58,11 @@ pub fn of_document<'a>(
     let describe = move |url: String| {
         let answer = |temporary: bool, to: PublicUrl<'_>| match to == own {
             true => "200".to_owned(),
-            false => format!("{} {}", if temporary { 302 } else { 301 }, if to.base == own.base { to.path } else { to.fullest() }),
+            false => format!(
+                "{} {}",
+                if temporary { 302 } else { 301 },
+                if to.base == own.base { to.path } else { to.fullest() }
+            ),
         };
         let after = match now {
             Some(Some(is)) => answer(is.temporary, is.url),
@@ -64,9 +77,16 @@ pub fn of_document<'a>(
 /// What becomes of a URL that has been resolved both ways, unless it does not answer today.
 ///
 /// `is_deliberate` says that its document has been removed with its collection, or was a home that is replaced.
-pub fn of_resolutions(url: &str, before: &Resolution, after: &Resolution, is_deliberate: bool) -> Option<UrlChange> {
+pub fn of_resolutions(
+    url: &str,
+    before: &Resolution,
+    after: &Resolution,
+    is_deliberate: bool,
+) -> Option<UrlChange> {
     let [was, is] = [before, after].map(|resolution| resolution.reached.as_ref().map(|(id, _)| *id));
-    let rule = |resolution: &Resolution| resolution.steps.first().filter(|step| step.kind.answers()).and_then(|step| step.rule);
+    let rule = |resolution: &Resolution| {
+        resolution.steps.first().filter(|step| step.kind.answers()).and_then(|step| step.rule)
+    };
     let same_way = (was.is_some() && was == is) || (rule(before).is_some() && rule(before) == rule(after));
     let effect = match (&before.verdict, &after.verdict) {
         (Verdict::NotFound, _) => return None,
@@ -76,12 +96,20 @@ pub fn of_resolutions(url: &str, before: &Resolution, after: &Resolution, is_del
         _ if same_way && was.is_some() && is.is_none() && after.is_dead_end() => Effect::Gone,
         _ if same_way => Effect::Moved,
         // A document may take a former URL at any time, but not unasked.
-        _ if is_deliberate || matches!(before.first_kind(), StepKind::Former | StepKind::Case) => Effect::Gone,
-        (_, Verdict::Document) if matches!(before.first_kind(), StepKind::Pattern | StepKind::Regex | StepKind::Prefix) => Effect::Moved,
+        _ if is_deliberate || matches!(before.first_kind(), StepKind::Former | StepKind::Case) => {
+            Effect::Gone
+        }
+        (_, Verdict::Document)
+            if matches!(before.first_kind(), StepKind::Pattern | StepKind::Regex | StepKind::Prefix) =>
+        {
+            Effect::Moved
+        }
         _ => Effect::Conflict,
     };
     let describe = |resolution: &Resolution| match (&resolution.verdict, &resolution.reached) {
-        (Verdict::Document, Some((id, _))) if effect == Effect::Conflict || effect == Effect::Gone => format!("200 the document {id}"),
+        (Verdict::Document, Some((id, _))) if effect == Effect::Conflict || effect == Effect::Gone => {
+            format!("200 the document {id}")
+        }
         (Verdict::Document, _) => "200".to_owned(),
         (Verdict::Redirect { status, location }, _) => format!("{status} {location}"),
         (Verdict::Gone { status }, _) => status.to_string(),
@@ -106,7 +134,8 @@ mod tests {
     #[test]
     fn a_url_that_would_show_another_document_is_a_conflict() {
         let page = |number| resolution(StepKind::Current, Verdict::Document, Some(number));
-        let former = resolution(StepKind::Former, Verdict::Redirect { status: 301, location: "/b".into() }, Some(1));
+        let former =
+            resolution(StepKind::Former, Verdict::Redirect { status: 301, location: "/b".into() }, Some(1));
         let nothing = resolution(StepKind::None, Verdict::NotFound, None);
         let effect = |before, after| of_resolutions("/a", before, after, false).map(|change| change.effect);
         let [first, second] = [page(1), page(2)];

@@ -53,26 +53,47 @@ pub struct RowEffect {
 
 impl RowEffect {
     fn unchanged(id: DocumentId) -> Self {
-        Self { id, created: false, changed: false, versioned: false, is_behind_draft: false, references: Vec::new() }
+        Self {
+            id,
+            created: false,
+            changed: false,
+            versioned: false,
+            is_behind_draft: false,
+            references: Vec::new(),
+        }
     }
 }
 
 impl<'a> Prepared<'a> {
     /// The row's document, if it names one, has been loaded.
     pub fn new(set: &mut WorkingSet<'_>, collection: &'a Collection, row: Row) -> Result<Self> {
-        let (locale, new_id) = (collection.locale(Some(&row.locale))?, row.id.unwrap_or_else(DocumentId::generate));
+        let (locale, new_id) =
+            (collection.locale(Some(&row.locale))?, row.id.unwrap_or_else(DocumentId::generate));
         let is_new = locale == collection.default_locale() && set.find(new_id).is_none();
         let values = is_new.then(|| validation::check_values(set, collection, locale, &row.file.data, None));
-        let values = values.map(|checked| checked.map(|(fields, references)| (Content::new(locale, fields), references)));
-        let claim = cascade::explicit_claim(set, collection, locale, row.file.path.as_deref()).and_then(|explicit| {
-            // With an id as well, the row comes from an export, and the path has its suffix.
-            let explicit = explicit.map(|claim| if row.id.is_some() { claim.as_it_is() } else { claim });
-            match &values {
-                Some(Ok((content, _))) => cascade::first_claim(set, collection, new_id, explicit, content, None).map(Some),
-                _ => Ok(explicit),
-            }
-        });
-        Ok(Self { row, collection, locale, claim, warnings: std::mem::take(&mut set.warnings), twin: None, new_id, values })
+        let values = values
+            .map(|checked| checked.map(|(fields, references)| (Content::new(locale, fields), references)));
+        let claim =
+            cascade::explicit_claim(set, collection, locale, row.file.path.as_deref()).and_then(|explicit| {
+                // With an id as well, the row comes from an export, and the path has its suffix.
+                let explicit = explicit.map(|claim| if row.id.is_some() { claim.as_it_is() } else { claim });
+                match &values {
+                    Some(Ok((content, _))) => {
+                        cascade::first_claim(set, collection, new_id, explicit, content, None).map(Some)
+                    }
+                    _ => Ok(explicit),
+                }
+            });
+        Ok(Self {
+            row,
+            collection,
+            locale,
+            claim,
+            warnings: std::mem::take(&mut set.warnings),
+            twin: None,
+            new_id,
+            values,
+        })
     }
 
     pub fn claimed(&self) -> Option<&PathClaim<'a>> {
@@ -83,26 +104,47 @@ impl<'a> Prepared<'a> {
     pub fn digest(&self) -> Option<RowDigest> {
         let (content, _) = self.values.as_ref().filter(|_| self.row.id.is_none())?.as_ref().ok()?;
         let explicit = self.claimed().filter(|claim| claim.origin == Origin::Explicit);
-        Some(RowDigest { data: content.digest(self.locale), path: digest_path(explicit.map(|claim| &claim.path)) })
+        Some(RowDigest {
+            data: content.digest(self.locale),
+            path: digest_path(explicit.map(|claim| &claim.path)),
+        })
     }
 }
 
 /// Asks for the holders and parents that these claims will need, all at once.
-pub fn require_for_claims(set: &WorkingSet<'_>, collection: &Collection, claims: &[&PathClaim<'_>]) -> Planned<()> {
+pub fn require_for_claims(
+    set: &WorkingSet<'_>,
+    collection: &Collection,
+    claims: &[&PathClaim<'_>],
+) -> Planned<()> {
     let default = collection.default_locale();
     let in_tree = claims.iter().filter(|claim| collection.nested && claim.locale == default);
-    let directories: Vec<_> = in_tree.filter_map(|claim| Some((*claim, Path::unchecked(claim.path.directory()?)))).collect();
-    let own = claims.iter().flat_map(|claim| collection.locales.chain(claim.locale).iter().map(|locale| (locale, &claim.path)));
+    let directories: Vec<_> =
+        in_tree.filter_map(|claim| Some((*claim, Path::unchecked(claim.path.directory()?)))).collect();
+    let own = claims
+        .iter()
+        .flat_map(|claim| collection.locales.chain(claim.locale).iter().map(|locale| (locale, &claim.path)));
     set.require_owners(collection, own.chain(directories.iter().map(|(_, directory)| (default, directory))))?;
-    let parents = directories.iter().filter_map(|(claim, path)| Some((*claim, set.known_owner(collection, default, path)?)));
+    let parents = directories
+        .iter()
+        .filter_map(|(claim, path)| Some((*claim, set.known_owner(collection, default, path)?)));
     set.require_states(parents.clone().map(|(_, parent)| parent))?;
-    let paths = parents.filter_map(|(claim, id)| Some(claim.paths(&LocalizedPaths::default(), Some(&set.find(id)?.state.paths))));
+    let paths = parents.filter_map(|(claim, id)| {
+        Some(claim.paths(&LocalizedPaths::default(), Some(&set.find(id)?.state.paths)))
+    });
     set.require_owners(collection, paths.collect::<Vec<_>>().iter().flat_map(LocalizedPaths::iter))
 }
 
 /// The document that a row moves, and its own path in the row's locale if it has one.
-pub fn path_to_leave(set: &WorkingSet<'_>, collection: &Collection, row: &Row) -> Option<(DocumentId, Option<AssignedPath>)> {
-    let state = set.state(collection, row.id?).ok().filter(|state| !state.deleted && collection.has_own_paths(&row.locale))?;
+pub fn path_to_leave(
+    set: &WorkingSet<'_>,
+    collection: &Collection,
+    row: &Row,
+) -> Option<(DocumentId, Option<AssignedPath>)> {
+    let state = set
+        .state(collection, row.id?)
+        .ok()
+        .filter(|state| !state.deleted && collection.has_own_paths(&row.locale))?;
     let (path, own) = (cascade::explicit_path(row.file.path.as_deref()).ok()??, state.paths.own(&row.locale));
     let moves = match own {
         Some(own) => !own.answers(&path),
@@ -113,7 +155,13 @@ pub fn path_to_leave(set: &WorkingSet<'_>, collection: &Collection, row: &Row) -
 }
 
 /// Puts a parked document back at the segment that it had.
-pub fn unpark(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId, locale: &Locale, old: Option<&AssignedPath>) -> Planned<()> {
+pub fn unpark(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    id: DocumentId,
+    locale: &Locale,
+    old: Option<&AssignedPath>,
+) -> Planned<()> {
     let Some(old) = old else { return tree::remove_own_path(set, collection, id, locale) };
     let path = match collection.nested {
         true => placement::derived_claim(set, collection, id, locale, old.path.segment())?.path,
@@ -139,7 +187,9 @@ impl RowPlan<'_> {
         // A row with an id may yet change the twin, or just has.
         let still_equal = |twin: &DocumentId| set.find(*twin).is_none_or(|entry| entry.written_in.is_none());
         match (row.id.filter(|id| set.find(*id).is_some()), twin.filter(still_equal)) {
-            _ if twin.is_some() && self.stage == Stage::Streaming && self.ledger.has_ids => Ok(RowOutcome::Waits),
+            _ if twin.is_some() && self.stage == Stage::Streaming && self.ledger.has_ids => {
+                Ok(RowOutcome::Waits)
+            }
             (_, Some(twin)) if self.policy_is(ConflictPolicy::Update) => self.update(set, twin, None),
             (_, Some(twin)) => claim.clone().map_err(Interrupt::from).and_then(|_| self.leave(set, twin)),
             _ if holder.is_some() && self.stage == Stage::Streaming => Ok(RowOutcome::Waits),
@@ -168,17 +218,23 @@ impl RowPlan<'_> {
         set.require_documents(holder)?;
         let stored = holder.and_then(|holder| Some((holder, set.document(collection, holder).ok()?.1)));
         // It may lack a required field, which the stored document has.
-        if let Some((holder, _)) = stored.filter(|(id, _)| self.policy_is(ConflictPolicy::Update) && !self.ledger.documents.contains_key(id)) {
+        if let Some((holder, _)) = stored.filter(|(id, _)| {
+            self.policy_is(ConflictPolicy::Update) && !self.ledger.documents.contains_key(id)
+        }) {
             return self.update(set, holder, None);
         }
         let (content, references) = values.clone().ok_or_else(|| Error::IdConflict(*id))??;
         let claim = claim.clone()?.ok_or_else(|| Error::no_document(*id))?;
-        let is_equal = |stored: &Content| row.id.is_none() && content.get(locale).is_some_and(|new| stored.has_values(locale, new));
+        let is_equal = |stored: &Content| {
+            row.id.is_none() && content.get(locale).is_some_and(|new| stored.has_values(locale, new))
+        };
         if let Some((holder, _)) = stored.filter(|(_, stored)| is_equal(stored)) {
             return self.leave(set, holder);
         }
         match self.allocate(set, &claim) {
-            Err(Interrupt::Refused(Error::PathConflict(conflict))) if self.policy_is(ConflictPolicy::Skip) => {
+            Err(Interrupt::Refused(Error::PathConflict(conflict)))
+                if self.policy_is(ConflictPolicy::Skip) =>
+            {
                 Ok(RowOutcome::Skipped(conflict.to_string()))
             }
             position => {
@@ -186,7 +242,13 @@ impl RowPlan<'_> {
                 if row.file.withheld && collection.drafts {
                     translation::set_status(set, collection, *id, locale, Status::Draft)?;
                 }
-                Ok(RowOutcome::Done(RowEffect { created: true, changed: true, versioned: true, references, ..RowEffect::unchanged(*id) }))
+                Ok(RowOutcome::Done(RowEffect {
+                    created: true,
+                    changed: true,
+                    versioned: true,
+                    references,
+                    ..RowEffect::unchanged(*id)
+                }))
             }
         }
     }
@@ -196,7 +258,9 @@ impl RowPlan<'_> {
     /// If they do not fit it goes without, and their own rows deal with that.
     fn allocate(&self, set: &mut WorkingSet<'_>, claim: &PathClaim<'_>) -> Planned<Position> {
         let (id, mut base) = (self.prepared.new_id, LocalizedPaths::default());
-        for (locale, segment) in self.ledger.segments.get(&id).into_iter().flatten().filter(|(_, own)| own != claim.path.segment()) {
+        for (locale, segment) in
+            self.ledger.segments.get(&id).into_iter().flatten().filter(|(_, own)| own != claim.path.segment())
+        {
             base.set(locale, AssignedPath::new(Path::unchecked(segment), Origin::Explicit));
         }
         if base != LocalizedPaths::default() {
@@ -228,18 +292,32 @@ impl RowPlan<'_> {
 
     fn warn_if_still_public(&self, set: &mut WorkingSet<'_>, id: DocumentId) -> Planned<()> {
         let is_own = self.ledger.documents.get(&id).is_some_and(|known| known.versioned);
-        if self.prepared.row.file.status == Some(Status::Draft) && !is_own && set.state(self.prepared.collection, id)?.is_public() {
-            set.warn("still_public", "the row is a draft, and its document is still public: an import withdraws nothing".to_owned());
+        if self.prepared.row.file.status == Some(Status::Draft)
+            && !is_own
+            && set.state(self.prepared.collection, id)?.is_public()
+        {
+            set.warn(
+                "still_public",
+                "the row is a draft, and its document is still public: an import withdraws nothing"
+                    .to_owned(),
+            );
         }
         Ok(())
     }
 
-    fn update(&self, set: &mut WorkingSet<'_>, id: DocumentId, claim: Option<PathClaim<'_>>) -> Planned<RowOutcome> {
+    fn update(
+        &self,
+        set: &mut WorkingSet<'_>,
+        id: DocumentId,
+        claim: Option<PathClaim<'_>>,
+    ) -> Planned<RowOutcome> {
         let collection = self.prepared.collection;
         set.require_documents([id])?;
         let before = set.state(collection, id).map_err(|_| Error::IdConflict(id))?.clone();
         if before.deleted {
-            return Err(Error::invalid("id", format_args!("{id} is a deleted document: undelete it first")).into());
+            return Err(
+                Error::invalid("id", format_args!("{id} is a deleted document: undelete it first")).into()
+            );
         }
         let path_given = claim.is_some();
         if let Some(outcome) = claim.map(|claim| self.move_to(set, id, claim)).transpose()?.flatten() {
@@ -247,14 +325,23 @@ impl RowPlan<'_> {
         }
         let effect = self.save_if_new(set, id, path_given)?;
         self.warn_if_still_public(set, id)?;
-        Ok(RowOutcome::Done(RowEffect { changed: effect.versioned || *set.state(collection, id)? != before, ..effect }))
+        Ok(RowOutcome::Done(RowEffect {
+            changed: effect.versioned || *set.state(collection, id)? != before,
+            ..effect
+        }))
     }
 
     /// Returns an outcome if the row ends here.
-    fn move_to(&self, set: &mut WorkingSet<'_>, id: DocumentId, mut claim: PathClaim<'_>) -> Planned<Option<RowOutcome>> {
+    fn move_to(
+        &self,
+        set: &mut WorkingSet<'_>,
+        id: DocumentId,
+        mut claim: PathClaim<'_>,
+    ) -> Planned<Option<RowOutcome>> {
         let Prepared { collection, locale, .. } = *self.prepared;
         let paths = &set.state(collection, id)?.paths;
-        let is_fallback = paths.own(locale).is_none() && paths.path(collection.locales.chain(locale)) == Some(&claim.path);
+        let is_fallback =
+            paths.own(locale).is_none() && paths.path(collection.locales.chain(locale)) == Some(&claim.path);
         if is_fallback {
             if self.stage != Stage::Last {
                 return Ok(Some(RowOutcome::Waits));
@@ -266,7 +353,9 @@ impl RowPlan<'_> {
                 set.warn("path_dropped", format!("{conflict}, so the translation keeps its fallback path"));
                 Ok(None)
             }
-            Err(Interrupt::Refused(Error::PathConflict(conflict))) if self.policy_is(ConflictPolicy::Skip) => {
+            Err(Interrupt::Refused(Error::PathConflict(conflict)))
+                if self.policy_is(ConflictPolicy::Skip) =>
+            {
                 if let Some(old) = self.ledger.parked.get(&(id, locale.clone())) {
                     unpark(set, collection, id, locale, old.as_ref())?;
                 }
@@ -283,7 +372,8 @@ impl RowPlan<'_> {
         let published = published.map(|number| set.version(id, number)).transpose()?.flatten();
         // A published row keeps the published values, and never a newer draft's.
         let stored = fallback::own_values(collection, published.unwrap_or(latest), locale);
-        let kept: Fields = stored.iter().filter(|(name, _)| row.file.kept_fields.iter().any(|kept| kept == name)).collect();
+        let kept: Fields =
+            stored.iter().filter(|(name, _)| row.file.kept_fields.iter().any(|kept| kept == name)).collect();
         let mut data = kept.to_data();
         data.extend(row.file.data.clone());
 

@@ -14,7 +14,8 @@ pub fn moves(set: &WorkingSet<'_>, first: DocumentId) -> Moves {
     let mut moves = Moves::default();
     for entry in set.find(first).into_iter().chain(others).filter(|entry| entry.has_changed()) {
         let Some(collection) = set.catalog.collection_by_id(entry.state.collection) else { continue };
-        let outlines = [entry.before.as_ref(), Some(&entry.state)].map(|state| Some(state?.outline(Visibility::Published)));
+        let outlines = [entry.before.as_ref(), Some(&entry.state)]
+            .map(|state| Some(state?.outline(Visibility::Published)));
         for locale in &collection.locales.available {
             let [from, to] = outlines.each_ref().map(|outline| {
                 let landing = collection.layout.landing(outline.as_ref()?, locale).ok();
@@ -44,8 +45,14 @@ mod tests {
         let [about, team] = ["about", "about/team"].map(|path| site.publish(path));
         site.create(Some("about/draft"), "", Status::Draft).unwrap();
         let moves = site.rename(about, "de", "ueber").unwrap().moves;
-        let listed: Vec<_> = moves.items.iter().map(|item| (item.document, item.to.as_deref().unwrap())).collect();
-        let expected = [(about, "/de/ueber"), (about, "/de-AT/ueber"), (team, "/de/ueber/team"), (team, "/de-AT/ueber/team")];
+        let listed: Vec<_> =
+            moves.items.iter().map(|item| (item.document, item.to.as_deref().unwrap())).collect();
+        let expected = [
+            (about, "/de/ueber"),
+            (about, "/de-AT/ueber"),
+            (team, "/de/ueber/team"),
+            (team, "/de-AT/ueber/team"),
+        ];
         assert_eq!((moves.count, listed), (4, expected.into()));
     }
 }

@@ -1,10 +1,10 @@
 //! What publishing a form would make of its path: the plan of that save, read and thrown away.
 
+use docpath_core::Data;
 use docpath_core::id::DocumentId;
 use docpath_core::locale::Locale;
 use docpath_core::path::{Path, split};
 use docpath_core::rows::Status;
-use docpath_core::Data;
 
 use super::edit;
 use crate::catalog::{Collection, check_slug_source};
@@ -16,7 +16,12 @@ use crate::rules::{cascade, fallback, home, placement, tree};
 use crate::working_set::{Interrupt, Planned, WorkingSet};
 
 /// `new_id` stands for a document that does not exist yet. The set must be thrown away afterwards.
-pub fn plan(set: &mut WorkingSet<'_>, collection: &Collection, request: &PreviewRequest, new_id: DocumentId) -> Planned<Preview> {
+pub fn plan(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    request: &PreviewRequest,
+    new_id: DocumentId,
+) -> Planned<Preview> {
     let locale = collection.locale(request.locale.as_deref())?;
     let typed = request.path.as_deref().filter(|typed| !typed.is_empty());
     check_slug_source("path", typed.unwrap_or_default())?;
@@ -31,16 +36,24 @@ pub fn plan(set: &mut WorkingSet<'_>, collection: &Collection, request: &Preview
     match form.save(set) {
         Ok(id) => {
             let saved = fallback::localize(collection, &edit::outcome(set, collection, id, locale)?, locale);
-            let is_taken = !collection.always_unique && set.warnings.iter().any(|w| w.code == "path_suffixed");
+            let is_taken =
+                !collection.always_unique && set.warnings.iter().any(|w| w.code == "path_suffixed");
             let is_random = existing.is_none() && typed.is_none() && preview.derived.is_none();
             preview.available = !is_taken;
             preview.alternative = is_taken.then_some(saved.path);
             preview.url = (!is_random).then_some(saved.url);
-            let moved = set.entries().iter().filter(|e| e.before.as_ref().is_some_and(|old| old.paths != e.state.paths));
+            let moved = set
+                .entries()
+                .iter()
+                .filter(|e| e.before.as_ref().is_some_and(|old| old.paths != e.state.paths));
             preview.descendants = moved.filter(|entry| entry.state.id != id).count();
         }
         Err(Interrupt::Refused(Error::PathConflict(conflict))) => {
-            let reader = if collection.locales.chain(locale).contains(&conflict.locale) { locale } else { &conflict.locale };
+            let reader = if collection.locales.chain(locale).contains(&conflict.locale) {
+                locale
+            } else {
+                &conflict.locale
+            };
             preview.url = Some(collection.layout.url_at(reader, &conflict.path).path);
             preview.alternative = conflict.suggestion;
         }
@@ -63,7 +76,8 @@ impl Form<'_> {
     /// The form's values, over those that the document has in its locale.
     fn data(&self, set: &WorkingSet<'_>) -> Planned<Data> {
         let stored = self.existing.map(|id| set.document(self.collection, id)).transpose()?;
-        let mut data = stored.and_then(|(_, content)| content.get(self.locale)).map(Fields::to_data).unwrap_or_default();
+        let mut data =
+            stored.and_then(|(_, content)| content.get(self.locale)).map(Fields::to_data).unwrap_or_default();
         data.extend(self.request.data.clone());
         Ok(data)
     }
@@ -74,14 +88,17 @@ impl Form<'_> {
         let (default, fields) = (collection.default_locale(), Fields::from_data(&self.data(set)?));
         let parent = tree::parent_paths(set, collection, self.request.parent)?;
         let stored = self.existing.map(|id| set.document(collection, id)).transpose()?;
-        let content = stored.map_or_else(|| Content::new(default, fields.clone()), |(_, content)| content.clone());
+        let content =
+            stored.map_or_else(|| Content::new(default, fields.clone()), |(_, content)| content.clone());
         let path_locale = if collection.has_own_paths(locale) || stored.is_none() { locale } else { default };
         let slug = match cascade::derive(collection, &content.with(locale, fields), path_locale, stored) {
             Err(Error::Validation { .. }) => None,
             slug => slug?,
         };
         Ok(match (slug, self.existing.filter(|_| parent.is_none())) {
-            (Some(slug), Some(id)) => Some(placement::derived_claim(set, collection, id, path_locale, &slug)?.path),
+            (Some(slug), Some(id)) => {
+                Some(placement::derived_claim(set, collection, id, path_locale, &slug)?.path)
+            }
             (slug, _) => slug.map(|slug| tree::path_under(collection, parent.as_ref(), path_locale, &slug)),
         })
     }
@@ -94,13 +111,20 @@ impl Form<'_> {
         let create = Create { parent: request.parent, status, ..Create::default() };
         let id = match self.existing {
             None if locale == default || !collection.localized_paths => {
-                let id = edit::create(set, collection, &Create { data, path, ..create }, default, self.new_id)?;
+                let id =
+                    edit::create(set, collection, &Create { data, path, ..create }, default, self.new_id)?;
                 return home::settle(set).map(|()| id);
             }
             None => {
                 let parent = tree::parent_paths(set, collection, request.parent)?;
                 let unused = tree::path_under(collection, parent.as_ref(), default, &self.new_id.to_string());
-                edit::create(set, collection, &Create { path: Some(unused.into()), ..create }, default, self.new_id)?
+                edit::create(
+                    set,
+                    collection,
+                    &Create { path: Some(unused.into()), ..create },
+                    default,
+                    self.new_id,
+                )?
             }
             Some(id) => {
                 if request.parent.is_some() && (self.typed.is_none() || locale != default) {

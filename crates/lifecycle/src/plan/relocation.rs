@@ -36,36 +36,73 @@ fn position(state: &DocumentState, locale: &Locale) -> Option<(Option<DocumentId
 }
 
 /// In a tree, a document is where it was as long as it has its parent and its segment.
-fn is_same(collection: &Collection, one: &(Option<DocumentId>, AssignedPath), other: &(Option<DocumentId>, AssignedPath)) -> bool {
-    if collection.nested { (one.0, one.1.path.segment()) == (other.0, other.1.path.segment()) } else { one.1.path == other.1.path }
+fn is_same(
+    collection: &Collection,
+    one: &(Option<DocumentId>, AssignedPath),
+    other: &(Option<DocumentId>, AssignedPath),
+) -> bool {
+    if collection.nested {
+        (one.0, one.1.path.segment()) == (other.0, other.1.path.segment())
+    } else {
+        one.1.path == other.1.path
+    }
 }
 
 /// The paths that the present pattern derives for a document, and whether any of its paths is left out.
 ///
 /// A public document's are derived from its published version, so that no URL gives a draft away.
-pub fn derived<'a>(set: &WorkingSet<'_>, collection: &'a Collection, id: DocumentId, all: bool) -> Planned<(Vec<Relocation<'a>>, bool)> {
+pub fn derived<'a>(
+    set: &WorkingSet<'_>,
+    collection: &'a Collection,
+    id: DocumentId,
+    all: bool,
+) -> Planned<(Vec<Relocation<'a>>, bool)> {
     let (state, latest) = set.document(collection, id)?;
     let published = state.published_version.map(|number| set.version(id, number)).transpose()?.flatten();
     let (mut relocations, mut skips) = (Vec::new(), false);
-    for locale in collection.locales.available.iter().filter(|locale| collection.has_own_paths(locale) && !state.deleted) {
+    for locale in collection
+        .locales
+        .available
+        .iter()
+        .filter(|locale| collection.has_own_paths(locale) && !state.deleted)
+    {
         let Some(from) = position(state, locale) else { continue };
         let slug = match all || from.1.origin == Origin::Derived {
             true => cascade::derive(collection, published.unwrap_or(latest), locale, Some((state, latest)))?,
             false => None,
         };
         skips |= slug.is_none();
-        relocations.extend(slug.map(|slug| Relocation { collection, document: id, locale: locale.clone(), from, goal: Goal::Slug(slug) }));
+        relocations.extend(slug.map(|slug| Relocation {
+            collection,
+            document: id,
+            locale: locale.clone(),
+            from,
+            goal: Goal::Slug(slug),
+        }));
     }
     Ok((relocations, skips))
 }
 
 /// What takes a move back, unless its document has been edited since.
-pub fn reversed<'a>(set: &WorkingSet<'_>, collection: &'a Collection, step: &PathMove) -> Planned<Option<Relocation<'a>>> {
+pub fn reversed<'a>(
+    set: &WorkingSet<'_>,
+    collection: &'a Collection,
+    step: &PathMove,
+) -> Planned<Option<Relocation<'a>>> {
     let (state, _) = set.document(collection, step.document)?;
-    let is_untouched = |now: &_| !state.deleted && state.version == step.version && is_same(collection, now, &step.after);
-    let from = position(state, &step.locale).filter(is_untouched).filter(|_| collection.locales.available.contains(&step.locale));
+    let is_untouched =
+        |now: &_| !state.deleted && state.version == step.version && is_same(collection, now, &step.after);
+    let from = position(state, &step.locale)
+        .filter(is_untouched)
+        .filter(|_| collection.locales.available.contains(&step.locale));
     let goal = Goal::Back(step.before.0, step.before.1.clone());
-    Ok(from.map(|from| Relocation { collection, document: step.document, locale: step.locale.clone(), from, goal }))
+    Ok(from.map(|from| Relocation {
+        collection,
+        document: step.document,
+        locale: step.locale.clone(),
+        from,
+        goal,
+    }))
 }
 
 impl Relocation<'_> {
@@ -77,7 +114,9 @@ impl Relocation<'_> {
             Goal::Back(parent, old) => (parent.filter(|_| collection.nested), old),
         };
         let path = match tree::parent_paths(set, collection, parent)? {
-            Some(parent) => Path::join(tree::directory(collection, Some(&parent), locale), old.path.segment()),
+            Some(parent) => {
+                Path::join(tree::directory(collection, Some(&parent), locale), old.path.segment())
+            }
             None => old.path.clone(),
         };
         Ok(PathClaim::new(set, collection, locale, path, old.origin).as_it_is().or_refuse())
@@ -101,8 +140,16 @@ impl Relocation<'_> {
     /// What it has done, if anything.
     pub fn step(&self, set: &WorkingSet<'_>) -> Option<PathMove> {
         let state = &set.find(self.document)?.state;
-        let after = position(state, &self.locale).filter(|after| !is_same(self.collection, after, &self.from))?;
+        let after =
+            position(state, &self.locale).filter(|after| !is_same(self.collection, after, &self.from))?;
         let (document, collection, version) = (state.id, state.collection, state.version);
-        Some(PathMove { document, collection, version, locale: self.locale.clone(), before: self.from.clone(), after })
+        Some(PathMove {
+            document,
+            collection,
+            version,
+            locale: self.locale.clone(),
+            before: self.from.clone(),
+            after,
+        })
     }
 }

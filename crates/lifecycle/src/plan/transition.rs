@@ -25,7 +25,9 @@ pub struct Transition {
 pub fn parse(stored: &StoredConfiguration) -> Result<Config> {
     Config::parse(&stored.source).map_err(|problems| {
         let number = stored.generation;
-        Error::Internal(Cause::new(format!("the stored configuration {number} needs a newer docpath:\n{problems}")))
+        Error::Internal(Cause::new(format!(
+            "the stored configuration {number} needs a newer docpath:\n{problems}"
+        )))
     })
 }
 
@@ -48,20 +50,40 @@ pub fn in_force(registry: &Registry, hooks: &Hooks) -> Result<Option<Catalog>> {
 
 impl Transition {
     /// What putting the file with this text in force would make of `registry`.
-    pub fn new(registry: Registry, source: &str, config: &Config, hooks: &Hooks, now: DateTime<Utc>) -> Result<Self> {
+    pub fn new(
+        registry: Registry,
+        source: &str,
+        config: &Config,
+        hooks: &Hooks,
+        now: DateTime<Utc>,
+    ) -> Result<Self> {
         let mut next = registry.clone();
         let mut collections = std::collections::BTreeMap::new();
         for collection in config.collections.values() {
             let id = identify(&registry, config, collection)?.unwrap_or_else(CollectionId::generate);
-            record(&mut next.collections, id, collection);
+            // A translated path also hides the paths of a collection that shares the prefix.
+            let mut sharing = config.collections.values().filter(|other| {
+                (&other.site, &other.url_prefixes) == (&collection.site, &collection.url_prefixes)
+            });
+            record(&mut next.collections, id, collection, sharing.any(|other| other.localized_paths));
             collections.insert(collection.name.clone(), id);
         }
         let generation = registry.configurations.last().map_or(1, |last| last.generation + 1);
-        next.configurations.push(StoredConfiguration { generation, source: source.to_owned(), collections, applied_at: now });
+        next.configurations.push(StoredConfiguration {
+            generation,
+            source: source.to_owned(),
+            collections,
+            applied_at: now,
+        });
         let locales = &config.top_level().locales;
         (next.default_locale, next.locales) = (Some(locales.default.clone()), locales.available.clone());
-        let after = in_force(&next, hooks)?.ok_or_else(|| Error::Internal(Cause::new("no configuration was added")))?;
-        Ok(Self { before: in_force(&registry, hooks)?.map(Arc::new), after: Arc::new(after), registries: [registry, next] })
+        let after = in_force(&next, hooks)?
+            .ok_or_else(|| Error::Internal(Cause::new("no configuration was added")))?;
+        Ok(Self {
+            before: in_force(&registry, hooks)?.map(Arc::new),
+            after: Arc::new(after),
+            registries: [registry, next],
+        })
     }
 
     /// What the database knew of a collection before.
@@ -78,7 +100,11 @@ impl Transition {
 }
 
 /// The stored collection that a configured one is: by its name, its former name, or a name that it once had.
-fn identify(registry: &Registry, config: &Config, collection: &config::Collection) -> Result<Option<CollectionId>> {
+fn identify(
+    registry: &Registry,
+    config: &Config,
+    collection: &config::Collection,
+) -> Result<Option<CollectionId>> {
     let named = |name: &str| registry.collections.iter().find(|row| row.name == name);
     let is_in_force = |row: &&CollectionRow| {
         registry.configurations.last().is_none_or(|last| last.collections.values().any(|id| *id == row.id))
@@ -86,29 +112,50 @@ fn identify(registry: &Registry, config: &Config, collection: &config::Collectio
     match (named(&collection.name), collection.renamed_from.as_deref().and_then(named)) {
         (Some(own), Some(former)) if is_in_force(&former) && !is_in_force(&own) => {
             let (name, former) = (&own.name, &former.name);
-            let problem = format_args!("cannot rename {former:?}: the name {name:?} belongs to a removed collection, whose documents are kept");
+            let problem = format_args!(
+                "cannot rename {former:?}: the name {name:?} belongs to a removed collection, whose documents are kept"
+            );
             Err(Error::invalid("the configuration", problem))
         }
         (Some(row), _) | (None, Some(row)) => Ok(Some(row.id)),
         (None, None) => {
-            let once = registry.configurations.iter().rev().find_map(|stored| stored.collections.get(&collection.name));
+            let once = registry
+                .configurations
+                .iter()
+                .rev()
+                .find_map(|stored| stored.collections.get(&collection.name));
             let is_free = |row: &&CollectionRow| {
-                config.collections.values().all(|other| other.name != row.name && other.renamed_from.as_ref() != Some(&row.name))
+                config
+                    .collections
+                    .values()
+                    .all(|other| other.name != row.name && other.renamed_from.as_ref() != Some(&row.name))
             };
-            Ok(registry.collections.iter().find(|row| Some(&row.id) == once).filter(is_free).map(|row| row.id))
+            Ok(registry
+                .collections
+                .iter()
+                .find(|row| Some(&row.id) == once)
+                .filter(is_free)
+                .map(|row| row.id))
         }
     }
 }
 
-fn record(rows: &mut Vec<CollectionRow>, id: CollectionId, collection: &config::Collection) {
+fn record(
+    rows: &mut Vec<CollectionRow>,
+    id: CollectionId,
+    collection: &config::Collection,
+    translated_paths: bool,
+) {
     let old = rows.extract_if(.., |row| row.id == id).next();
     rows.push(CollectionRow {
         id,
         name: collection.name.clone(),
-        version: old.as_ref().map_or(1, |old| old.version + i32::from(old.fingerprint != collection.fingerprint)),
+        version: old
+            .as_ref()
+            .map_or(1, |old| old.version + i32::from(old.fingerprint != collection.fingerprint)),
         fingerprint: collection.fingerprint.clone(),
         nested: collection.nested,
-        translated_paths: collection.localized_paths || old.is_some_and(|old| old.translated_paths),
+        translated_paths: translated_paths || old.is_some_and(|old| old.translated_paths),
     });
 }
 
@@ -118,7 +165,13 @@ mod tests {
 
     fn apply(registry: Registry, collections: &str) -> Result<Registry> {
         let source = format!("[collections]\n{collections}");
-        let transition = Transition::new(registry, &source, &Config::parse(&source).unwrap(), &Hooks::default(), Utc::now())?;
+        let transition = Transition::new(
+            registry,
+            &source,
+            &Config::parse(&source).unwrap(),
+            &Hooks::default(),
+            Utc::now(),
+        )?;
         let [_, next] = transition.registries;
         Ok(next)
     }

@@ -30,12 +30,21 @@ pub fn first_claim<'a>(
     let locale = collection.default_locale();
     if let Some(claim) = explicit {
         if parent.is_some() && claim.path.directory() != tree::directory(collection, parent, locale) {
-            return Err(Error::invalid("parent", format_args!("is not the parent of the path {:?}", claim.path)));
+            return Err(Error::invalid(
+                "parent",
+                format_args!("is not the parent of the path {:?}", claim.path),
+            ));
         }
         return Ok(claim);
     }
     let claim = |slug: &str| {
-        PathClaim::new(set, collection, locale, tree::path_under(collection, parent, locale, slug), Origin::Derived)
+        PathClaim::new(
+            set,
+            collection,
+            locale,
+            tree::path_under(collection, parent, locale, slug),
+            Origin::Derived,
+        )
     };
     if let Some(slug) = derive(collection, content, locale, None)? {
         return Ok(claim(&slug));
@@ -61,7 +70,10 @@ pub fn explicit_claim<'a>(
     text: Option<&str>,
 ) -> Result<Option<PathClaim<'a>>> {
     if text.is_some_and(|text| !text.is_empty()) && !collection.has_own_paths(locale) {
-        set.warn("path_ignored", format!("the path was ignored: {} has one path for all locales", collection.name));
+        set.warn(
+            "path_ignored",
+            format!("the path was ignored: {} has one path for all locales", collection.name),
+        );
         return Ok(None);
     }
     let Some(path) = explicit_path(text)? else { return Ok(None) };
@@ -76,7 +88,8 @@ pub fn explicit_claim<'a>(
 pub fn has_source(collection: &Collection, content: &Content, locale: &Locale) -> bool {
     let Some(fields) = content.get(locale) else { return false };
     let mut sources = collection.pattern.iter().flat_map(|pattern| pattern.fields());
-    collection.generator.is_some() || sources.any(|name| fields.get(name).is_some_and(|v| !matches!(v.get(), "null" | "\"\"")))
+    collection.generator.is_some()
+        || sources.any(|name| fields.get(name).is_some_and(|v| !matches!(v.get(), "null" | "\"\"")))
 }
 
 /// The slug that `content` derives in `locale`, before it is placed under a parent.
@@ -89,7 +102,8 @@ pub fn derive(
     existing: Option<(&DocumentState, &Content)>,
 ) -> Result<Option<Path>> {
     let existing = existing.filter(|_| collection.generator.is_some());
-    let existing = existing.map(|(state, old)| fallback::localize(collection, &state.latest_version(old.clone()), locale));
+    let existing = existing
+        .map(|(state, old)| fallback::localize(collection, &state.latest_version(old.clone()), locale));
     derive_beside(collection, content, locale, existing.map(Document::new).as_ref())
 }
 
@@ -104,7 +118,9 @@ pub fn derive_beside(
     let mut sources = Vec::new();
     for name in collection.pattern.iter().flat_map(|pattern| pattern.fields()) {
         let value = fallback::value(collection, content, locale, &[], name);
-        let Some(text) = value.and_then(|value| serde_json::from_str::<String>(value.get()).ok()) else { continue };
+        let Some(text) = value.and_then(|value| serde_json::from_str::<String>(value.get()).ok()) else {
+            continue;
+        };
         check_slug_source(name, &text)?;
         sources.push((name, Value::String(text)));
     }
@@ -119,7 +135,10 @@ pub fn derive_beside(
         (None, Some(pattern)) => {
             let source = |name: &str| sources.iter().find_map(|(own, value)| (*own == name).then_some(value));
             pattern.render(&source, &slugify).map_err(|missing| {
-                Error::invalid(&format!("data.{}", missing.field), format_args!("is needed for the path {pattern}"))
+                Error::invalid(
+                    &format!("data.{}", missing.field),
+                    format_args!("is needed for the path {pattern}"),
+                )
             })?
         }
         (None, None) => None,

@@ -32,7 +32,13 @@ pub struct PathClaim<'a> {
 
 impl<'a> PathClaim<'a> {
     /// A claim under the policy of the plan, or else of the collection.
-    pub fn new(set: &WorkingSet<'_>, collection: &'a Collection, locale: &'a Locale, path: Path, origin: Origin) -> Self {
+    pub fn new(
+        set: &WorkingSet<'_>,
+        collection: &'a Collection,
+        locale: &'a Locale,
+        path: Path,
+        origin: Origin,
+    ) -> Self {
         let on_conflict = set.options.on_conflict.unwrap_or(collection.on_conflict);
         Self { collection, locale, path, origin, on_conflict, always_unique: collection.always_unique }
     }
@@ -49,7 +55,13 @@ impl<'a> PathClaim<'a> {
 
     /// The paths that it gives a document with the paths `base`, if it is granted.
     pub fn paths(&self, base: &LocalizedPaths, parent: Option<&LocalizedPaths>) -> LocalizedPaths {
-        tree::with_path(self.collection, base, parent, self.locale, AssignedPath::new(self.path.clone(), self.origin))
+        tree::with_path(
+            self.collection,
+            base,
+            parent,
+            self.locale,
+            AssignedPath::new(self.path.clone(), self.origin),
+        )
     }
 
     pub fn warn_suffixed(&self, set: &mut WorkingSet<'_>, path: &Path) {
@@ -59,7 +71,12 @@ impl<'a> PathClaim<'a> {
 }
 
 /// The position that a claim comes to for the document `id`, which has the paths `base`.
-pub fn allocate_path(set: &mut WorkingSet<'_>, id: DocumentId, base: &LocalizedPaths, claim: &PathClaim<'_>) -> Planned<Position> {
+pub fn allocate_path(
+    set: &mut WorkingSet<'_>,
+    id: DocumentId,
+    base: &LocalizedPaths,
+    claim: &PathClaim<'_>,
+) -> Planned<Position> {
     let collection = claim.collection;
     let parent = tree::parent_at(set, collection, id, claim.locale, &claim.path)?;
     let above = tree::parent_paths(set, collection, parent)?;
@@ -88,8 +105,12 @@ pub fn allocate_path(set: &mut WorkingSet<'_>, id: DocumentId, base: &LocalizedP
             claim.warn_suffixed(set, path);
             Ok(Position { parent, paths })
         }
-        (None, Some(conflict)) => Err(Error::PathConflict(Box::new(Conflict { suggestion, ..conflict })).into()),
-        (None, None) => Err(Error::invalid("path", format_args!("{:?} is not allowed with a suffix", claim.path)).into()),
+        (None, Some(conflict)) => {
+            Err(Error::PathConflict(Box::new(Conflict { suggestion, ..conflict })).into())
+        }
+        (None, None) => {
+            Err(Error::invalid("path", format_args!("{:?} is not allowed with a suffix", claim.path)).into())
+        }
     }
 }
 
@@ -106,9 +127,14 @@ impl SuffixSearch<'_> {
     fn conflict(&self, set: &WorkingSet<'_>, paths: &LocalizedPaths) -> Option<Conflict> {
         let collection = self.claim.collection;
         let taken = paths.iter().filter_map(|(locale, path)| {
-            Some((locale, path, set.known_owner(collection, locale, path).filter(|holder| *holder != self.id)?))
+            Some((
+                locale,
+                path,
+                set.known_owner(collection, locale, path).filter(|holder| *holder != self.id)?,
+            ))
         });
-        let (locale, path, holder) = taken.min_by_key(|(locale, ..)| *locale != collection.default_locale())?;
+        let (locale, path, holder) =
+            taken.min_by_key(|(locale, ..)| *locale != collection.default_locale())?;
         Some(WorkingSet::conflict(collection, locale, path, holder))
     }
 
@@ -118,7 +144,8 @@ impl SuffixSearch<'_> {
         let start = set.next_number(path).unwrap_or(FIRST_NUMBER);
         let mut best = self.candidate(set, start).map(|paths| (start, paths)).filter(|(_, paths)| {
             let is_known = paths.iter().all(|(locale, path)| set.knows_owner(collection, locale, path));
-            (is_known || set.options.check == ConflictCheck::Constraint) && self.conflict(set, paths).is_none()
+            (is_known || set.options.check == ConflictCheck::Constraint)
+                && self.conflict(set, paths).is_none()
         });
         let strides = (NUMBERS_PER_LOOKUP.ilog2()..u32::BITS - 1).map(|power| 1 << power);
         let offsets = (0..NUMBERS_PER_LOOKUP).chain(strides).filter(|_| best.is_none());
@@ -154,7 +181,11 @@ impl SuffixSearch<'_> {
             return None;
         }
         let wanted = Some(path.segment().to_owned());
-        let assigned = AssignedPath { path: with_suffix(path, &suffix, collection.slugs.style), origin: *origin, wanted };
+        let assigned = AssignedPath {
+            path: with_suffix(path, &suffix, collection.slugs.style),
+            origin: *origin,
+            wanted,
+        };
         let paths = tree::with_path(collection, self.base, self.parent, locale, assigned);
         tree::check_new_paths(collection, &paths, None).is_ok().then_some(paths)
     }

@@ -29,7 +29,12 @@ impl Arrivals<'_> {
             collection.sharing.iter().map(move |id| (*id, locale.clone(), path.clone()))
         });
         let exact = self.urls.iter().flat_map(|(_, key, _)| lookup_keys(key)).collect();
-        let query = CandidateQuery { exact, paths: paths.collect(), visibility: Visibility::Any, ..CandidateQuery::default() };
+        let query = CandidateQuery {
+            exact,
+            paths: paths.collect(),
+            visibility: Visibility::Any,
+            ..CandidateQuery::default()
+        };
         (!query.exact.is_empty() || !query.paths.is_empty()).then_some(query)
     }
 
@@ -41,7 +46,8 @@ impl Arrivals<'_> {
         found: &Candidates,
         is_moving: impl Fn(DocumentId) -> bool,
     ) -> (Vec<(RedirectId, DocumentId)>, Vec<Warning>) {
-        let by_key: HashMap<_, _> = self.urls.iter().map(|(own, key, id)| ((own.site.as_str(), key), *id)).collect();
+        let by_key: HashMap<_, _> =
+            self.urls.iter().map(|(own, key, id)| ((own.site.as_str(), key), *id)).collect();
         let (mut hidden, mut displaced, mut alike) = (Vec::new(), Vec::new(), Vec::new());
         for rule in &found.rules {
             let is_exact = rule.kind == MatchKind::Exact && !rule.from.contains('?') && rule.host.is_none();
@@ -54,13 +60,21 @@ impl Arrivals<'_> {
         let mut by_path: HashMap<(CollectionId, &Locale, String), Vec<_>> = HashMap::default();
         for (collection, locale, path, id) in &self.paths {
             for sharing in &collection.sharing {
-                by_path.entry((*sharing, locale, fold(path))).or_default().push((collection.redirects, path, *id));
+                by_path.entry((*sharing, locale, fold(path))).or_default().push((
+                    collection.redirects,
+                    path,
+                    *id,
+                ));
             }
         }
-        let arrived = |collection, locale, path: &Path| by_path.get(&(collection, locale, fold(path))).into_iter().flatten();
+        let arrived = |collection, locale, path: &Path| {
+            by_path.get(&(collection, locale, fold(path))).into_iter().flatten()
+        };
         for former in &found.former_paths {
             let mut takers = arrived(former.collection, &former.locale, &former.path);
-            if takers.any(|(redirects, path, id)| *redirects && **path == former.path && *id != former.document) {
+            if takers
+                .any(|(redirects, path, id)| *redirects && **path == former.path && *id != former.document)
+            {
                 let path = &former.path;
                 displaced.push(format!("{path:?} is a former path of another document, and leads here while this one is published"));
             }
@@ -68,12 +82,22 @@ impl Arrivals<'_> {
         for other in found.documents.iter().filter(|other| !other.deleted && !is_moving(other.id)) {
             for (locale, held) in other.paths.iter() {
                 let twins = arrived(other.collection, locale, held).filter(|(_, path, _)| *path != held);
-                alike.extend(twins.map(|(_, path, _)| format!("{path:?} differs only in case from {held:?}, the path of the document {}", other.id)));
+                alike.extend(twins.map(|(_, path, _)| {
+                    format!(
+                        "{path:?} differs only in case from {held:?}, the path of the document {}",
+                        other.id
+                    )
+                }));
             }
         }
         hidden.sort_unstable();
         hidden.dedup();
-        (hidden, first_few("redirect_displaced", displaced).chain(first_few("path_differs_in_case", alike)).collect())
+        (
+            hidden,
+            first_few("redirect_displaced", displaced)
+                .chain(first_few("path_differs_in_case", alike))
+                .collect(),
+        )
     }
 }
 
@@ -109,6 +133,9 @@ mod tests {
         let mut site = Memory::new("");
         let [first, second] = ["a", "b"].map(|path| site.publish(path));
         assert!(codes(&site.rename(first, "en", "A").unwrap()).is_empty());
-        assert_eq!(codes(&site.rename(second, "en", "a").unwrap()), ["redirect_displaced", "path_differs_in_case"]);
+        assert_eq!(
+            codes(&site.rename(second, "en", "a").unwrap()),
+            ["redirect_displaced", "path_differs_in_case"]
+        );
     }
 }

@@ -25,7 +25,8 @@ pub fn value<'a>(
         return content.get(default)?.get(name);
     }
     let released = |locale: &Locale| content.get(locale).filter(|_| !withheld.contains(locale))?.get(name);
-    let nearest = fallback(collection.locales.chain(locale), |locale| released(locale).filter(|v| !is_null(v)));
+    let nearest =
+        fallback(collection.locales.chain(locale), |locale| released(locale).filter(|v| !is_null(v)));
     nearest.map(|nearest| nearest.value).or_else(|| released(default))
 }
 
@@ -37,12 +38,19 @@ pub fn values(collection: &Collection, content: &Content, locale: &Locale, withh
 
 /// The values of `locale` alone, as far as the collection still declares them.
 pub fn own_values(collection: &Collection, content: &Content, locale: &Locale) -> Fields {
-    let is_declared = |name: &str| collection.field(name).is_some_and(|f| f.localized || locale == collection.default_locale());
+    let is_declared = |name: &str| {
+        collection.field(name).is_some_and(|f| f.localized || locale == collection.default_locale())
+    };
     content.get(locale).into_iter().flat_map(Fields::iter).filter(|(name, _)| is_declared(name)).collect()
 }
 
 /// The `use_as_title` field for a reader of `locale`.
-pub fn title(collection: &Collection, content: &Content, locale: &Locale, withheld: &[Locale]) -> Option<String> {
+pub fn title(
+    collection: &Collection,
+    content: &Content,
+    locale: &Locale,
+    withheld: &[Locale],
+) -> Option<String> {
     let title = value(collection, content, locale, withheld, collection.use_as_title.as_deref()?)?;
     serde_json::from_str(title.get()).ok()
 }
@@ -84,7 +92,9 @@ mod tests {
     fn seen(locale: &str, withheld: &[&str]) -> Value {
         let all = json!({"en": {"title": "A", "body": "B", "rank": 1}, "de": {"title": "Ä", "body": null}});
         let withheld: Vec<_> = withheld.iter().map(|tag| Locale::from(*tag)).collect();
-        values(catalog("").collection("pages").unwrap(), &content(all), &locale.into(), &withheld).to_data().into()
+        values(catalog("").collection("pages").unwrap(), &content(all), &locale.into(), &withheld)
+            .to_data()
+            .into()
     }
 
     #[test]

@@ -10,7 +10,8 @@ pub fn settle(set: &mut WorkingSet<'_>) -> Planned<()> {
     for collection in catalog.collections().filter(|collection| collection.home.is_some()) {
         let (mut left, mut arrived) = (None, None);
         for entry in set.entries().iter().filter(|entry| entry.state.collection == collection.id) {
-            let (before, after) = (entry.before.as_ref().filter(|old| is_at_home(collection, old)), &entry.state);
+            let (before, after) =
+                (entry.before.as_ref().filter(|old| is_at_home(collection, old)), &entry.state);
             if !is_at_home(collection, after) {
                 left = left.or(before.filter(|old| old.ever_published).map(|old| old.id));
             } else if after.is_public() && !before.is_some_and(DocumentState::is_public) {
@@ -49,7 +50,10 @@ mod tests {
         let first = site.publish("home");
         assert_eq!(site.rename(first, "en", "welcome").unwrap().moves.count, 0);
         let second = site.create(Some("home"), "", Status::Draft).unwrap().document.id;
-        assert_eq!(["/", "/home", "/welcome"].map(|url| site.resolve(url)), ["200 welcome", "301 /", "301 /"]);
+        assert_eq!(
+            ["/", "/home", "/welcome"].map(|url| site.resolve(url)),
+            ["200 welcome", "301 /", "301 /"]
+        );
         site.edit(Operation::SetStatus(second, Status::Published)).unwrap();
         assert_eq!(["/", "/welcome"].map(|url| site.resolve(url)), ["200 home", "200 welcome"]);
     }

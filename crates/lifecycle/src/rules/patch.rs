@@ -20,7 +20,12 @@ const MAX_BYTES_COPIED: usize = 4 * DOCUMENT_BYTES;
 ///
 /// They apply to `data` as a read shows it. A fallback value becomes the locale's own only if an
 /// operation writes to its field.
-pub fn apply(collection: &Collection, content: &Content, locale: &Locale, operations: &[Value]) -> Result<Data> {
+pub fn apply(
+    collection: &Collection,
+    content: &Content,
+    locale: &Locale,
+    operations: &[Value],
+) -> Result<Data> {
     if operations.len() > BATCH_ITEMS {
         return Err(Error::TooLarge(format!("a patch has at most {BATCH_ITEMS} operations")));
     }
@@ -66,7 +71,8 @@ pub fn apply(collection: &Collection, content: &Content, locale: &Locale, operat
     }
     let mut own = fallback::own_values(collection, content, locale).to_data();
     for name in written.into_iter().flatten() {
-        let shared = locale != collection.default_locale() && collection.field(&name).is_some_and(|field| !field.localized);
+        let shared = locale != collection.default_locale()
+            && collection.field(&name).is_some_and(|field| !field.localized);
         // Null makes validation refuse the removal of a field that only the default locale has.
         match patched.remove(&name).or(shared.then_some(Value::Null)) {
             Some(value) => own.insert(name, value),

@@ -50,18 +50,30 @@ pub fn derived_claim<'a>(
     slug: &str,
 ) -> Planned<PathClaim<'a>> {
     let parent = set.state(collection, id)?.parent.filter(|_| !slug.contains('/'));
-    let path = tree::path_under(collection, tree::parent_paths(set, collection, parent)?.as_ref(), locale, slug);
+    let path =
+        tree::path_under(collection, tree::parent_paths(set, collection, parent)?.as_ref(), locale, slug);
     Ok(PathClaim::new(set, collection, locale, path, Origin::Derived))
 }
 
-pub fn place_derived(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId, locale: &Locale, slug: &str) -> Planned<()> {
+pub fn place_derived(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    id: DocumentId,
+    locale: &Locale,
+    slug: &str,
+) -> Planned<()> {
     place(set, id, &derived_claim(set, collection, id, locale, slug)?)?;
     set.entry_mut(id)?.state.drafting.pending.remove(locale);
     Ok(())
 }
 
 /// Gives a document the path that its latest version derives, whatever the policy.
-pub fn regenerate(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId, locale: &Locale) -> Planned<()> {
+pub fn regenerate(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    id: DocumentId,
+    locale: &Locale,
+) -> Planned<()> {
     let document = set.document(collection, id)?;
     let slug = cascade::derive(collection, document.1, locale, Some(document))?;
     let slug = slug.ok_or_else(|| Error::invalid("regenerate", "needs data from which a path is derived"))?;
@@ -69,7 +81,12 @@ pub fn regenerate(set: &mut WorkingSet<'_>, collection: &Collection, id: Documen
 }
 
 /// Puts a document under another parent, with the segment that it has.
-pub fn move_under(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId, parent: Option<DocumentId>) -> Planned<()> {
+pub fn move_under(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    id: DocumentId,
+    parent: Option<DocumentId>,
+) -> Planned<()> {
     tree::require_nested(collection)?;
     let (locale, parent) = (collection.default_locale(), tree::parent_paths(set, collection, parent)?);
     let own = set.state(collection, id)?.paths.own(locale).ok_or_else(|| Error::no_document(id))?;
@@ -77,14 +94,25 @@ pub fn move_under(set: &mut WorkingSet<'_>, collection: &Collection, id: Documen
     place(set, id, &PathClaim::new(set, collection, locale, path, own.origin).as_it_is())
 }
 
-fn warn_if_shadowing(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId, locale: &Locale, path: &Path) -> Planned<()> {
+fn warn_if_shadowing(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    id: DocumentId,
+    locale: &Locale,
+    path: &Path,
+) -> Planned<()> {
     let chain = collection.locales.chain(locale);
     set.require_owners(collection, chain.iter().map(|locale| (locale, path)))?;
     for fallback in &chain[1..] {
-        let Some(other) = set.known_owner(collection, fallback, path).filter(|other| *other != id) else { continue };
+        let Some(other) = set.known_owner(collection, fallback, path).filter(|other| *other != id) else {
+            continue;
+        };
         set.require_states([other])?;
         if set.find(other).is_some_and(|entry| entry.state.paths.path(chain) == Some(path)) {
-            set.warn("path_shadows", format!("in {locale}, {path:?} hides the {fallback} path of the document {other}"));
+            set.warn(
+                "path_shadows",
+                format!("in {locale}, {path:?} hides the {fallback} path of the document {other}"),
+            );
             break;
         }
     }

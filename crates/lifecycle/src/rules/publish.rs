@@ -39,7 +39,14 @@ pub fn effective_status(collection: &Collection, asked: Status) -> Status {
 }
 
 /// Adds a document with its first version, at the position that was allocated for `claim`.
-pub fn insert(set: &mut WorkingSet<'_>, id: DocumentId, content: Content, status: Status, claim: &PathClaim<'_>, at: Position) {
+pub fn insert(
+    set: &mut WorkingSet<'_>,
+    id: DocumentId,
+    content: Content,
+    status: Status,
+    claim: &PathClaim<'_>,
+    at: Position,
+) {
     let is_published = effective_status(claim.collection, status) == Status::Published;
     let published_locales = if is_published { content.locales() } else { Vec::new() };
     let state = DocumentState {
@@ -60,7 +67,12 @@ pub fn insert(set: &mut WorkingSet<'_>, id: DocumentId, content: Content, status
 }
 
 /// Makes a new version.
-pub fn save(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId, version: NewVersion<'_>) -> Planned<()> {
+pub fn save(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    id: DocumentId,
+    version: NewVersion<'_>,
+) -> Planned<()> {
     let NewVersion { locale, fields, path_given, status, amends } = version;
     let (state, old) = set.document(collection, id)?;
     let content = old.with(locale, fields);
@@ -105,7 +117,10 @@ pub fn publish(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId
 fn due_slugs(collection: &Collection, latest: &StoredVersion) -> Vec<(Locale, Path)> {
     let waiting = latest.drafting.iter().flat_map(|drafting| &drafting.pending);
     let due = waiting.filter(|(locale, slug)| {
-        let existing = collection.generator.as_ref().map(|_| Document::new(fallback::localize(collection, latest, locale)));
+        let existing = collection
+            .generator
+            .as_ref()
+            .map(|_| Document::new(fallback::localize(collection, latest, locale)));
         collection.locales.available.contains(locale)
             && cascade::derive_beside(collection, &latest.content, locale, existing.as_ref())
                 .is_ok_and(|derived| derived.as_ref() == Some(slug))
@@ -117,7 +132,9 @@ fn due_slugs(collection: &Collection, latest: &StoredVersion) -> Vec<(Locale, Pa
 pub fn pending_paths(collection: &Collection, latest: &StoredVersion) -> BTreeMap<Locale, Path> {
     let paths = &latest.outline.paths;
     let whole = due_slugs(collection, latest).into_iter().map(|(locale, slug)| {
-        let now = paths.path(collection.locales.chain(&locale)).filter(|_| collection.nested && !slug.contains('/'));
+        let now = paths
+            .path(collection.locales.chain(&locale))
+            .filter(|_| collection.nested && !slug.contains('/'));
         let path = join_within_limit(now.and_then(Path::directory), &slug);
         (locale, path)
     });
@@ -140,7 +157,12 @@ pub fn require_drafts(collection: &Collection) -> Planned<()> {
 }
 
 /// Makes a draft of an earlier version. No path follows it.
-pub fn restore(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId, version: i32) -> Planned<()> {
+pub fn restore(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    id: DocumentId,
+    version: i32,
+) -> Planned<()> {
     let content = set.version(id, version)?.cloned();
     let content = content.ok_or_else(|| Error::NotFound(format!("the document has no version {version}")))?;
     let now = set.options.now;

@@ -23,7 +23,12 @@ pub fn delete(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId)
 }
 
 /// Brings a document back at `path`, or else with its own segment under its parent, wherever that now is.
-pub fn undelete(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId, path: Option<&str>) -> Planned<()> {
+pub fn undelete(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    id: DocumentId,
+    path: Option<&str>,
+) -> Planned<()> {
     let locale = collection.default_locale();
     let explicit = cascade::explicit_claim(set, collection, locale, path)?;
     let state = set.state(collection, id)?.clone();
@@ -36,7 +41,9 @@ pub fn undelete(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentI
         Some(claim) => claim,
         None => {
             let path = match tree::parent_paths(set, collection, state.parent)? {
-                Some(parent) => Path::join(tree::directory(collection, Some(&parent), locale), own.path.segment()),
+                Some(parent) => {
+                    Path::join(tree::directory(collection, Some(&parent), locale), own.path.segment())
+                }
                 None => own.path.clone(),
             };
             // No suffix stands in for the path that it had.
@@ -52,7 +59,11 @@ pub fn undelete(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentI
 }
 
 /// The document's paths without the translated ones that it cannot have back.
-fn free_translations(set: &mut WorkingSet<'_>, state: &DocumentState, claim: &PathClaim<'_>) -> Planned<LocalizedPaths> {
+fn free_translations(
+    set: &mut WorkingSet<'_>,
+    state: &DocumentState,
+    claim: &PathClaim<'_>,
+) -> Planned<LocalizedPaths> {
     let collection = claim.collection;
     let parent = tree::parent_at(set, collection, state.id, claim.locale, &claim.path)?;
     let returned = claim.paths(&state.paths, tree::parent_paths(set, collection, parent)?.as_ref());
@@ -63,7 +74,10 @@ fn free_translations(set: &mut WorkingSet<'_>, state: &DocumentState, claim: &Pa
         if collection.check_path(path).is_err() || set.owner(collection, locale, path)?.is_some() {
             base.remove(locale);
             if state.paths.own(locale).is_some() {
-                set.warn("path_dropped", format!("the {locale} path {path:?} is not free, so it was dropped"));
+                set.warn(
+                    "path_dropped",
+                    format!("the {locale} path {path:?} is not free, so it was dropped"),
+                );
             }
         }
     }

@@ -41,7 +41,8 @@ pub fn slugs_to_follow<'a>(
                 slug_of(content)?.filter(|slug| Some(slug) != before.as_ref())
             }
             None if locale == written && has_source(collection, content, locale) => {
-                let is_first = !has_source(collection, old, locale) || state.drafting.pending.contains_key(locale);
+                let is_first =
+                    !has_source(collection, old, locale) || state.drafting.pending.contains_key(locale);
                 if is_first { slug_of(content)? } else { None }
             }
             _ => None,

@@ -14,7 +14,13 @@ use crate::model::document::{Drafting, StoredVersion};
 use crate::working_set::{Planned, WorkingSet};
 
 /// Withholds one locale, or releases it. Neither publishes a version.
-pub fn set_status(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId, locale: &Locale, status: Status) -> Planned<()> {
+pub fn set_status(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    id: DocumentId,
+    locale: &Locale,
+    status: Status,
+) -> Planned<()> {
     if status == Status::Draft {
         publish::require_drafts(collection)?;
     }
@@ -30,16 +36,27 @@ pub fn set_status(set: &mut WorkingSet<'_>, collection: &Collection, id: Documen
 /// Removes a locale's values from the published version and from a newer draft, and its own path.
 ///
 /// Each of the two gets a successor, so that nothing else of the draft is published.
-pub fn remove(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId, locale: &Locale) -> Planned<()> {
+pub fn remove(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    id: DocumentId,
+    locale: &Locale,
+) -> Planned<()> {
     if locale == collection.default_locale() {
-        return Err(Error::invalid("locale", "is the default, which every document has: withhold it instead").into());
+        return Err(Error::invalid(
+            "locale",
+            "is the default, which every document has: withhold it instead",
+        )
+        .into());
     }
     let (state, latest) = set.document(collection, id)?;
     let published = state.published_version.map(|number| set.version(id, number)).transpose()?.flatten();
     let published = published.filter(|content| content.get(locale).is_some());
     let has_path = state.paths.own(locale).is_some();
-    let renews_draft = state.latest_status() == Status::Draft && (published.is_some() || latest.get(locale).is_some());
-    let [published, draft] = [published, renews_draft.then_some(latest)].map(|old| Some(old?.with(locale, Fields::default())));
+    let renews_draft =
+        state.latest_status() == Status::Draft && (published.is_some() || latest.get(locale).is_some());
+    let [published, draft] =
+        [published, renews_draft.then_some(latest)].map(|old| Some(old?.with(locale, Fields::default())));
 
     let (now, entry) = (set.options.now, set.entry_mut(id)?);
     if let Some(content) = published {
@@ -56,13 +73,20 @@ pub fn remove(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId,
 }
 
 /// For each locale in which the latest or the published version is written, whether the public sees it.
-pub fn statuses(collection: &Collection, latest: &StoredVersion, drafting: &Drafting) -> BTreeMap<Locale, Status> {
+pub fn statuses(
+    collection: &Collection,
+    latest: &StoredVersion,
+    drafting: &Drafting,
+) -> BTreeMap<Locale, Status> {
     let is_published = |locale: &Locale| drafting.published_locales.contains(locale);
-    let written = collection.locales.available.iter().filter(|l| latest.outline.is_translated(l) || is_published(l));
+    let written =
+        collection.locales.available.iter().filter(|l| latest.outline.is_translated(l) || is_published(l));
     let statuses = written.map(|locale| {
         let is_public = latest.published_version.is_some()
             && !(latest.outline.deleted || drafting.withheld.contains(locale))
-            && (is_published(locale) || locale == collection.default_locale() || latest.content.get(locale).is_none());
+            && (is_published(locale)
+                || locale == collection.default_locale()
+                || latest.content.get(locale).is_none());
         (locale.clone(), if is_public { Status::Published } else { Status::Draft })
     });
     statuses.collect()
@@ -86,7 +110,10 @@ mod tests {
         let (mut site, id) = translated();
         site.retitle(id, "en", "Unfinished", Status::Draft).unwrap();
         let latest = site.edit(Operation::RemoveTranslation(id, "de".into())).unwrap().document;
-        assert_eq!((latest.data.to_data()["title"].as_str(), latest.status), (Some("Unfinished"), Status::Draft));
+        assert_eq!(
+            (latest.data.to_data()["title"].as_str(), latest.status),
+            (Some("Unfinished"), Status::Draft)
+        );
         assert_eq!(site.published(id).unwrap().get(&"en".into()).unwrap().to_data()["title"], "about");
         assert_eq!((site.resolve("/de/wir"), site.paths(id)), ("301 /de/about".into(), "en about".into()));
     }
@@ -94,10 +121,15 @@ mod tests {
     #[test]
     fn a_page_can_be_german_alone_and_come_back() {
         let (mut site, id) = translated();
-        let set = |site: &mut Memory, locale: &str, status| site.edit(Operation::SetLocaleStatus(id, locale.into(), status));
+        let set = |site: &mut Memory, locale: &str, status| {
+            site.edit(Operation::SetLocaleStatus(id, locale.into(), status))
+        };
         let statuses = set(&mut site, "en", Status::Draft).unwrap().document.translations.unwrap();
         assert_eq!(Vec::from_iter(statuses.into_values()), [Status::Published, Status::Draft]);
-        assert_eq!(["/about", "/fr/about", "/de-AT/wir"].map(|url| site.resolve(url)), ["404", "404", "200 wir"]);
+        assert_eq!(
+            ["/about", "/fr/about", "/de-AT/wir"].map(|url| site.resolve(url)),
+            ["404", "404", "200 wir"]
+        );
         set(&mut site, "en", Status::Published).unwrap();
         set(&mut site, "de", Status::Draft).unwrap();
         assert_eq!(["/about", "/de/wir"].map(|url| site.resolve(url)), ["200 about", "301 /de/about"]);

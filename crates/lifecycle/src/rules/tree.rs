@@ -25,7 +25,11 @@ pub struct Position {
 
 /// The paths of a document under `parent`: in each locale where either has one, the parent's path
 /// there and the document's nearest own segment. Outside a tree, paths stay as they are.
-pub fn under(collection: &Collection, paths: LocalizedPaths, parent: Option<&LocalizedPaths>) -> LocalizedPaths {
+pub fn under(
+    collection: &Collection,
+    paths: LocalizedPaths,
+    parent: Option<&LocalizedPaths>,
+) -> LocalizedPaths {
     if !collection.nested {
         return paths;
     }
@@ -61,17 +65,30 @@ pub fn with_path(
 }
 
 /// The directory of the children of `parent` in `locale`.
-pub fn directory<'a>(collection: &'a Collection, parent: Option<&'a LocalizedPaths>, locale: &Locale) -> Option<&'a str> {
+pub fn directory<'a>(
+    collection: &'a Collection,
+    parent: Option<&'a LocalizedPaths>,
+    locale: &Locale,
+) -> Option<&'a str> {
     parent?.path(collection.locales.chain(locale)).map(Path::as_str)
 }
 
 /// A derived slug as a whole path under `parent`, cut if the parent leaves too little room.
-pub fn path_under(collection: &Collection, parent: Option<&LocalizedPaths>, locale: &Locale, slug: &str) -> Path {
+pub fn path_under(
+    collection: &Collection,
+    parent: Option<&LocalizedPaths>,
+    locale: &Locale,
+    slug: &str,
+) -> Path {
     join_within_limit(directory(collection, parent, locale), slug)
 }
 
 /// The paths of the document that a caller names as `parent`.
-pub fn parent_paths(set: &WorkingSet<'_>, collection: &Collection, parent: Option<DocumentId>) -> Planned<Option<LocalizedPaths>> {
+pub fn parent_paths(
+    set: &WorkingSet<'_>,
+    collection: &Collection,
+    parent: Option<DocumentId>,
+) -> Planned<Option<LocalizedPaths>> {
     let Some(id) = parent else { return Ok(None) };
     require_nested(collection)?;
     set.require_states([id])?;
@@ -121,7 +138,11 @@ pub fn parent_at(
 }
 
 /// Makes sure that everything under these documents is loaded, one level in each lookup.
-pub fn require_subtrees(set: &WorkingSet<'_>, collection: &Collection, mut level: Vec<DocumentId>) -> Planned<()> {
+pub fn require_subtrees(
+    set: &WorkingSet<'_>,
+    collection: &Collection,
+    mut level: Vec<DocumentId>,
+) -> Planned<()> {
     let mut room = MAX_DESCENDANTS;
     while collection.nested && !level.is_empty() {
         set.require_children(&level, room + 1)?;
@@ -136,15 +157,29 @@ pub fn require_subtrees(set: &WorkingSet<'_>, collection: &Collection, mut level
 }
 
 /// Refuses each path that is new in `paths` and that a lookup could not find.
-pub fn check_new_paths(collection: &Collection, paths: &LocalizedPaths, held: Option<&LocalizedPaths>) -> Result<()> {
+pub fn check_new_paths(
+    collection: &Collection,
+    paths: &LocalizedPaths,
+    held: Option<&LocalizedPaths>,
+) -> Result<()> {
     let is_new = |(locale, path): &(&Locale, &Path)| held.is_none_or(|held| held.get(locale) != Some(path));
-    paths.iter().filter(is_new).filter(|(_, path)| !path.contains(PARKED)).try_for_each(|(_, path)| collection.check_path(path))
+    paths
+        .iter()
+        .filter(is_new)
+        .filter(|(_, path)| !path.contains(PARKED))
+        .try_for_each(|(_, path)| collection.check_path(path))
 }
 
 /// Puts a document at a position that has been allocated, and its descendants under it.
-pub fn relocate(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId, to: Position) -> Planned<()> {
+pub fn relocate(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    id: DocumentId,
+    to: Position,
+) -> Planned<()> {
     let Position { parent, paths } = to;
-    let mut moved = vec![DocumentState { parent, paths, deleted: false, ..set.state(collection, id)?.clone() }];
+    let mut moved =
+        vec![DocumentState { parent, paths, deleted: false, ..set.state(collection, id)?.clone() }];
     require_subtrees(set, collection, vec![id])?;
     let mut next = 0;
     while next < moved.len() {
@@ -171,7 +206,10 @@ fn check_end_state(set: &WorkingSet<'_>, collection: &Collection, moved: &[Docum
         for (locale, path) in state.held_paths() {
             let staying = set.known_owner(collection, locale, path).filter(|holder| !moving.contains(holder));
             if let Some(holder) = staying.or(claimed.insert((locale, path), state.id)) {
-                return Err(Error::PathConflict(Box::new(WorkingSet::conflict(collection, locale, path, holder))).into());
+                return Err(Error::PathConflict(Box::new(WorkingSet::conflict(
+                    collection, locale, path, holder,
+                )))
+                .into());
             }
         }
     }
@@ -198,24 +236,42 @@ fn set_own_path(
 }
 
 /// Takes away a document's own path in a translation, so that it has its fallback's again.
-pub fn remove_own_path(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId, locale: &Locale) -> Planned<()> {
+pub fn remove_own_path(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    id: DocumentId,
+    locale: &Locale,
+) -> Planned<()> {
     set_own_path(set, collection, id, locale, None)
 }
 
 /// Frees a document's path in one locale, so that documents can swap. It must be placed before the commit.
-pub fn park(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId, locale: &Locale) -> Planned<()> {
+pub fn park(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    id: DocumentId,
+    locale: &Locale,
+) -> Planned<()> {
     let nowhere = Path::unchecked(format!("{PARKED}{}", id.0.simple()));
     set_own_path(set, collection, id, locale, Some(AssignedPath::new(nowhere, Origin::Explicit)))
 }
 
 /// Warns if a document shows the public the path of a parent that is not public.
-pub fn warn_of_hidden_parent(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId) -> Planned<()> {
+pub fn warn_of_hidden_parent(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    id: DocumentId,
+) -> Planned<()> {
     let Some(entry) = set.find(id).filter(|entry| entry.state.is_public()) else { return Ok(()) };
-    let was_shown = entry.before.as_ref().is_some_and(|old| old.is_public() && old.parent == entry.state.parent);
+    let was_shown =
+        entry.before.as_ref().is_some_and(|old| old.is_public() && old.parent == entry.state.parent);
     let Some(parent) = entry.state.parent.filter(|_| !was_shown) else { return Ok(()) };
     let parent = set.state(collection, parent)?;
     if let Some(path) = parent.paths.get(collection.default_locale()).filter(|_| !parent.is_public()) {
-        set.warn("parent_not_public", format!("the parent {path:?} is not public, and this URL shows its path"));
+        set.warn(
+            "parent_not_public",
+            format!("the parent {path:?} is not public, and this URL shows its path"),
+        );
     }
     Ok(())
 }

@@ -1,10 +1,10 @@
 //! Holding values against their fields, and relations against the documents that exist.
 
+use docpath_core::Data;
 use docpath_core::data::{self, Relation};
 use docpath_core::id::DocumentId;
 use docpath_core::limits::DOCUMENT_BYTES;
 use docpath_core::locale::Locale;
-use docpath_core::Data;
 use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
 
@@ -38,7 +38,8 @@ impl Reference {
 pub fn references(collection: &Collection, locale: &Locale, values: &Data) -> Result<Vec<Reference>> {
     let relations = data::validate(collection, values, locale != collection.default_locale())
         .map_err(|error| Error::Validation { field: error.field, message: error.message })?;
-    let own = |Relation { field, collection, id }| Reference { field, collection: String::from(collection), id };
+    let own =
+        |Relation { field, collection, id }| Reference { field, collection: String::from(collection), id };
     Ok(relations.into_iter().map(own).collect())
 }
 
@@ -71,7 +72,8 @@ pub fn dangling(set: &WorkingSet<'_>, references: &[Reference]) -> Planned<Vec<(
     let mut errors = Vec::new();
     for (position, Reference { field, collection, id }) in references.iter().enumerate() {
         if !set.state(set.catalog.collection(collection)?, *id).is_ok_and(|target| !target.deleted) {
-            errors.push((position, Error::invalid(field, format_args!("{id} is no document of {collection}"))));
+            errors
+                .push((position, Error::invalid(field, format_args!("{id} is no document of {collection}"))));
         }
     }
     Ok(errors)
@@ -89,7 +91,9 @@ mod tests {
         let (catalog, id) = (catalog(""), DocumentId::generate());
         let (pages, set) = (catalog.collection("pages").unwrap(), WorkingSet::new(&catalog, options()));
         let (values, en) = (json!({"related": id}), Locale::from("en"));
-        let new = |old| check_values(&set, pages, &en, values.as_object().unwrap(), Some(&content(old))).unwrap().1.len();
+        let new = |old| {
+            check_values(&set, pages, &en, values.as_object().unwrap(), Some(&content(old))).unwrap().1.len()
+        };
         assert_eq!((new(json!({"en": {}})), new(json!({"en": values}))), (1, 0));
     }
 }

@@ -55,7 +55,9 @@ async fn poll(service: &Service, cursor: Option<String>) -> Result<String> {
         Some(changes) => service.freshness.invalidate(changes.iter().map(|logged| &logged.change)),
         None => service.freshness.invalidate_all(),
     }
-    if (followed.generation, followed.rules_version) != (service.catalog().generation, service.rule_index().version) {
+    if (followed.generation, followed.rules_version)
+        != (service.catalog().generation, service.rule_index().version)
+    {
         service.catch_up().await?;
     }
     Ok(followed.cursor)

@@ -41,7 +41,17 @@ pub(crate) struct Bulk<'a> {
 impl<'a> Bulk<'a> {
     pub fn new(service: &'a Service, actor: &'a str, dry_run: bool) -> Self {
         let (session, report) = (Session::new(&*service.store, Purpose::Bulk), Report::default());
-        Self { service, session, report, actor, dry_run, generation: 0, has_rules: true, reindexes_rules: false, logged: Some(Vec::new()) }
+        Self {
+            service,
+            session,
+            report,
+            actor,
+            dry_run,
+            generation: 0,
+            has_rules: true,
+            reindexes_rules: false,
+            logged: Some(Vec::new()),
+        }
     }
 
     /// Waits for its turn, and returns the configuration, which cannot change until the end.
@@ -54,7 +64,10 @@ impl<'a> Bulk<'a> {
             }
             let violations = restructure(tx, transition, &mut Impact::default()).await?;
             if !violations.is_empty() {
-                return Err(Error::invalid("the configuration", format_args!("does not fit the stored documents: {}", violations.join("; "))));
+                return Err(Error::invalid(
+                    "the configuration",
+                    format_args!("does not fit the stored documents: {}", violations.join("; ")),
+                ));
             }
         }
         let catalog = self.service.catalog_in(tx).await?;
@@ -108,7 +121,8 @@ impl<'a> Bulk<'a> {
             Ok(()) if self.report.failure().is_none() && !self.dry_run => self.commit().await,
             outcome => {
                 // A write that is still running may have failed.
-                let written = if self.session.has_begun() { self.session.tx().await.map(drop) } else { Ok(()) };
+                let written =
+                    if self.session.has_begun() { self.session.tx().await.map(drop) } else { Ok(()) };
                 self.session.discard().await;
                 outcome.and(written.map_err(Error::from))
             }
@@ -129,7 +143,9 @@ impl<'a> Bulk<'a> {
             None => self.service.freshness.invalidate_all(),
         }
         // It has been committed, and the next look at the change log catches up if this fails.
-        if self.reindexes_rules && let Err(error) = self.service.catch_up().await {
+        if self.reindexes_rules
+            && let Err(error) = self.service.catch_up().await
+        {
             tracing::debug!(%error, "cannot read the rules again");
         }
         result

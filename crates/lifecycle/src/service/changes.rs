@@ -21,7 +21,11 @@ use crate::store::{PathListing, Reader, RuleQuery};
 const MAX_OLDER_URLS: usize = 200;
 
 /// The changes after a cursor, each exactly once, and the cursor after them.
-pub async fn feed(service: &Service, after: Option<&str>, limit: Option<usize>) -> Result<(Vec<ChangeView>, String)> {
+pub async fn feed(
+    service: &Service,
+    after: Option<&str>,
+    limit: Option<usize>,
+) -> Result<(Vec<ChangeView>, String)> {
     let (changes, next) = service.store.changes(after, page_size(limit, 100)?).await?;
     Ok((describe(service, changes).await?, next))
 }
@@ -86,7 +90,11 @@ async fn describe(service: &Service, changes: Vec<LoggedChange>) -> Result<Vec<C
     let views = changes.into_iter().zip(purges).map(|(mut logged, purge)| {
         logged.change.purges_all |= purge.all;
         let collection = logged.change.document.and_then(|(id, _)| catalog.collection_by_id(id));
-        ChangeView { collection: collection.map(|own| own.name.clone()), urls: purge.urls.into_iter().collect(), logged }
+        ChangeView {
+            collection: collection.map(|own| own.name.clone()),
+            urls: purge.urls.into_iter().collect(),
+            logged,
+        }
     });
     Ok(views.collect())
 }
@@ -102,7 +110,8 @@ fn own_urls(catalog: &Catalog, change: &NewChange) -> Purge {
     let layouts = router.layouts().take(if leads_elsewhere { usize::MAX } else { 1 });
     let mut purge = Purge::default();
     for layout in layouts.filter_map(|layout| layout.collection(collection)) {
-        let urls = change.paths().flat_map(|(locale, path)| layout.urls_of_path(locale, &Path::unchecked(path)));
+        let urls =
+            change.paths().flat_map(|(locale, path)| layout.urls_of_path(locale, &Path::unchecked(path)));
         purge.urls.extend(urls.map(|(_, url)| router.shown(url)));
     }
     if leads_elsewhere {
@@ -112,7 +121,12 @@ fn own_urls(catalog: &Catalog, change: &NewChange) -> Purge {
 }
 
 /// A rule on a deleted document's last URL is followed by its earlier URLs too.
-async fn add_deleted_documents(catalog: &Catalog, reader: &dyn Reader, changes: &[LoggedChange], purges: &mut [Purge]) -> Result<()> {
+async fn add_deleted_documents(
+    catalog: &Catalog,
+    reader: &dyn Reader,
+    changes: &[LoggedChange],
+    purges: &mut [Purge],
+) -> Result<()> {
     let mut asked = Vec::new();
     for (logged, purge) in changes.iter().zip(purges).filter(|(logged, _)| logged.change.document.is_none()) {
         let Some(Ok(url)) = logged.change.from.as_deref().map(RequestUrl::parse) else { continue };
@@ -127,7 +141,8 @@ async fn add_deleted_documents(catalog: &Catalog, reader: &dyn Reader, changes: 
 }
 
 async fn add_urls_of_documents(catalog: &Catalog, reader: &dyn Reader, purges: &mut [Purge]) -> Result<()> {
-    let ids = Vec::from_iter(purges.iter().flat_map(|purge| purge.documents.clone()).collect::<BTreeSet<_>>());
+    let ids =
+        Vec::from_iter(purges.iter().flat_map(|purge| purge.documents.clone()).collect::<BTreeSet<_>>());
     if ids.is_empty() {
         return Ok(());
     }
@@ -149,7 +164,9 @@ async fn add_urls_of_documents(catalog: &Catalog, reader: &dyn Reader, purges: &
 
 async fn add_predecessors(catalog: &Catalog, reader: &dyn Reader, purges: &mut [Purge]) -> Result<()> {
     let key = |url: &String| Some(target_key(&RequestUrl::parse(url).ok()?.key));
-    let keys = Vec::from_iter(purges.iter().flat_map(|purge| &purge.frontier).filter_map(key).collect::<BTreeSet<_>>());
+    let keys = Vec::from_iter(
+        purges.iter().flat_map(|purge| &purge.frontier).filter_map(key).collect::<BTreeSet<_>>(),
+    );
     if keys.is_empty() {
         return Ok(());
     }

@@ -44,8 +44,9 @@ impl Counts {
     pub async fn flush(&self, store: &dyn Counters, ignored: &[String]) {
         let misses = self.misses.lock().map(|mut counts| std::mem::take(&mut *counts)).unwrap_or_default();
         let misses = misses.into_iter().filter(|(url, _)| !is_ignored(ignored, url));
-        let misses: Vec<_> =
-            misses.flat_map(|(url, sites)| sites.into_iter().map(move |(site, n)| ((site, url.clone()), n))).collect();
+        let misses: Vec<_> = misses
+            .flat_map(|(url, sites)| sites.into_iter().map(move |(site, n)| ((site, url.clone()), n)))
+            .collect();
         let hits: Vec<_> = self.hits.lock().map(|mut counts| counts.drain().collect()).unwrap_or_default();
         if !misses.is_empty()
             && let Err(error) = store.count_misses(&misses, KEPT_MISSES).await
@@ -67,7 +68,9 @@ pub(crate) fn is_ignored(patterns: &[String], url: &str) -> bool {
         let Some((start, rest)) = pattern.split_once('*') else { return pattern == path };
         let (middle, end) = rest.rsplit_once('*').unwrap_or(("", rest));
         let between = path.strip_prefix(start).and_then(|rest| rest.strip_suffix(end));
-        between.and_then(|text| middle.split('*').try_fold(text, |text, part| Some(text.split_once(part)?.1))).is_some()
+        between
+            .and_then(|text| middle.split('*').try_fold(text, |text, part| Some(text.split_once(part)?.1)))
+            .is_some()
     })
 }
 

@@ -26,20 +26,37 @@ pub struct View<'a> {
 }
 
 /// The document with this id. Without `falls_back`, its data is that of the one locale alone.
-pub async fn get(service: &Service, collection: &str, id: DocumentId, asked: View<'_>, falls_back: bool) -> Result<DocumentView> {
+pub async fn get(
+    service: &Service,
+    collection: &str,
+    id: DocumentId,
+    asked: View<'_>,
+    falls_back: bool,
+) -> Result<DocumentView> {
     let catalog = service.catalog();
     let collection = catalog.collection(collection)?;
     let locale = collection.locale(asked.locale)?;
-    let stored = service.store.primary().documents(&DocumentQuery::ById(&[id], asked.visibility, Detail::Values)).await?.pop();
+    let stored = service
+        .store
+        .primary()
+        .documents(&DocumentQuery::ById(&[id], asked.visibility, Detail::Values))
+        .await?
+        .pop();
     let stored = stored.filter(|stored| stored.outline.collection == collection.id).filter(|stored| {
         // An editor must be able to open a locale in order to translate it.
-        stored.outline.visible && (asked.visibility == Visibility::Any || collection.layout.admits(&stored.outline, locale).is_ok())
+        stored.outline.visible
+            && (asked.visibility == Visibility::Any
+                || collection.layout.admits(&stored.outline, locale).is_ok())
     });
     let stored = stored.ok_or(Error::no_document(id))?;
     let mut document = view(collection, &stored, locale);
     if !falls_back {
         let is_withheld = stored.outline.withheld.contains(locale);
-        document.data = if is_withheld { Default::default() } else { fallback::own_values(collection, &stored.content, locale) };
+        document.data = if is_withheld {
+            Default::default()
+        } else {
+            fallback::own_values(collection, &stored.content, locale)
+        };
     }
     Ok(document)
 }
@@ -87,19 +104,26 @@ pub async fn sitemap_page(
 ) -> Result<Vec<(DocumentId, Vec<SitemapUrl>)>> {
     let catalog = service.catalog();
     let site = host.and_then(|host| catalog.router.site_of(host)).map_or("", |(site, _)| &site.config.name);
-    let collections: Vec<_> = catalog.router.current.collections_of(site).map(|collection| collection.id).collect();
+    let collections: Vec<_> =
+        catalog.router.current.collections_of(site).map(|collection| collection.id).collect();
     let (selection, detail) = (Selection::Published, Detail::Outline);
-    let scan = DocumentQuery::Scan { collections: &collections, selection, detail, after, limit: BATCH_ITEMS };
+    let scan =
+        DocumentQuery::Scan { collections: &collections, selection, detail, after, limit: BATCH_ITEMS };
     let entries = service.store.primary().documents(&scan).await?.into_iter().filter_map(|stored| {
         let layout = catalog.router.current.collection(stored.outline.collection)?;
         let languages = layout.alternates(&stored.outline);
         let mut alternates = Vec::new();
         if languages.len() > 1 {
-            alternates.extend(languages.iter().map(|(locale, url)| (locale.to_string(), url.clone().fullest())));
+            alternates
+                .extend(languages.iter().map(|(locale, url)| (locale.to_string(), url.clone().fullest())));
             alternates.push(("x-default".to_owned(), layout.x_default(&stored.outline).fullest()));
         }
         let here = languages.into_iter().filter(|(_, url)| url.base.map(|base| &base.host) == host);
-        let urls = here.map(|(_, url)| SitemapUrl { url: url.fullest(), modified: stored.updated_at, alternates: alternates.clone() });
+        let urls = here.map(|(_, url)| SitemapUrl {
+            url: url.fullest(),
+            modified: stored.updated_at,
+            alternates: alternates.clone(),
+        });
         Some((stored.outline.id, urls.collect()))
     });
     Ok(entries.collect())

@@ -13,9 +13,9 @@ use crate::error::{Conflict, Error, Result, StoreError};
 use crate::model::change::NewChange;
 use crate::model::edit::{Edit, Operation, Saved};
 use crate::model::view::{Preview, PreviewRequest};
+use crate::plan;
 use crate::plan::diff::Diff;
 use crate::plan::edit::Command;
-use crate::plan;
 use crate::rules::fallback;
 use crate::store::{Detail, DocumentQuery, Purpose};
 use crate::working_set::{ConflictCheck, PlanOptions, WorkingSet};
@@ -31,7 +31,9 @@ pub async fn edit(service: &Arc<Service>, edit: Edit) -> Result<Saved> {
             let catalog = service.catalog();
             let result = attempt(&service, &catalog, &edit, attempts.has_collided()).await;
             match result {
-                Err(Error::PathConflict(conflict)) => return Err(name_holder(&service, &catalog, *conflict).await),
+                Err(Error::PathConflict(conflict)) => {
+                    return Err(name_holder(&service, &catalog, *conflict).await);
+                }
                 _ if !attempts.should_repeat(&result) => return result,
                 Err(Error::Store(StoreError::Reconfigured)) => service.catch_up().await?,
                 _ => {}
@@ -47,7 +49,8 @@ async fn attempt(service: &Service, catalog: &Catalog, edit: &Edit, has_collided
         false => Session::for_edit(&*service.store, catalog.generation),
     };
     let mut logged = Vec::new();
-    let result = session.finish(write(service, &session, catalog, edit, has_collided, &mut logged).await).await;
+    let result =
+        session.finish(write(service, &session, catalog, edit, has_collided, &mut logged).await).await;
     // A commit whose answer was lost may still have happened.
     if matches!(result, Ok(_) | Err(Error::Store(StoreError::Unavailable(_)))) {
         service.freshness.invalidate(&logged);
@@ -85,8 +88,11 @@ async fn write(
     if !edit.dry_run {
         logged.clone_from(&diff.changes.changes);
     }
-    let is_one_statement = check == ConflictCheck::Constraint && !session.has_begun() && collection.namespace().is_none();
-    if is_one_statement && service.store.create(&diff.changes, &diff.arrivals.query().unwrap_or_default()).await? {
+    let is_one_statement =
+        check == ConflictCheck::Constraint && !session.has_begun() && collection.namespace().is_none();
+    if is_one_statement
+        && service.store.create(&diff.changes, &diff.arrivals.query().unwrap_or_default()).await?
+    {
         return Ok(saved);
     }
     let (changes, warnings) = session.complete(diff).await?;
@@ -116,5 +122,7 @@ pub async fn preview(service: &Service, collection: &str, request: &PreviewReque
     let (catalog, session) = (service.catalog(), Session::new(&*service.store, Purpose::Read));
     let (collection, new_id) = (catalog.collection(collection)?, DocumentId::generate());
     let mut set = WorkingSet::new(&catalog, PlanOptions { validates: false, ..plan_options() });
-    session.finish(session.plan(&mut set, |set| plan::preview::plan(set, collection, request, new_id)).await).await
+    session
+        .finish(session.plan(&mut set, |set| plan::preview::plan(set, collection, request, new_id)).await)
+        .await
 }

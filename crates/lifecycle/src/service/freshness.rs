@@ -164,7 +164,7 @@ impl Freshness {
     }
 
     /// Invalidates every answer that these changes touch. Call it after their commit.
-    pub(crate) fn outdate<'a>(&self, changes: impl IntoIterator<Item = &'a NewChange>) {
+    pub(crate) fn invalidate<'a>(&self, changes: impl IntoIterator<Item = &'a NewChange>) {
         for change in changes {
             let tick = self.clock.fetch_add(1, SeqCst) + 1;
             let stamp = |key: Subject<'_>| self.stamps[key.slot() as usize].fetch_max(tick, SeqCst);
@@ -176,7 +176,10 @@ impl Freshness {
                 continue;
             }
             // The key of an absolute URL depends on the base path, and a regex has none.
-            let from = change.from.as_deref().filter(|from| change.action == Action::RedirectChanged && from.starts_with('/'));
+            let from = change
+                .from
+                .as_deref()
+                .filter(|from| change.action == Action::RedirectChanged && from.starts_with('/'));
             match from.map(RequestUrl::parse) {
                 Some(Ok(url)) => drop(stamp(Subject::Rule(&url.key.fold()))),
                 _ => self.invalidate_all(),

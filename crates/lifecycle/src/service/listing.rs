@@ -38,7 +38,11 @@ pub struct ListRequest<'a> {
 }
 
 /// A page of documents in path order.
-pub async fn list(service: &Service, collection: &str, request: &ListRequest<'_>) -> Result<Page<DocumentView>> {
+pub async fn list(
+    service: &Service,
+    collection: &str,
+    request: &ListRequest<'_>,
+) -> Result<Page<DocumentView>> {
     let catalog = service.catalog();
     let collection = catalog.collection(collection)?;
     let locale = collection.locale(request.view.locale)?;
@@ -50,7 +54,8 @@ pub async fn list(service: &Service, collection: &str, request: &ListRequest<'_>
         let (after, collections) = (cursor(request.after)?.unwrap_or_default(), &[collection.id]);
         let (selection, detail) = (Selection::Deleted, Detail::Values);
         let scan = DocumentQuery::Scan { collections, selection, detail, after, limit: limit + 1 };
-        let page = Page::cut(service.store.primary().documents(&scan).await?, limit, |d| d.outline.id.to_string());
+        let page =
+            Page::cut(service.store.primary().documents(&scan).await?, limit, |d| d.outline.id.to_string());
         return Ok(page.map(|stored| view(collection, &stored, locale)));
     }
     if matches!(request.parent, Some(Some(_))) {
@@ -83,35 +88,40 @@ fn filters<'a>(
     locale: &Locale,
     pairs: &[(String, String)],
 ) -> Result<Vec<Filter<'a>>> {
-        let mut filters: Vec<(&str, Filter<'a>)> = Vec::new();
-        for (name, value) in pairs {
-            let unknown = || Error::invalid(name, "is not a known parameter or filter");
-            if value.contains('\0') {
-                return Err(Error::invalid(name, "contains a NUL character"));
-            }
-            let (relation, operator) = name.rsplit_once('.').map_or((None, &**name), |(r, o)| (Some(r), o));
-            let mut filter = parse_filter(operator, value).ok_or_else(unknown)?;
-            let same_list = filters.iter_mut().find(|(other, _)| other == name && name.ends_with("_in"));
-            if let (Some((_, Filter { comparison: Comparison::OneOf(all), .. })), Comparison::OneOf(more)) =
-                (same_list, &mut filter.comparison)
-            {
-                all.append(more);
-                continue;
-            }
-            if let Some(relation) = relation {
-                filter.through = Some(through(catalog, collection, locale, relation).ok_or_else(unknown)?);
-            }
-            filters.push((name, filter));
-            if filters.len() > MAX_FILTERS || pairs.len() > BATCH_ITEMS {
-                let limits = format!("{MAX_FILTERS} filters with {BATCH_ITEMS} values in all");
-                return Err(Error::TooLarge(format!("a list takes at most {limits}")));
-            }
+    let mut filters: Vec<(&str, Filter<'a>)> = Vec::new();
+    for (name, value) in pairs {
+        let unknown = || Error::invalid(name, "is not a known parameter or filter");
+        if value.contains('\0') {
+            return Err(Error::invalid(name, "contains a NUL character"));
         }
-        Ok(filters.into_iter().map(|(_, filter)| filter).collect())
+        let (relation, operator) = name.rsplit_once('.').map_or((None, &**name), |(r, o)| (Some(r), o));
+        let mut filter = parse_filter(operator, value).ok_or_else(unknown)?;
+        let same_list = filters.iter_mut().find(|(other, _)| other == name && name.ends_with("_in"));
+        if let (Some((_, Filter { comparison: Comparison::OneOf(all), .. })), Comparison::OneOf(more)) =
+            (same_list, &mut filter.comparison)
+        {
+            all.append(more);
+            continue;
+        }
+        if let Some(relation) = relation {
+            filter.through = Some(through(catalog, collection, locale, relation).ok_or_else(unknown)?);
+        }
+        filters.push((name, filter));
+        if filters.len() > MAX_FILTERS || pairs.len() > BATCH_ITEMS {
+            let limits = format!("{MAX_FILTERS} filters with {BATCH_ITEMS} values in all");
+            return Err(Error::TooLarge(format!("a list takes at most {limits}")));
+        }
     }
+    Ok(filters.into_iter().map(|(_, filter)| filter).collect())
+}
 
 /// The relation field with this dotted name, which may lie inside groups.
-fn through<'a>(catalog: &'a Catalog, collection: &'a Collection, locale: &Locale, name: &str) -> Option<Through<'a>> {
+fn through<'a>(
+    catalog: &'a Catalog,
+    collection: &'a Collection,
+    locale: &Locale,
+    name: &str,
+) -> Option<Through<'a>> {
     let keys: Vec<String> = name.split('.').map(str::to_owned).collect();
     let top = collection.field(&keys[0])?;
     let field = keys[1..].iter().try_fold(top, |group: &Field, key| {
@@ -120,7 +130,11 @@ fn through<'a>(catalog: &'a Catalog, collection: &'a Collection, locale: &Locale
     let target = catalog.collection(field.collection.as_deref()?).ok()?;
     Some(Through {
         keys,
-        value_chain: collection.locales.chain(if top.localized { locale } else { collection.default_locale() }),
+        value_chain: collection.locales.chain(if top.localized {
+            locale
+        } else {
+            collection.default_locale()
+        }),
         path_chain: target.layout.path_chain(locale),
         collection: target.id,
     })

@@ -59,7 +59,11 @@ where
 }
 
 /// What each URL comes to, in order. URLs that are current paths cost one round trip in all.
-pub async fn resolve(service: &Service, urls: &[&str], visibility: Visibility) -> Result<(Vec<Resolved>, CacheDependencies)> {
+pub async fn resolve(
+    service: &Service,
+    urls: &[&str],
+    visibility: Visibility,
+) -> Result<(Vec<Resolved>, CacheDependencies)> {
     if urls.len() > BATCH_ITEMS {
         return Err(Error::TooLarge(format!("one request resolves at most {BATCH_ITEMS} URLs")));
     }
@@ -69,13 +73,18 @@ pub async fn resolve(service: &Service, urls: &[&str], visibility: Visibility) -
         let resolver = Source::new(reader, &catalog, &rules).seeing(visibility).resolver;
         let jobs: Vec<_> = urls.iter().map(|url| (resolver, *url)).collect();
         let found = resolve_each(reader, &jobs, Some(&mut dependencies)).await?.into_iter();
-        let resolved = found.map(|(resolution, facts)| Resolved { page: page(&catalog, &resolution, &facts), resolution });
+        let resolved = found
+            .map(|(resolution, facts)| Resolved { page: page(&catalog, &resolution, &facts), resolution });
         Ok((resolved.collect(), dependencies))
     })
     .await
 }
 
-fn page(catalog: &Catalog, resolution: &Resolution, facts: &Facts<StoredVersion>) -> Option<Box<ResolvedPage>> {
+fn page(
+    catalog: &Catalog,
+    resolution: &Resolution,
+    facts: &Facts<StoredVersion>,
+) -> Option<Box<ResolvedPage>> {
     let (id, locale) = resolution.reached.as_ref().filter(|_| resolution.verdict == Verdict::Document)?;
     let stored = facts.holders.iter().flatten().rfind(|stored| stored.outline.id == *id)?;
     let (collection, outline) = (catalog.collection_by_id(stored.outline.collection)?, &stored.outline);

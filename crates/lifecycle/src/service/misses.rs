@@ -26,7 +26,9 @@ impl Tally {
     pub fn of(resolution: &Resolution) -> Option<Self> {
         match resolution.missed() {
             Some(url) => Some(Self::Miss(resolution.site.as_str().into(), url.into())),
-            None => Some(resolution.rules_hit().collect::<Box<[_]>>()).filter(|rules| !rules.is_empty()).map(Self::Hits),
+            None => Some(resolution.rules_hit().collect::<Box<[_]>>())
+                .filter(|rules| !rules.is_empty())
+                .map(Self::Hits),
         }
     }
 
@@ -72,7 +74,8 @@ pub async fn list(service: &Service, request: MissRequest<'_>) -> Result<Page<Mi
     let site = &catalog.site(request.site)?.config;
     check_search("q", request.containing)?;
     let offset = cursor::<u32>(request.after)?.unwrap_or(0) as usize;
-    let mut query = MissQuery { site: &site.name, containing: request.containing, offset, limit: limit.max(200) + 1 };
+    let mut query =
+        MissQuery { site: &site.name, containing: request.containing, offset, limit: limit.max(200) + 1 };
     flush(service).await;
     let mut missing = Vec::new();
     while missing.len() <= limit {
@@ -83,8 +86,16 @@ pub async fn list(service: &Service, request: MissRequest<'_>) -> Result<Page<Mi
         };
         let urls: Vec<_> = stored.iter().map(whole).collect();
         let now = Source::new(service.store.primary(), &catalog, &rules).resolve(&urls).await?;
-        let still = stored.into_iter().zip(query.offset + 1..).zip(now).filter(|(_, now)| now.verdict == Verdict::NotFound);
-        missing.extend(still.map(|(miss, _)| miss).filter(|(miss, _)| !is_ignored(&catalog.config.ignored_misses, &miss.url)));
+        let still = stored
+            .into_iter()
+            .zip(query.offset + 1..)
+            .zip(now)
+            .filter(|(_, now)| now.verdict == Verdict::NotFound);
+        missing.extend(
+            still
+                .map(|(miss, _)| miss)
+                .filter(|(miss, _)| !is_ignored(&catalog.config.ignored_misses, &miss.url)),
+        );
         query.offset += query.limit;
         if urls.len() < query.limit {
             break;
@@ -99,6 +110,8 @@ pub async fn dismiss(service: &Service, site: Option<&str>, url: Option<&str>) -
     let site = &catalog.site(site)?.config.name;
     check_search("url", url)?;
     flush(service).await;
-    let path = url.filter(|url| url.starts_with('/')).and_then(|url| Some(RequestUrl::parse(url).ok()?.key.encode()));
+    let path = url
+        .filter(|url| url.starts_with('/'))
+        .and_then(|url| Some(RequestUrl::parse(url).ok()?.key.encode()));
     Ok(service.store.dismiss_misses(site, path.as_deref().or(url)).await?)
 }

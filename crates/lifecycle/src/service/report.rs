@@ -142,8 +142,9 @@ impl Report {
             (self.created, self.updated, self.unchanged, self.skipped) = (0, 0, 0, 0);
             (self.drafts, self.operation) = (0, None);
             let more = self.unlisted_errors;
-            self.errors
-                .extend((more > 0).then(|| Note::new(0, code.as_str(), format!("{more} more errors are not listed"))));
+            self.errors.extend(
+                (more > 0).then(|| Note::new(0, code.as_str(), format!("{more} more errors are not listed"))),
+            );
         }
         let more = self.unlisted_warnings;
         let message = format!("{more} more warnings are not listed");

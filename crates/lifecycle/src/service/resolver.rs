@@ -22,7 +22,10 @@ impl<'a> Source<'a> {
     /// As the public finds URLs now.
     pub fn new(reader: &'a dyn Reader, catalog: &'a Catalog, rules: &'a RuleIndex) -> Self {
         let (router, visibility) = (&catalog.router, Visibility::Published);
-        Self { reader, resolver: Resolver { router, rules, now: Utc::now(), visibility, max_steps: REDIRECT_STEPS } }
+        Self {
+            reader,
+            resolver: Resolver { router, rules, now: Utc::now(), visibility, max_steps: REDIRECT_STEPS },
+        }
     }
 
     pub fn seeing(self, visibility: Visibility) -> Self {
@@ -36,7 +39,11 @@ impl<'a> Source<'a> {
     /// A resolution for each URL.
     pub async fn resolve(self, urls: &[String]) -> StoreResult<Vec<Resolution>> {
         let jobs: Vec<_> = urls.iter().map(|url| (self.resolver, url.as_str())).collect();
-        Ok(resolve_each(self.reader, &jobs, None).await?.into_iter().map(|(resolution, _)| resolution).collect())
+        Ok(resolve_each(self.reader, &jobs, None)
+            .await?
+            .into_iter()
+            .map(|(resolution, _)| resolution)
+            .collect())
     }
 }
 
@@ -46,9 +53,11 @@ pub(crate) async fn resolve_each(
     jobs: &[(Resolver<'_>, &str)],
     mut dependencies: Option<&mut CacheDependencies>,
 ) -> StoreResult<Vec<(Resolution, Facts<StoredVersion>)>> {
-    let mut states: Vec<(Option<Resolution>, Facts<StoredVersion>)> = jobs.iter().map(|_| Default::default()).collect();
+    let mut states: Vec<(Option<Resolution>, Facts<StoredVersion>)> =
+        jobs.iter().map(|_| Default::default()).collect();
     loop {
-        let (mut for_holders, mut holders, mut for_candidates, mut candidates) = (vec![], vec![], vec![], vec![]);
+        let (mut for_holders, mut holders, mut for_candidates, mut candidates) =
+            (vec![], vec![], vec![], vec![]);
         for (job, ((resolver, url), (done, facts))) in jobs.iter().zip(&mut states).enumerate() {
             match done.is_none().then(|| resolver.resolve(url, facts)) {
                 Some(Ok(resolution)) => *done = Some(resolution),
@@ -85,7 +94,9 @@ pub(crate) async fn resolve_each(
     if let Some(dependencies) = dependencies {
         for (_, facts) in &states {
             let outlines = facts.candidates.iter().flat_map(|found| &found.documents);
-            outlines.chain(facts.holders.iter().flatten().map(AsRef::as_ref)).for_each(|d| dependencies.on_document(d));
+            outlines
+                .chain(facts.holders.iter().flatten().map(AsRef::as_ref))
+                .for_each(|d| dependencies.on_document(d));
         }
     }
     Ok(states.into_iter().filter_map(|(resolution, facts)| Some((resolution?, facts))).collect())

@@ -31,7 +31,15 @@ impl DocumentScan {
         if self.collections.is_empty() {
             return Ok(None);
         }
-        let page = reader.documents(&DocumentQuery::Scan { collections: &self.collections, selection, detail, after, limit }).await?;
+        let page = reader
+            .documents(&DocumentQuery::Scan {
+                collections: &self.collections,
+                selection,
+                detail,
+                after,
+                limit,
+            })
+            .await?;
         let Some(last) = page.last() else { return Ok(None) };
         self.after = last.outline.id;
         Ok(Some(page))
@@ -49,14 +57,17 @@ pub(crate) struct PathScan {
 impl PathScan {
     pub fn new(router: &Router, range: PathRange, former: bool) -> Self {
         let layouts = router.layouts().filter_map(|layout| layout.collection(range.collection));
-        let locales = layouts.flat_map(|layout| layout.locales().available.iter().flat_map(|own| layout.path_chain(own)));
+        let locales = layouts
+            .flat_map(|layout| layout.locales().available.iter().flat_map(|own| layout.path_chain(own)));
         Self { locales: locales.cloned().collect(), range, former, after: Path::default() }
     }
 
     pub async fn next(&mut self, reader: &dyn Reader) -> StoreResult<Option<Vec<FormerPath>>> {
         while let Some(locale) = self.locales.first() {
             let (former, range, after) = (self.former, &self.range, &self.after);
-            let page = reader.paths(&PathListing::InRange { former, range, locale, after, limit: BATCH_ITEMS }).await?;
+            let page = reader
+                .paths(&PathListing::InRange { former, range, locale, after, limit: BATCH_ITEMS })
+                .await?;
             self.after = page.last().map(|last| last.path.clone()).unwrap_or_default();
             if !page.is_empty() {
                 return Ok(Some(page));

@@ -96,7 +96,9 @@ impl<'a> Session<'a> {
             };
             set.absorb(need, loaded);
         }
-        Err(Error::Internal(Cause::new("a plan keeps asking for more: does the path generator always answer the same?")))
+        Err(Error::Internal(Cause::new(
+            "a plan keeps asking for more: does the path generator always answer the same?",
+        )))
     }
 
     /// Looks up what a difference displaces.

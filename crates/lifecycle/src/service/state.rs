@@ -67,8 +67,11 @@ impl Service {
         let _turn = self.catching_up.lock().await;
         let session = Session::new(&*self.store, Purpose::Read);
         let tx = session.tx().await?;
-        let (catalog, rules) = session.finish(async { Ok((self.catalog_in(tx).await?, self.rules_in(tx).await?)) }.await).await?;
-        let [old_catalog, old_rules] = [Arc::ptr_eq(&self.catalog(), &catalog), Arc::ptr_eq(&self.rule_index(), &rules)];
+        let (catalog, rules) = session
+            .finish(async { Ok((self.catalog_in(tx).await?, self.rules_in(tx).await?)) }.await)
+            .await?;
+        let [old_catalog, old_rules] =
+            [Arc::ptr_eq(&self.catalog(), &catalog), Arc::ptr_eq(&self.rule_index(), &rules)];
         self.catalog.store(catalog);
         self.rules.store(rules);
         if !(old_catalog && old_rules) {

@@ -115,7 +115,7 @@ pub enum Selection {
 /// How much of a version to fetch.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Detail {
-    /// Its locales, each without values.
+    /// Only what decides its URLs.
     Outline,
     /// All of it.
     Values,

@@ -95,7 +95,12 @@ pub trait ChangeLog: Send + Sync {
     /// The changes after a cursor, or from the start, and the cursor after them.
     async fn changes(&self, after: Option<&str>, limit: usize) -> StoreResult<(Vec<LoggedChange>, String)>;
     /// A document's changes after position `after`.
-    async fn history(&self, document: (CollectionId, DocumentId), after: i64, limit: usize) -> StoreResult<Vec<LoggedChange>>;
+    async fn history(
+        &self,
+        document: (CollectionId, DocumentId),
+        after: i64,
+        limit: usize,
+    ) -> StoreResult<Vec<LoggedChange>>;
     /// What was committed since `after`, on a connection of its own that marks a running server.
     async fn follow(&self, after: Option<&str>, limit: usize) -> StoreResult<Followed>;
 }

@@ -12,5 +12,5 @@ mod set;
 
 pub(crate) use chance::random_text;
 pub(crate) use entry::Entry;
-pub(crate) use owners::{PARKED, path_key};
+pub(crate) use owners::PARKED;
 pub(crate) use set::{ConflictCheck, Interrupt, PlanOptions, Planned, WorkingSet};

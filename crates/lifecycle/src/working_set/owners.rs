@@ -36,7 +36,11 @@ fn hash(locale: &Locale, path: &Path) -> u64 {
 impl PathOwners {
     /// The holder, or that there is none, unless the database must be asked.
     pub fn get(&self, collection: &Collection, locale: &Locale, path: &Path) -> Option<Option<DocumentId>> {
-        if self.claimed.get(&collection.sharing[0]).is_some_and(|claimed| !claimed.contains(&hash(locale, path))) {
+        if self
+            .claimed
+            .get(&collection.sharing[0])
+            .is_some_and(|claimed| !claimed.contains(&hash(locale, path)))
+        {
             return Some(None);
         }
         self.known.get(&path_key(collection, locale, path)).copied().or(path.contains(PARKED).then_some(None))
@@ -70,7 +74,8 @@ impl PathOwners {
     }
 
     pub fn release(&mut self, collection: &Collection, state: &DocumentState) {
-        self.known.extend(state.held_paths().map(|(locale, path)| (path_key(collection, locale, path), None)));
+        self.known
+            .extend(state.held_paths().map(|(locale, path)| (path_key(collection, locale, path), None)));
         if let Some(siblings) = state.parent.and_then(|parent| self.children.get_mut(&parent)) {
             siblings.remove(&state.id);
         }

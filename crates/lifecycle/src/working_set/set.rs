@@ -157,13 +157,18 @@ impl<'a> WorkingSet<'a> {
             Need::Documents(ids) | Need::States(ids) => {
                 self.absent.extend(ids.into_iter().filter(|id| !self.positions.contains_key(id)));
             }
-            Need::Children(parents, limit) => self.expanded.extend(parents.into_iter().filter(|_| found < limit)),
+            Need::Children(parents, limit) => {
+                self.expanded.extend(parents.into_iter().filter(|_| found < limit))
+            }
             Need::HomeKeepers(collection) => drop(self.homes.insert(collection)),
             Need::Versions(versions) => {
                 self.old_versions.extend(versions.into_iter().map(|version| (version, None)));
-                self.old_versions.extend(loaded.versions.into_iter().map(|(key, content)| (key, Some(content))));
+                self.old_versions
+                    .extend(loaded.versions.into_iter().map(|(key, content)| (key, Some(content))));
             }
-            Need::Owners(keys) => keys.into_iter().zip(loaded.ids).for_each(|(key, id)| self.owners.learn(key, id)),
+            Need::Owners(keys) => {
+                keys.into_iter().zip(loaded.ids).for_each(|(key, id)| self.owners.learn(key, id))
+            }
             Need::Lock(lock) => drop(self.locks.insert(lock)),
             Need::Twins(..) => {}
         }
@@ -202,7 +207,10 @@ impl<'a> WorkingSet<'a> {
 
     /// Frees the memory of values that the plan is done with, and has not changed.
     pub fn forget_values(&mut self) {
-        self.entries.iter_mut().filter(|entry| entry.written_in.is_none()).for_each(|entry| entry.content = None);
+        self.entries
+            .iter_mut()
+            .filter(|entry| entry.written_in.is_none())
+            .for_each(|entry| entry.content = None);
         self.old_versions.clear();
     }
 
@@ -255,7 +263,10 @@ impl<'a> WorkingSet<'a> {
 
     /// Makes sure that these versions of loaded documents are known.
     pub fn require_versions(&self, versions: impl IntoIterator<Item = (DocumentId, i32)>) -> Planned<()> {
-        need(Need::Versions, versions.into_iter().filter(|(id, number)| self.known_version(*id, *number).is_none()).collect())
+        need(
+            Need::Versions,
+            versions.into_iter().filter(|(id, number)| self.known_version(*id, *number).is_none()).collect(),
+        )
     }
 
     /// The values of any version of a loaded document, if there is one with this number.
@@ -267,7 +278,8 @@ impl<'a> WorkingSet<'a> {
     fn known_version(&self, id: DocumentId, number: i32) -> Option<Option<&Content>> {
         let entry = self.find(id)?;
         let latest = entry.content.as_ref().filter(|_| entry.state.version == number);
-        let own = latest.or_else(|| Some(&entry.superseded.iter().find(|old| old.version == number)?.content));
+        let own =
+            latest.or_else(|| Some(&entry.superseded.iter().find(|old| old.version == number)?.content));
         own.map(Some).or_else(|| self.old_versions.get(&(id, number)).map(Option::as_ref))
     }
 
@@ -321,7 +333,12 @@ impl<'a> WorkingSet<'a> {
         self.owners.get(collection, locale, path).flatten()
     }
 
-    pub fn owner(&self, collection: &Collection, locale: &Locale, path: &Path) -> Planned<Option<DocumentId>> {
+    pub fn owner(
+        &self,
+        collection: &Collection,
+        locale: &Locale,
+        path: &Path,
+    ) -> Planned<Option<DocumentId>> {
         self.require_owners(collection, [(locale, path)])?;
         Ok(self.known_owner(collection, locale, path))
     }
@@ -366,7 +383,10 @@ impl<'a> WorkingSet<'a> {
             return Err(Interrupt::Needs(Need::HomeKeepers(collection.id)));
         }
         let states = self.entries.iter().map(|entry| &entry.state);
-        Ok(states.filter(|state| state.keeps_home && state.collection == collection.id).map(|s| s.id).collect())
+        Ok(states
+            .filter(|state| state.keeps_home && state.collection == collection.id)
+            .map(|s| s.id)
+            .collect())
     }
 
     /// The number from which the search for a suffix of `path` starts, if it has had one.

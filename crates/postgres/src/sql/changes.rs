@@ -1,15 +1,19 @@
 //! Writing the change log, and the reads of it that need no cursor of a caller's.
 
 use chrono::{DateTime, Utc};
-use docpath_lifecycle::Action;
-use docpath_lifecycle::store::{LoggedChange, NewChange};
+use docpath_core::id::{CollectionId, DocumentId};
+use docpath_core::locale::Locale;
+use docpath_core::path::Path;
+use docpath_lifecycle::model::change::{Action, LoggedChange, NewChange};
+use docpath_lifecycle::model::change_set::ChangeSet;
+use docpath_lifecycle::store::Followed;
 use sqlx::PgConnection;
 use sqlx::types::Json;
 use uuid::Uuid;
 
-use super::bigint;
 use super::copy::copy;
-use crate::failure::Outcome;
+use super::{bigint, session};
+use crate::failure::SqlResult;
 
 const INSUFFICIENT_PRIVILEGE: &str = "42501";
 
@@ -23,7 +27,8 @@ pub(super) struct ChangeRow {
     pub locale: Option<String>,
     pub from_path: Option<String>,
     pub to_path: Option<String>,
-    pub other_paths: Option<Json<Vec<(String, String)>>>,
+    pub other_paths: Option<Json<Vec<(Locale, Path)>>>,
+    pub purges_all: bool,
 }
 
 /// Selects [`ChangeRow`]s.
@@ -32,7 +37,8 @@ macro_rules! select_changes {
         sqlx::query_as!(
             ChangeRow,
             r#"SELECT position AS "position!", at AS "at!", action AS "action!", collection_id, document_id,
-                actor AS "actor!", locale, from_path, to_path, other_paths AS "other_paths: _" "#
+                actor AS "actor!", locale, from_path, to_path, other_paths AS "other_paths: _",
+                purges_all AS "purges_all!" "#
                 + $rest,
             $($argument),+
         )
@@ -44,9 +50,9 @@ impl From<ChangeRow> for LoggedChange {
     fn from(row: ChangeRow) -> Self {
         let change = NewChange {
             action: Action::from_stored(row.action),
-            collection: row.collection_id,
-            document: row.document_id,
-            locale: row.locale,
+            document: row.collection_id.map(CollectionId).zip(row.document_id.map(DocumentId)),
+            locale: row.locale.as_deref().map(Locale::from),
+            purges_all: row.purges_all,
             from: row.from_path,
             to: row.to_path,
             other_paths: row.other_paths.map(|paths| paths.0).unwrap_or_default(),
@@ -55,29 +61,30 @@ impl From<ChangeRow> for LoggedChange {
     }
 }
 
-pub async fn append(db: &mut PgConnection, actor: &str, changes: &[NewChange]) -> Outcome<()> {
-    let statement = "COPY docpath_changes (action, collection_id, document_id, actor, locale, from_path, to_path, other_paths)
-        FROM STDIN (FORMAT binary)";
-    copy(db, statement, changes, |row, change| {
-        row.value(change.action as i16)?.value(change.collection)?.value(change.document)?.value(actor)?;
-        row.value(&change.locale)?.value(&change.from)?.value(&change.to)?;
-        row.json(Some(&change.other_paths).filter(|paths| !paths.is_empty())).map(drop)
+pub async fn append(db: &mut PgConnection, set: &ChangeSet) -> SqlResult<()> {
+    let statement = "COPY docpath_changes (action, collection_id, document_id, actor, locale, from_path, to_path, other_paths,
+        generation, purges_all) FROM STDIN (FORMAT binary)";
+    copy(db, statement, &set.changes, |row, change| {
+        let (collection, document) = change.document.map(|(collection, id)| (collection.0, id.0)).unzip();
+        row.value(change.action as i16)?.value(collection)?.value(document)?.value(&set.actor)?;
+        row.value(change.locale.as_deref())?.value(&change.from)?.value(&change.to)?;
+        row.json(Some(&change.other_paths).filter(|paths| !paths.is_empty()))?;
+        row.value(set.generation)?.value(change.purges_all).map(drop)
     })
     .await
 }
 
 pub async fn history(
     db: &mut PgConnection,
-    collection: Uuid,
-    id: Uuid,
+    (collection, id): (CollectionId, DocumentId),
     after: i64,
     limit: usize,
-) -> Outcome<Vec<LoggedChange>> {
+) -> SqlResult<Vec<LoggedChange>> {
     let query = select_changes!(
         "FROM (SELECT * FROM docpath_changes WHERE document_id = $2 OFFSET 0) own
         WHERE collection_id = $1 AND position > $3 ORDER BY position LIMIT $4",
-        collection,
-        id,
+        collection.0,
+        id.0,
         after,
         bigint(limit)
     );
@@ -85,25 +92,26 @@ pub async fn history(
 }
 
 /// The cursor is a snapshot. It is taken first, so a change may be given twice but never missed.
-pub async fn follow(
-    db: &mut PgConnection,
-    after: Option<&str>,
-    limit: usize,
-) -> Outcome<(Option<Vec<LoggedChange>>, String)> {
-    let now =
-        sqlx::query_scalar!(r#"SELECT pg_current_snapshot()::text AS "now!""#).fetch_one(&mut *db).await?;
-    let Some(seen) = after else { return Ok((None, now)) };
-    if seen == now {
-        return Ok((Some(Vec::new()), now));
-    }
-    let query = select_changes!(
-        "FROM docpath_changes_between($1::text::pg_snapshot, $2::text::pg_snapshot) LIMIT $3",
-        seen,
-        now,
-        bigint(limit + 1)
+pub async fn follow(db: &mut PgConnection, after: Option<&str>, limit: usize) -> SqlResult<Followed> {
+    let now = sqlx::query!(
+        r#"SELECT pg_current_snapshot()::text AS "cursor!", generation, rules_version FROM docpath_site"#
     );
-    let rows = query.fetch_all(db).await?;
-    Ok(((rows.len() <= limit).then(|| rows.into_iter().map(LoggedChange::from).collect()), now))
+    let now = now.fetch_one(&mut *db).await?;
+    let changes = match after {
+        None => session::mark_running_server(db).await.map(|()| None)?,
+        Some(seen) if seen == now.cursor => Some(Vec::new()),
+        Some(seen) => {
+            let query = select_changes!(
+                "FROM docpath_changes_between($1::text::pg_snapshot, $2::text::pg_snapshot) LIMIT $3",
+                seen,
+                now.cursor,
+                bigint(limit + 1)
+            );
+            let rows = query.fetch_all(db).await?;
+            (rows.len() <= limit).then(|| rows.into_iter().map(LoggedChange::from).collect())
+        }
+    };
+    Ok(Followed { changes, cursor: now.cursor, generation: now.generation, rules_version: now.rules_version })
 }
 
 /// Notes the cluster, and starts a new era if the log came from another. Returns whether it did.

@@ -1,11 +1,11 @@
 //! Rows in the binary format of `COPY`.
 
-use docpath_lifecycle::store::StoreError;
+use docpath_lifecycle::error::StoreError;
 use serde::Serialize;
 use sqlx::postgres::PgArgumentBuffer;
 use sqlx::{Encode, PgConnection, Postgres};
 
-use crate::failure::Outcome;
+use crate::failure::SqlResult;
 
 /// The signature, then no flags and no extension.
 const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
@@ -21,7 +21,7 @@ pub struct Columns<'a> {
 }
 
 impl Columns<'_> {
-    pub fn value<'q>(&mut self, value: impl Encode<'q, Postgres>) -> Outcome<&mut Self> {
+    pub fn value<'q>(&mut self, value: impl Encode<'q, Postgres>) -> SqlResult<&mut Self> {
         self.column(|buffer| match value.encode(buffer) {
             Ok(written) => Ok(!written.is_null()),
             Err(error) => Err(StoreError::Rejected(error.to_string()).into()),
@@ -29,13 +29,16 @@ impl Columns<'_> {
     }
 
     /// A `json` column, whose binary form is its text.
-    pub fn json(&mut self, value: Option<&impl Serialize>) -> Outcome<&mut Self> {
+    pub fn json(&mut self, value: Option<&impl Serialize>) -> SqlResult<&mut Self> {
         self.column(|buffer| {
             Ok(value.map(|value| serde_json::to_writer(&mut **buffer, value)).transpose()?.is_some())
         })
     }
 
-    fn column(&mut self, write: impl FnOnce(&mut PgArgumentBuffer) -> Outcome<bool>) -> Outcome<&mut Self> {
+    fn column(
+        &mut self,
+        write: impl FnOnce(&mut PgArgumentBuffer) -> SqlResult<bool>,
+    ) -> SqlResult<&mut Self> {
         let start = self.buffer.len();
         self.buffer.extend_from_slice(&NULL.to_be_bytes());
         if write(self.buffer)? {
@@ -52,8 +55,8 @@ pub async fn copy<Row: Sync>(
     db: &mut PgConnection,
     statement: &'static str,
     rows: &[Row],
-    write: impl Fn(&mut Columns<'_>, &Row) -> Outcome<()>,
-) -> Outcome<()> {
+    write: impl Fn(&mut Columns<'_>, &Row) -> SqlResult<()>,
+) -> SqlResult<()> {
     if rows.is_empty() {
         return Ok(());
     }

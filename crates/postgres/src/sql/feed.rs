@@ -5,13 +5,14 @@
 
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD as BASE64;
-use docpath_lifecycle::store::{LoggedChange, StoreError};
+use docpath_lifecycle::error::StoreError;
+use docpath_lifecycle::model::change::LoggedChange;
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 
 use super::bigint;
 use super::changes::{ChangeRow, select_changes};
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, SqlResult};
 
 /// Callers store it, so its form is part of the API.
 #[derive(Default, Serialize, Deserialize)]
@@ -46,7 +47,7 @@ pub async fn page(
     db: &mut PgConnection,
     after: Option<&str>,
     limit: usize,
-) -> Outcome<(Vec<LoggedChange>, String)> {
+) -> SqlResult<(Vec<LoggedChange>, String)> {
     let decode = |text| serde_json::from_slice::<Cursor>(&BASE64.decode(text).ok()?).ok();
     let cursor = after.map(|text| decode(text).ok_or_else(bad_cursor)).transpose()?;
     let mut cursor = resume(db, cursor).await?;
@@ -75,7 +76,7 @@ pub async fn page(
 }
 
 /// Holds a cursor against this database, which may have been restored since.
-async fn resume(db: &mut PgConnection, cursor: Option<Cursor>) -> Outcome<Cursor> {
+async fn resume(db: &mut PgConnection, cursor: Option<Cursor>) -> SqlResult<Cursor> {
     let window = cursor.as_ref().and_then(|cursor| cursor.window.as_ref());
     let site = sqlx::query!(
         r#"SELECT cluster, era_start, greatest(
@@ -106,7 +107,7 @@ async fn resume(db: &mut PgConnection, cursor: Option<Cursor>) -> Outcome<Cursor
 /// The position up to which a cursor from the cluster before has been given every change.
 ///
 /// It is below one that committed late, so later changes may be given again but none is skipped.
-async fn given_without_gap(db: &mut PgConnection, cursor: Cursor) -> Outcome<i64> {
+async fn given_without_gap(db: &mut PgConnection, cursor: Cursor) -> SqlResult<i64> {
     let (position, snapshot) = match cursor.window {
         Some(window) => (window.after, Some(window.snapshot)),
         None => (cursor.position, cursor.seen),
@@ -124,7 +125,7 @@ async fn given_without_gap(db: &mut PgConnection, cursor: Cursor) -> Outcome<i64
 }
 
 /// The window from the cursor to now, unless it is empty.
-async fn open_window(db: &mut PgConnection, cursor: &Cursor) -> Outcome<Option<Window>> {
+async fn open_window(db: &mut PgConnection, cursor: &Cursor) -> SqlResult<Option<Window>> {
     let (snapshot, after, last) = match &cursor.seen {
         None => {
             let query = sqlx::query!(
@@ -151,7 +152,7 @@ async fn read_window(
     cursor: &Cursor,
     window: &Window,
     limit: usize,
-) -> Outcome<Vec<ChangeRow>> {
+) -> SqlResult<Vec<ChangeRow>> {
     let query = select_changes!(
         "FROM docpath_changes WHERE position > $1 AND position <= $2 AND pg_visible_in_snapshot(xid, $3::text::pg_snapshot)
             AND pg_visible_in_snapshot(xid, $4::text::pg_snapshot) IS NOT TRUE

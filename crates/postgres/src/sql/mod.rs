@@ -5,18 +5,26 @@
 
 pub mod changes;
 mod copy;
+pub mod counters;
 pub mod feed;
 pub mod listing;
-pub mod misses;
-pub mod nodes;
+pub mod loading;
+pub mod operations;
+pub mod paths;
 pub mod reading;
-pub mod redirects;
 pub mod registry;
 pub mod replication;
 pub mod resolving;
+pub mod restructuring;
+pub mod rules;
 pub mod session;
 pub mod tokens;
 pub mod writing;
+
+use docpath_core::id::DocumentId;
+use docpath_core::locale::Locale;
+use docpath_core::path::fold;
+use uuid::Uuid;
 
 /// One array parameter from a list of records.
 fn column<'a, Row, T>(rows: &'a [Row], value: impl FnMut(&'a Row) -> T) -> Vec<T> {
@@ -25,4 +33,21 @@ fn column<'a, Row, T>(rows: &'a [Row], value: impl FnMut(&'a Row) -> T) -> Vec<T
 
 fn bigint(count: usize) -> i64 {
     count.try_into().unwrap_or(i64::MAX)
+}
+
+fn uuids(ids: &[DocumentId]) -> Vec<Uuid> {
+    column(ids, |id| id.0)
+}
+
+fn locales(tags: Option<Vec<String>>) -> Vec<Locale> {
+    tags.iter().flatten().map(|tag| tag.as_str().into()).collect()
+}
+
+fn tags(locales: &[Locale]) -> Vec<&str> {
+    column(locales, Locale::as_str)
+}
+
+/// The value of a `folded` column: the path without case, if that differs.
+fn folded(path: &str) -> Option<String> {
+    Some(fold(path)).filter(|folded| folded != path)
 }

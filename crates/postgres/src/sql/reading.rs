@@ -1,55 +1,80 @@
 //! Documents as readers see them.
 
+use std::collections::BTreeMap;
+
 use chrono::{DateTime, Utc};
+use docpath_core::id::{CollectionId, DocumentId};
+use docpath_core::locale::Locale;
+use docpath_core::path::Path;
 use docpath_core::rows::Status;
-use docpath_lifecycle::store::{Scan, ScanKind, StoreError, Stored, VersionQuery, Visibility};
-use docpath_lifecycle::{Places, VersionSummary};
+use docpath_lifecycle::error::StoreError;
+use docpath_lifecycle::model::content::Content;
+use docpath_lifecycle::model::document::{Drafting, StoredVersion};
+use docpath_lifecycle::model::view::VersionSummary;
+use docpath_lifecycle::store::{Detail, DocumentQuery, Selection, VersionQuery};
+use docpath_routing::outline::{Outline, Visibility};
+use docpath_routing::paths::LocalizedPaths;
 use sqlx::PgConnection;
 use sqlx::types::Json;
 use uuid::Uuid;
 
-use super::bigint;
-use crate::failure::Outcome;
+use super::{bigint, column, locales, uuids};
+use crate::failure::SqlResult;
 
 /// A thousand of the largest documents would take gigabytes.
-const MOST_ANSWER_BYTES: usize = 128 << 20;
+const MAX_ANSWER_BYTES: usize = 128 << 20;
 
-/// A row of `docpath_read`.
+/// A row of `docpath_read_version`.
 #[derive(Debug, sqlx::Type)]
-#[sqlx(type_name = "docpath_reading", no_pg_array)]
-pub struct Reading {
+#[sqlx(type_name = "docpath_stored_version", no_pg_array)]
+pub struct VersionRow {
     id: Uuid,
     collection_id: Uuid,
     parent_id: Option<Uuid>,
     revision: i64,
     version: i32,
-    published: bool,
+    drafts: bool,
     published_version: Option<i32>,
     deleted: bool,
     ever_published: bool,
+    keeps_home: bool,
     created_at: DateTime<Utc>,
     updated_at: DateTime<Utc>,
-    places: Json<Places>,
-    rivals: Option<Json<Vec<Places>>>,
+    withheld: Option<Vec<String>>,
+    published_locales: Option<Vec<String>>,
+    places: Json<LocalizedPaths>,
+    pending: Option<Json<BTreeMap<Locale, Path>>>,
+    shadowed_by: Option<Json<Vec<LocalizedPaths>>>,
     data: Option<String>,
 }
 
-impl Reading {
-    pub fn into_stored(self) -> Outcome<Stored> {
-        Ok(Stored {
-            id: self.id,
-            collection: self.collection_id,
-            parent: self.parent_id,
-            revision: self.revision,
-            version: self.version,
-            status: status(self.published),
-            published_version: self.published_version,
+impl VersionRow {
+    pub fn into_version(self) -> SqlResult<StoredVersion> {
+        let content: Option<Content> = self.data.as_deref().map(serde_json::from_str).transpose()?;
+        let (withheld, published_locales) = (locales(self.withheld), locales(self.published_locales));
+        let outline = Outline {
+            id: DocumentId(self.id),
+            collection: CollectionId(self.collection_id),
+            paths: self.places.0,
+            shadowed_by: self.shadowed_by.map(|paths| paths.0).unwrap_or_default(),
+            translations: content.as_ref().map_or_else(|| published_locales.clone(), Content::locales),
+            withheld: if self.drafts { Vec::new() } else { withheld.clone() },
+            keeps_home: self.keeps_home,
+            visible: !self.deleted && (self.drafts || self.published_version.is_some()),
             deleted: self.deleted,
             ever_published: self.ever_published,
-            content: self.data.as_deref().map(serde_json::from_str).transpose()?.unwrap_or_default(),
-            places: self.places.0,
-            rivals: self.rivals.map(|rivals| rivals.0).unwrap_or_default(),
             created_at: self.created_at,
+        };
+        let pending = self.pending.map(|pending| pending.0).unwrap_or_default();
+        Ok(StoredVersion {
+            outline,
+            parent: self.parent_id.map(DocumentId),
+            revision: self.revision,
+            version: self.version,
+            status: status(self.published_version == Some(self.version)),
+            published_version: self.published_version.filter(|_| self.drafts),
+            drafting: self.drafts.then_some(Drafting { pending, withheld, published_locales }),
+            content: content.unwrap_or_default(),
             updated_at: self.updated_at,
         })
     }
@@ -61,80 +86,67 @@ fn status(published: bool) -> Status {
 
 /// Counts the bytes of the documents in one answer.
 #[derive(Default)]
-pub struct Allowance(usize);
+pub struct ByteBudget(usize);
 
-impl Allowance {
-    pub fn admit(&mut self, reading: Reading) -> Outcome<Stored> {
-        self.0 += reading.data.as_ref().map_or(0, String::len);
-        if self.0 > MOST_ANSWER_BYTES {
+impl ByteBudget {
+    pub fn admit(&mut self, row: VersionRow) -> SqlResult<StoredVersion> {
+        self.0 += row.data.as_ref().map_or(0, String::len);
+        if self.0 > MAX_ANSWER_BYTES {
             let limit =
-                format!("the documents of one answer have at most {MOST_ANSWER_BYTES} bytes: ask for fewer");
+                format!("the documents of one answer have at most {MAX_ANSWER_BYTES} bytes: ask for fewer");
             return Err(StoreError::TooLarge(limit).into());
         }
-        reading.into_stored()
+        row.into_version()
     }
 }
 
-pub async fn document(db: &mut PgConnection, id: Uuid, visibility: Visibility) -> Outcome<Option<Stored>> {
-    let query = sqlx::query_scalar!(
-        r#"SELECT d AS "d!: Reading" FROM docpath_read($1, $2, 'values') d WHERE NOT d.deleted AND ($2 OR d.published)"#,
-        id,
-        visibility == Visibility::Any
-    );
-    query.fetch_optional(db).await?.map(Reading::into_stored).transpose()
-}
-
-pub async fn scan(db: &mut PgConnection, scan: &Scan) -> Outcome<Vec<Stored>> {
-    let (after, limit) = (scan.after.unwrap_or_default(), bigint(scan.limit));
-    let readings = if scan.kind == ScanKind::Deleted {
-        sqlx::query_scalar!(
-            r#"SELECT d AS "d!: Reading" FROM unnest($1::uuid[]) wanted, LATERAL (
-                SELECT id FROM docpath_documents WHERE deleted AND collection_id = wanted AND id > $2 ORDER BY id LIMIT $3
-            ) page, docpath_read(page.id, true, 'values') d ORDER BY page.id LIMIT $3"#,
-            &scan.collections,
-            after,
-            limit
-        )
-        .fetch_all(db)
-        .await?
-    } else {
-        sqlx::query_scalar!(
-            r#"SELECT d AS "d!: Reading" FROM (
-                SELECT id FROM docpath_documents
-                WHERE id > $2 AND collection_id = ANY($1) AND NOT deleted AND ($4 OR published_version IS NOT NULL)
-                ORDER BY id LIMIT $3
-            ) page, docpath_read(page.id, false, CASE WHEN $4 THEN 'values' ELSE 'locales' END) d ORDER BY page.id"#,
-            &scan.collections,
-            after,
-            limit,
-            scan.kind == ScanKind::Exports
-        )
-        .fetch_all(db)
-        .await?
+pub async fn documents(db: &mut PgConnection, query: &DocumentQuery<'_>) -> SqlResult<Vec<StoredVersion>> {
+    let rows = match *query {
+        DocumentQuery::ById([], ..) => Vec::new(),
+        DocumentQuery::ById(ids, visibility, detail) => {
+            sqlx::query_scalar!(
+                r#"SELECT d AS "d!: VersionRow" FROM unnest($1::uuid[]) wanted, docpath_read_version(wanted, $2, $3) d"#,
+                &uuids(ids),
+                visibility == Visibility::Any,
+                detail == Detail::Values
+            )
+            .fetch_all(db)
+            .await?
+        }
+        DocumentQuery::Scan { collections, selection: Selection::Deleted, detail, after, limit } => {
+            sqlx::query_scalar!(
+                r#"SELECT d AS "d!: VersionRow" FROM unnest($1::uuid[]) wanted, LATERAL (
+                    SELECT id FROM docpath_documents WHERE deleted AND collection_id = wanted AND id > $2 ORDER BY id LIMIT $3
+                ) page, docpath_read_version(page.id, true, $4) d ORDER BY page.id LIMIT $3"#,
+                &column(collections, |id| id.0),
+                after.0,
+                bigint(limit),
+                detail == Detail::Values
+            )
+            .fetch_all(db)
+            .await?
+        }
+        DocumentQuery::Scan { collections, selection, detail, after, limit } => {
+            sqlx::query_scalar!(
+                r#"SELECT d AS "d!: VersionRow" FROM (
+                    SELECT id FROM docpath_documents
+                    WHERE id > $2 AND collection_id = ANY($1) AND NOT deleted AND ($4 OR published_version IS NOT NULL)
+                    ORDER BY id LIMIT $3
+                ) page, docpath_read_version(page.id, false, $5) d ORDER BY page.id"#,
+                &column(collections, |id| id.0),
+                after.0,
+                bigint(limit),
+                selection == Selection::Existing,
+                detail == Detail::Values
+            )
+            .fetch_all(db)
+            .await?
+        }
     };
-    readings.into_iter().map(Reading::into_stored).collect()
+    rows.into_iter().map(VersionRow::into_version).collect()
 }
 
-pub async fn parents_among(
-    db: &mut PgConnection,
-    collection: Uuid,
-    ids: &[Uuid],
-    visibility: Visibility,
-) -> Outcome<Vec<Uuid>> {
-    let query = sqlx::query_scalar!(
-        r#"SELECT parent AS "parent!" FROM unnest($2::uuid[]) parent, LATERAL (
-            SELECT FROM byline_document_paths p WHERE p.parent_id = parent AND p.collection_id = $1
-                AND ($3 OR (SELECT published_version IS NOT NULL FROM docpath_documents WHERE id = p.document_id))
-            LIMIT 1
-        ) child"#,
-        collection,
-        ids,
-        visibility == Visibility::Any
-    );
-    Ok(query.fetch_all(db).await?)
-}
-
-pub async fn versions(db: &mut PgConnection, query: &VersionQuery<'_>) -> Outcome<Vec<VersionSummary>> {
+pub async fn versions(db: &mut PgConnection, query: &VersionQuery<'_>) -> SqlResult<Vec<VersionSummary>> {
     let rows = sqlx::query!(
         r#"SELECT v.version AS "version!", v.created_at AS "created_at!", left(v.data #>> $3, 500) AS title,
             v.published AND d.published_version IS NOT NULL AS "published!",
@@ -146,8 +158,8 @@ pub async fn versions(db: &mut PgConnection, query: &VersionQuery<'_>) -> Outcom
             ORDER BY 1 LIMIT $5
         ) v
         WHERE d.id = $2 AND d.collection_id = $1 AND NOT d.deleted ORDER BY 1"#,
-        query.collection,
-        query.document,
+        query.collection.0,
+        query.document.0,
         query.title.as_ref().map(|keys| &keys[..]) as Option<&[&str]>,
         query.after,
         bigint(query.limit)

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use sqlx::PgConnection;
 
-use crate::failure::Outcome;
+use crate::failure::SqlResult;
 
 const LOOKS: u32 = 10;
 const BETWEEN_LOOKS: Duration = Duration::from_millis(10);
@@ -16,7 +16,7 @@ pub struct Position {
 }
 
 /// A position at or after every commit so far.
-pub async fn flushed(db: &mut PgConnection) -> Outcome<Position> {
+pub async fn flushed(db: &mut PgConnection) -> SqlResult<Position> {
     let query = sqlx::query_as!(
         Position,
         r#"SELECT cluster, pg_current_wal_flush_lsn()::text AS "lsn!" FROM docpath_site"#
@@ -25,7 +25,7 @@ pub async fn flushed(db: &mut PgConnection) -> Outcome<Position> {
 }
 
 /// Whether the standby replays up to `position` within a moment. One that was promoted never does.
-pub async fn reaches(db: &mut PgConnection, position: &Position) -> Outcome<bool> {
+pub async fn reaches(db: &mut PgConnection, position: &Position) -> SqlResult<bool> {
     for _ in 0..LOOKS {
         let query = sqlx::query_scalar!(
             "SELECT cluster = $1 AND pg_is_in_recovery() AND pg_last_wal_replay_lsn() >= $2::text::pg_lsn FROM docpath_site",

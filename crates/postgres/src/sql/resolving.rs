@@ -1,136 +1,140 @@
 //! The two statements behind every lookup by path or URL.
 
-use docpath_lifecycle::store::{Lead, PathQuery, Probe, Stored, Visibility};
+use docpath_core::path::fold;
+use docpath_lifecycle::model::document::StoredVersion;
+use docpath_routing::outline::Visibility;
+use docpath_routing::resolve::{CandidateQuery, Candidates, PathQuery};
+use foldhash::HashSet;
 use futures_util::TryStreamExt;
 use sqlx::PgConnection;
 use uuid::Uuid;
 
-use super::reading::{Allowance, Reading};
-use super::redirects::RuleRow;
-use crate::failure::Outcome;
+use super::column;
+use super::paths::PathRecord;
+use super::reading::{ByteBudget, VersionRow};
+use super::rules::RuleRow;
+use crate::failure::SqlResult;
 
-/// Path queries as columns, with a row for each locale of each chain.
-#[derive(Default)]
-struct Keys<'a> {
-    askers: Vec<i32>,
-    collections: Vec<Uuid>,
-    locales: Vec<&'a str>,
-    paths: Vec<&'a str>,
-    drafts: Vec<bool>,
-}
-
-impl<'a> Keys<'a> {
-    fn of(queries: impl Iterator<Item = Option<&'a PathQuery>>) -> Self {
-        let mut keys = Self::default();
-        for (asker, query) in (0..).zip(queries).filter_map(|(asker, query)| Some((asker, query?))) {
-            for locale in &query.chain {
-                keys.askers.push(asker);
-                keys.collections.push(query.collection);
-                keys.locales.push(locale);
-                keys.paths.push(&query.path);
-                keys.drafts.push(query.visibility == Visibility::Any);
-            }
-        }
-        keys
-    }
-}
-
-/// The keys are in the order of each chain, so their ordinality is a locale's position in it.
-pub async fn holders_of(db: &mut PgConnection, queries: &[PathQuery]) -> Outcome<Vec<Vec<Stored>>> {
-    let mut holders = vec![Vec::<Stored>::new(); queries.len()];
-    if queries.is_empty() {
+/// There is a key for each locale of each chain, so the rows come nearest locale first.
+pub async fn holders(db: &mut PgConnection, askers: &[Vec<PathQuery>]) -> SqlResult<Vec<Vec<StoredVersion>>> {
+    let mut holders = vec![Vec::<StoredVersion>::new(); askers.len()];
+    let queries = askers
+        .iter()
+        .enumerate()
+        .flat_map(|(asker, queries)| queries.iter().map(move |query| (asker, query)));
+    let keys: Vec<_> = queries
+        .flat_map(|(asker, query)| query.chain.iter().map(move |locale| (asker, query, locale)))
+        .collect();
+    if keys.is_empty() {
         return Ok(holders);
     }
-    let keys = Keys::of(queries.iter().map(Some));
+    let (collections, drafts) =
+        (column(&keys, |key| key.1.collection.0), column(&keys, |key| key.1.visibility == Visibility::Any));
+    let (locales, paths) = (column(&keys, |key| key.2.as_str()), column(&keys, |key| key.1.path.as_str()));
     let mut rows = sqlx::query!(
-        r#"SELECT key.position AS "position!", d AS "d!: Reading"
+        r#"SELECT key.position AS "position!", d AS "d!: VersionRow"
         FROM unnest($1::uuid[], $2::text[], $3::text[], $4::bool[])
             WITH ORDINALITY key(collection, locale, path, drafts, position),
         LATERAL (
             SELECT document_id FROM byline_document_paths
-            WHERE collection_id = key.collection AND locale = key.locale AND path = key.path OFFSET 0
-        ) p, docpath_read(p.document_id, key.drafts, 'values') d
-        WHERE key.drafts OR d.published ORDER BY key.position"#,
-        &keys.collections,
-        &keys.locales as &[&str],
-        &keys.paths as &[&str],
-        &keys.drafts
+            WHERE collection_id = key.collection AND locale = key.locale AND path = key.path AND (key.drafts OR NOT withheld)
+            UNION ALL
+            SELECT id FROM docpath_documents WHERE key.path = '' AND keeps_home AND collection_id = key.collection AND NOT deleted
+            OFFSET 0
+        ) p, docpath_read_version(p.document_id, key.drafts, true) d
+        WHERE key.drafts OR d.published_version IS NOT NULL ORDER BY key.position"#,
+        &collections,
+        &locales as &[&str],
+        &paths as &[&str],
+        &drafts
     )
     .fetch(db);
-    let mut allowance = Allowance::default();
+    let mut budget = ByteBudget::default();
     while let Some(row) = rows.try_next().await? {
-        let found = &mut holders[keys.askers[row.position as usize - 1] as usize];
-        let stored = allowance.admit(row.d)?;
-        if found.iter().all(|other| other.id != stored.id) {
+        let found = &mut holders[keys[row.position as usize - 1].0];
+        let stored = budget.admit(row.d)?;
+        if found.iter().all(|other| other.outline.id != stored.outline.id) {
             found.push(stored);
         }
     }
     Ok(holders)
 }
 
-pub async fn leads(db: &mut PgConnection, probes: &[Probe]) -> Outcome<Vec<Vec<Lead>>> {
-    let mut leads = vec![Vec::new(); probes.len()];
-    if probes.is_empty() {
-        return Ok(leads);
+pub async fn candidates(db: &mut PgConnection, queries: &[CandidateQuery]) -> SqlResult<Vec<Candidates>> {
+    let mut found = vec![Candidates::default(); queries.len()];
+    if queries.is_empty() {
+        return Ok(found);
     }
-    let manual = (0..).zip(probes).flat_map(|(asker, probe)| {
-        let exact = probe.exact.iter().map(|key| (key.as_str(), false));
-        let keys = exact.chain(probe.prefixes.iter().map(|key| (key.as_str(), true)));
-        keys.map(move |(key, prefix)| (asker, key, prefix, probe.visibility == Visibility::Any))
+    let rule_keys = (1..).zip(queries).flat_map(|(asker, query)| {
+        let keys =
+            query.exact.iter().map(|key| (key, false)).chain(query.prefixes.iter().map(|key| (key, true)));
+        keys.map(move |(key, prefix)| (asker, key.as_str(), prefix))
     });
-    let (askers, keys, prefixes, drafts): (Vec<i32>, Vec<&str>, Vec<bool>, Vec<bool>) = manual.collect();
-    let former = Keys::of(probes.iter().map(|probe| probe.former.as_ref()));
-    let folded = Keys::of(probes.iter().map(|probe| probe.folded.as_ref()));
+    let (rule_askers, keys, prefixes): (Vec<i32>, Vec<&str>, Vec<bool>) = rule_keys.collect();
+    let path_keys = (1..).zip(queries).flat_map(|(asker, query)| {
+        query
+            .paths
+            .iter()
+            .map(move |(collection, locale, path)| (asker, collection.0, locale.as_str(), path.as_str()))
+    });
+    let (path_askers, collections, locales, paths): (Vec<i32>, Vec<Uuid>, Vec<&str>, Vec<&str>) =
+        path_keys.collect();
+    // A path is found as it is, folded, and by its folded form. Only a few of the last can matter.
     let rows = sqlx::query!(
-        r#"SELECT lead.asker AS "asker!", lead.rule AS "rule?: RuleRow", lead.former_locale, d AS "d?: Reading" FROM (
-            SELECT k.asker, k.drafts, (r.rule).document_id, r.rule, NULL AS former_locale
-            FROM unnest($1::int[], $2::text[], $3::bool[], $4::bool[]) k(asker, key, prefix, drafts), LATERAL (
-                SELECT r AS rule FROM docpath_redirects r WHERE r.key = k.key AND r.prefix = k.prefix OFFSET 0
-            ) r
+        r#"SELECT lead.asker AS "asker!", lead.rule AS "rule?: RuleRow", lead.collection, lead.locale, lead.path, lead.document_id,
+            d AS "d?: VersionRow"
+        FROM (
+            SELECT k.asker, named.document_id, named.rule, NULL::uuid AS collection, NULL AS locale, NULL AS path
+            FROM unnest($2::int[], $3::text[], $4::bool[]) k(asker, key, prefix), LATERAL (
+                SELECT r AS rule FROM docpath_redirects r
+                WHERE coalesce(lookup_key, lower(r.key)) = k.key AND r.prefix = k.prefix AND syntax IS NULL OFFSET 0
+            ) r, LATERAL (
+                SELECT (r.rule).document_id, r.rule UNION ALL SELECT (r.rule).hidden_by, NULL WHERE (r.rule).hidden_by IS NOT NULL
+            ) named
             UNION ALL
-            SELECT k.asker, k.drafts, f.document_id, NULL, k.locale
-            FROM unnest($5::int[], $6::uuid[], $7::text[], $8::text[], $9::bool[]) k(asker, collection, locale, path, drafts),
-            LATERAL (
-                SELECT document_id FROM docpath_former_paths
-                WHERE collection_id = k.collection AND locale = k.locale AND path = k.path OFFSET 0
-            ) f
-            UNION ALL
-            SELECT k.asker, k.drafts, p.document_id, NULL, NULL
-            FROM unnest($10::int[], $11::uuid[], $12::text[], $13::text[], $14::bool[]) k(asker, collection, locale, path, drafts),
-            LATERAL (
-                SELECT document_id FROM (
-                    SELECT document_id FROM byline_document_paths
-                    WHERE collection_id = k.collection AND locale = k.locale AND path = k.path
-                    UNION ALL
-                    SELECT document_id FROM byline_document_paths
-                    WHERE collection_id = k.collection AND locale = k.locale AND folded = k.path
-                ) alike
-                WHERE k.drafts OR (SELECT published_version IS NOT NULL FROM docpath_documents WHERE id = document_id)
-                LIMIT 16
+            SELECT k.asker, p.document_id, NULL, k.collection, k.locale, p.former
+            FROM unnest($5::int[], $6::uuid[], $7::text[], $8::text[], $9::text[]) k(asker, collection, locale, path, folded), LATERAL (
+                SELECT document_id, path AS former FROM docpath_former_paths
+                WHERE collection_id = k.collection AND locale = k.locale AND path = k.path
+                UNION ALL
+                SELECT document_id, path FROM docpath_former_paths
+                WHERE k.folded <> k.path AND collection_id = k.collection AND locale = k.locale AND path = k.folded
+                UNION ALL
+                (SELECT document_id, path FROM docpath_former_paths
+                WHERE folded = k.folded AND collection_id = k.collection AND locale = k.locale AND path <> k.path LIMIT 16)
+                UNION ALL
+                SELECT document_id, NULL FROM byline_document_paths
+                WHERE collection_id = k.collection AND locale = k.locale AND path = k.path
+                UNION ALL
+                SELECT document_id, NULL FROM byline_document_paths
+                WHERE k.folded <> k.path AND collection_id = k.collection AND locale = k.locale AND path = k.folded
+                UNION ALL
+                (SELECT document_id, NULL FROM byline_document_paths
+                WHERE folded = k.folded AND collection_id = k.collection AND locale = k.locale LIMIT 16)
             ) p
-        ) lead LEFT JOIN docpath_read(lead.document_id, lead.drafts, 'none') d ON true"#,
-        &askers,
+        ) lead LEFT JOIN docpath_read_version(lead.document_id, ($1::bool[])[lead.asker], false) d ON true"#,
+        &column(queries, |query| query.visibility == Visibility::Any),
+        &rule_askers,
         &keys as &[&str],
         &prefixes,
-        &drafts,
-        &former.askers,
-        &former.collections,
-        &former.locales as &[&str],
-        &former.paths as &[&str],
-        &former.drafts,
-        &folded.askers,
-        &folded.collections,
-        &folded.locales as &[&str],
-        &folded.paths as &[&str],
-        &folded.drafts
+        &path_askers,
+        &collections,
+        &locales as &[&str],
+        &paths as &[&str],
+        &column(&paths, |path| fold(path))
     );
+    let mut seen = HashSet::default();
     for row in rows.fetch_all(db).await? {
-        let stored = row.d.map(Reading::into_stored).transpose()?;
-        leads[row.asker as usize].extend(match (row.rule, row.former_locale) {
-            (Some(rule), _) => Some(Lead::Manual(rule.into(), stored)),
-            (None, Some(locale)) => stored.map(|stored| Lead::Former(locale, stored)),
-            (None, None) => stored.map(Lead::Folded),
-        });
+        let candidates = &mut found[row.asker as usize - 1];
+        candidates.rules.extend(row.rule.map(Into::into));
+        if let (Some(collection), Some(locale), Some(path), Some(document)) =
+            (row.collection, row.locale, row.path, row.document_id)
+        {
+            candidates.former_paths.push(PathRecord { collection, locale, path, document }.into());
+        }
+        if let Some(version) = row.d.filter(|_| seen.insert((row.asker, row.document_id))) {
+            candidates.documents.push(version.into_version()?.outline);
+        }
     }
-    Ok(leads)
+    Ok(found)
 }

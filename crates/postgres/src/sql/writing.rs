@@ -1,149 +1,181 @@
-//! Writing documents and their paths.
+//! Writing a change set.
 
+use docpath_core::id::DocumentId;
+use docpath_core::locale::Locale;
 use docpath_core::path::fold;
-use docpath_lifecycle::Content;
-use docpath_lifecycle::store::{Displaced, FormerPath, NewChange, Node, PathRow, StoreError, Writes};
+use docpath_lifecycle::error::StoreError;
+use docpath_lifecycle::model::change_set::{ChangeSet, PathRow};
+use docpath_lifecycle::model::content::Content;
+use docpath_lifecycle::model::document::DocumentState;
+use docpath_routing::resolve::{CandidateQuery, FormerPath};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::copy::copy;
-use super::{changes, column};
-use crate::failure::Outcome;
-
-fn folded(row: &PathRow) -> Option<String> {
-    Some(fold(&row.path)).filter(|folded| *folded != row.path)
-}
+use super::{changes, column, folded, operations, rules, session, tags};
+use crate::failure::SqlResult;
 
 /// One statement, and so one round trip and its own transaction.
-pub async fn create(db: &mut PgConnection, writes: &Writes) -> Outcome<Displaced> {
-    let ([(node, content, sample)], [path]) = (&writes.created[..], &writes.claimed[..]) else {
-        return Err(
-            StoreError::Rejected("a single statement creates one document with one path".into()).into()
-        );
+///
+/// It writes nothing if the path has a rule, a former holder or a twin in another case, all of which are rare.
+pub async fn create(
+    db: &mut PgConnection,
+    changes: &ChangeSet,
+    displaced: &CandidateQuery,
+) -> SqlResult<bool> {
+    let ([(state, content, digest)], [path], []) =
+        (&changes.created[..], &changes.claimed[..], &changes.updated[..])
+    else {
+        return Ok(false);
     };
-    let row = sqlx::query!(
-        r#"WITH document AS (
+    let created = sqlx::query!(
+        r#"WITH clear AS MATERIALIZED (
+            SELECT docpath_require_generation($14) AS generation
+            WHERE NOT EXISTS (SELECT FROM docpath_redirects WHERE coalesce(lookup_key, lower(key)) = ANY($13) AND NOT prefix)
+                AND NOT EXISTS (SELECT FROM docpath_former_paths WHERE collection_id = $2 AND locale = $9 AND path = $10)
+                AND NOT EXISTS (SELECT FROM byline_document_paths WHERE folded = $11 AND collection_id = $2 AND locale = $9)
+                AND ($10 = $11 OR NOT EXISTS (SELECT FROM byline_document_paths WHERE collection_id = $2 AND locale = $9 AND path = $11))
+        ), document AS (
             INSERT INTO docpath_documents (id, collection_id, revision, digest, given, created_at, updated_at,
-                version, published_version, ever_published, deleted, places, data)
-            VALUES ($1, $2, 1, $3, $4, $5, $5, 1, $6, $6::int IS NOT NULL, false, $7::text::json, $8::text::json)
+                version, published_version, ever_published, deleted, published_locales, places, data)
+            SELECT $1, $2, 1, $3, $4, $5, $5, 1, $6, $6::int IS NOT NULL, false, $15, $7::text::json, $8::text::json FROM clear
         ), path AS (
             INSERT INTO byline_document_paths (document_id, collection_id, locale, path, folded)
-            VALUES ($1, $2, $9::text, $10::text, $11)
-        ), removed AS (
-            DELETE FROM docpath_redirects WHERE key = ANY($13) AND NOT prefix RETURNING from_url
-        ), logged AS (
-            INSERT INTO docpath_changes (action, collection_id, document_id, actor, locale, from_path, to_path)
-            SELECT 1, $2, $1, $12, $9, NULL, $10 UNION ALL SELECT 8, NULL, NULL, $12, NULL, from_url, NULL FROM removed
+            SELECT $1, $2, $9::text, $10::text, nullif($11::text, $10) FROM clear
         )
-        SELECT ARRAY(SELECT from_url FROM removed) AS "redirects!", ARRAY(
-            SELECT path FROM docpath_former_paths WHERE $14 AND collection_id = $2 AND locale = $9 AND path = $10
-        ) AS "former_paths!""#,
-        node.id,
-        node.collection,
-        sample.data,
-        sample.path,
-        node.created_at,
-        node.published_version,
-        serde_json::to_string(&node.places)?,
+        INSERT INTO docpath_changes (action, collection_id, document_id, actor, locale, to_path, generation)
+        SELECT 1, $2, $1, $12, $9, $10, generation FROM clear"#,
+        state.id.0,
+        state.collection.0,
+        digest.data,
+        digest.path,
+        state.created_at,
+        state.published_version,
+        serde_json::to_string(&state.paths)?,
         serde_json::to_string(content)?,
-        path.locale,
-        path.path,
-        folded(path),
-        writes.actor,
-        &writes.published_keys,
-        writes.look_for_former
+        path.locale.as_str(),
+        path.path.as_str(),
+        fold(&path.path),
+        changes.actor,
+        &displaced.exact,
+        changes.generation,
+        &tags(&state.drafting.published_locales) as &[&str]
     );
-    // The commit comes after the row, so only reading to the end shows whether it succeeded.
-    let row = row.fetch_all(db).await?.pop().ok_or(sqlx::Error::RowNotFound)?;
-    Ok(Displaced { former_paths: row.former_paths, redirects: row.redirects })
+    Ok(created.execute(db).await?.rows_affected() > 0)
 }
 
 /// A unique index is checked row by row, so every path is freed before any is claimed.
-pub async fn apply(db: &mut PgConnection, writes: &Writes) -> Outcome<Displaced> {
-    insert_documents(db, writes).await?;
-    update_documents(db, &writes.updated).await?;
-    free(db, &writes.freed).await?;
-    claim(db, writes).await?;
-    remember(db, &writes.remembered).await?;
-    let displaced = Displaced {
-        former_paths: former_paths_taken(db, writes).await?,
-        redirects: remove_redirects(db, &writes.published_keys).await?,
-    };
-    changes::append(db, &writes.actor, &writes.changes).await?;
-    let removals = column(&displaced.redirects, |from| NewChange::of_redirect(from, None));
-    changes::append(db, &writes.actor, &removals).await?;
-    Ok(displaced)
+pub async fn apply(db: &mut PgConnection, changes: &ChangeSet) -> SqlResult<()> {
+    insert_documents(db, changes).await?;
+    update_documents(db, &changes.updated).await?;
+    insert_versions(db, changes).await?;
+    free(db, &changes.freed).await?;
+    claim(db, &changes.claimed).await?;
+    remember(db, &changes.remembered).await?;
+    rules::apply(db, changes).await?;
+    changes::append(db, changes).await?;
+    if let Some((id, steps)) = &changes.operation {
+        operations::append(db, *id, steps).await?;
+    }
+    if changes.renews_statistics { session::refresh_statistics(db).await } else { Ok(()) }
 }
 
-async fn insert_documents(db: &mut PgConnection, writes: &Writes) -> Outcome<()> {
-    let documents = "COPY docpath_documents (id, collection_id, revision, digest, given, created_at, updated_at, version,
-        published_version, ever_published, deleted, parent_id, places, pending, data) FROM STDIN (FORMAT binary)";
-    copy(db, documents, &writes.created, |row, (node, content, sample)| {
-        row.value(node.id)?
-            .value(node.collection)?
-            .value(node.revision)?
-            .value(sample.data)?
-            .value(sample.path)?;
-        row.value(node.created_at)?
-            .value(node.updated_at)?
-            .value(node.version)?
-            .value(node.published_version)?;
-        row.value(node.ever_published)?.value(node.deleted)?.value(node.parent)?.json(Some(&node.places))?;
-        row.json(Some(&node.pending).filter(|pending| !pending.is_empty()))?.json(Some(content)).map(drop)
+fn withheld(state: &DocumentState) -> Option<Vec<&str>> {
+    Some(tags(&state.drafting.withheld)).filter(|withheld| !withheld.is_empty())
+}
+
+async fn insert_documents(db: &mut PgConnection, changes: &ChangeSet) -> SqlResult<()> {
+    let statement = "COPY docpath_documents (id, collection_id, revision, digest, given, created_at, updated_at, version,
+        published_version, ever_published, deleted, keeps_home, parent_id, withheld, published_locales, places, pending, data)
+        FROM STDIN (FORMAT binary)";
+    copy(db, statement, &changes.created, |row, (state, content, digest)| {
+        row.value(state.id.0)?
+            .value(state.collection.0)?
+            .value(state.revision)?
+            .value(digest.data)?
+            .value(digest.path)?;
+        row.value(state.created_at)?
+            .value(state.updated_at)?
+            .value(state.version)?
+            .value(state.published_version)?;
+        row.value(state.ever_published)?
+            .value(state.deleted)?
+            .value(state.keeps_home)?
+            .value(state.parent.map(|id| id.0))?;
+        row.value(withheld(state))?
+            .value(tags(&state.drafting.published_locales))?
+            .json(Some(&state.paths))?;
+        row.json(Some(&state.drafting.pending).filter(|pending| !pending.is_empty()))?
+            .json(Some(content))
+            .map(drop)
     })
-    .await?;
-    let versions = "COPY docpath_versions (document_id, created_at, version, published, data) FROM STDIN (FORMAT binary)";
-    copy(db, versions, &writes.superseded, |row, old| {
-        row.value(old.document)?.value(old.created_at)?.value(old.version)?.value(old.published)?;
+    .await
+}
+
+async fn insert_versions(db: &mut PgConnection, changes: &ChangeSet) -> SqlResult<()> {
+    let statement = "COPY docpath_versions (document_id, created_at, version, published, data) FROM STDIN (FORMAT binary)";
+    copy(db, statement, &changes.superseded, |row, old| {
+        row.value(old.document.0)?.value(old.created_at)?.value(old.version)?.value(old.published)?;
         row.json(Some(&old.content)).map(drop)
     })
     .await
 }
 
-async fn update_documents(db: &mut PgConnection, rows: &[(Node, Option<(Content, i64)>)]) -> Outcome<()> {
+/// Each row must still have the revision that the plan has read.
+async fn update_documents(
+    db: &mut PgConnection,
+    rows: &[(DocumentState, Option<(Content, i64)>)],
+) -> SqlResult<()> {
     if rows.is_empty() {
         return Ok(());
     }
     let (mut places, mut pending, mut data) = (Vec::new(), Vec::new(), Vec::new());
-    for (node, version) in rows {
-        places.push(serde_json::to_string(&node.places)?);
-        pending.push((!node.pending.is_empty()).then(|| serde_json::to_string(&node.pending)).transpose()?);
+    for (state, version) in rows {
+        let waiting = Some(&state.drafting.pending).filter(|pending| !pending.is_empty());
+        places.push(serde_json::to_string(&state.paths)?);
+        pending.push(waiting.map(serde_json::to_string).transpose()?);
         data.push(version.as_ref().map(|(content, _)| serde_json::to_string(content)).transpose()?);
     }
-    sqlx::query!(
+    // An array of arrays must be square, so the locales of a row travel as one text. No tag has a space.
+    let updated = sqlx::query!(
         "UPDATE docpath_documents d SET revision = new.revision, updated_at = new.updated_at, version = new.version,
             published_version = new.published_version, ever_published = new.ever_published, deleted = new.deleted,
             parent_id = new.parent_id, places = new.places::json, pending = new.pending::json,
-            data = coalesce(new.data::json, d.data), digest = coalesce(new.digest, d.digest)
+            data = coalesce(new.data::json, d.data), digest = coalesce(new.digest, d.digest), keeps_home = new.keeps_home,
+            withheld = string_to_array(new.withheld, ' '), published_locales = string_to_array(new.published_locales, ' ')
         FROM unnest($1::uuid[], $2::bigint[], $3::timestamptz[], $4::int[], $5::int[], $6::bool[], $7::bool[],
-            $8::uuid[], $9::text[], $10::text[], $11::text[], $12::bigint[])
+            $8::uuid[], $9::text[], $10::text[], $11::text[], $12::bigint[], $13::bool[], $14::text[], $15::text[])
             new(id, revision, updated_at, version, published_version, ever_published, deleted,
-                parent_id, places, pending, data, digest)
-        WHERE d.id = new.id",
-        &column(rows, |(node, _)| node.id),
-        &column(rows, |(node, _)| node.revision),
-        &column(rows, |(node, _)| node.updated_at),
-        &column(rows, |(node, _)| node.version),
-        &column(rows, |(node, _)| node.published_version) as &[Option<i32>],
-        &column(rows, |(node, _)| node.ever_published),
-        &column(rows, |(node, _)| node.deleted),
-        &column(rows, |(node, _)| node.parent) as &[Option<Uuid>],
+                parent_id, places, pending, data, digest, keeps_home, withheld, published_locales)
+        WHERE d.id = new.id AND d.revision + 1 = new.revision",
+        &column(rows, |(state, _)| state.id.0),
+        &column(rows, |(state, _)| state.revision),
+        &column(rows, |(state, _)| state.updated_at),
+        &column(rows, |(state, _)| state.version),
+        &column(rows, |(state, _)| state.published_version) as &[Option<i32>],
+        &column(rows, |(state, _)| state.ever_published),
+        &column(rows, |(state, _)| state.deleted),
+        &column(rows, |(state, _)| state.parent.map(|id| id.0)) as &[Option<Uuid>],
         &places,
         &pending as &[Option<String>],
         &data as &[Option<String>],
-        &column(rows, |(_, version)| version.as_ref().map(|(_, digest)| *digest)) as &[Option<i64>]
-    )
-    .execute(db)
-    .await?;
-    Ok(())
+        &column(rows, |(_, version)| version.as_ref().map(|(_, digest)| *digest)) as &[Option<i64>],
+        &column(rows, |(state, _)| state.keeps_home),
+        &column(rows, |(state, _)| withheld(state).map(|tags| tags.join(" "))) as &[Option<String>],
+        &column(rows, |(state, _)| state.drafting.published_locales.join(" "))
+    );
+    match updated.execute(db).await?.rows_affected() == rows.len() as u64 {
+        true => Ok(()),
+        false => Err(StoreError::Busy.into()),
+    }
 }
 
-async fn free(db: &mut PgConnection, rows: &[(Uuid, String)]) -> Outcome<()> {
+async fn free(db: &mut PgConnection, rows: &[(DocumentId, Locale)]) -> SqlResult<()> {
     if !rows.is_empty() {
         sqlx::query!(
             "DELETE FROM byline_document_paths p USING unnest($1::uuid[], $2::text[]) old(document_id, locale)
             WHERE p.document_id = old.document_id AND p.locale = old.locale",
-            &column(rows, |(document, _)| *document),
+            &column(rows, |(document, _)| document.0),
             &column(rows, |(_, locale)| locale.as_str()) as &[&str]
         )
         .execute(db)
@@ -152,61 +184,35 @@ async fn free(db: &mut PgConnection, rows: &[(Uuid, String)]) -> Outcome<()> {
     Ok(())
 }
 
-async fn claim(db: &mut PgConnection, writes: &Writes) -> Outcome<()> {
+async fn claim(db: &mut PgConnection, rows: &[PathRow]) -> SqlResult<()> {
     let statement =
-        "COPY byline_document_paths (document_id, locale, collection_id, path, folded, parent_id, translated)
-        FROM STDIN (FORMAT binary)";
-    copy(db, statement, &writes.claimed, |row, path| {
-        row.value(path.document)?.value(&path.locale)?.value(writes.collection)?.value(&path.path)?;
-        row.value(folded(path))?.value(path.parent)?.value(path.translated).map(drop)
+        "COPY byline_document_paths (document_id, locale, collection_id, path, folded, parent_id, translated,
+        namespace, withheld) FROM STDIN (FORMAT binary)";
+    copy(db, statement, rows, |row, path| {
+        row.value(path.document.0)?
+            .value(path.locale.as_str())?
+            .value(path.collection.0)?
+            .value(path.path.as_str())?;
+        row.value(folded(&path.path))?.value(path.parent.map(|id| id.0))?.value(path.translated)?;
+        row.value(path.namespace.map(|id| id.0))?.value(path.withheld).map(drop)
     })
     .await
 }
 
-async fn remember(db: &mut PgConnection, rows: &[FormerPath]) -> Outcome<()> {
+async fn remember(db: &mut PgConnection, rows: &[FormerPath]) -> SqlResult<()> {
     if !rows.is_empty() {
         sqlx::query!(
-            "INSERT INTO docpath_former_paths (collection_id, document_id, locale, path)
-            SELECT * FROM unnest($1::uuid[], $2::uuid[], $3::text[], $4::text[])
-            ON CONFLICT (collection_id, locale, path) DO UPDATE SET document_id = excluded.document_id",
-            &column(rows, |row| row.collection),
-            &column(rows, |row| row.document),
+            "INSERT INTO docpath_former_paths (collection_id, document_id, locale, path, folded)
+            SELECT * FROM unnest($1::uuid[], $2::uuid[], $3::text[], $4::text[], $5::text[])
+            ON CONFLICT (collection_id, locale, path) DO UPDATE SET document_id = excluded.document_id, folded = excluded.folded",
+            &column(rows, |row| row.collection.0),
+            &column(rows, |row| row.document.0),
             &column(rows, |row| row.locale.as_str()) as &[&str],
-            &column(rows, |row| row.path.as_str()) as &[&str]
+            &column(rows, |row| row.path.as_str()) as &[&str],
+            &column(rows, |row| folded(&row.path)) as &[Option<String>]
         )
         .execute(db)
         .await?;
     }
     Ok(())
-}
-
-async fn former_paths_taken(db: &mut PgConnection, writes: &Writes) -> Outcome<Vec<String>> {
-    let rows: Vec<_> =
-        writes.claimed.iter().chain(&writes.republished).filter(|_| writes.look_for_former).collect();
-    if rows.is_empty() {
-        return Ok(Vec::new());
-    }
-    let query = sqlx::query_scalar!(
-        r#"SELECT DISTINCT new.path AS "path!" FROM unnest($2::uuid[], $3::text[], $4::text[]) new(document_id, locale, path),
-        LATERAL (
-            SELECT FROM docpath_former_paths
-            WHERE collection_id = $1 AND locale = new.locale AND path = new.path AND document_id <> new.document_id OFFSET 0
-        ) former"#,
-        writes.collection,
-        &column(&rows, |row| row.document),
-        &column(&rows, |row| row.locale.as_str()) as &[&str],
-        &column(&rows, |row| row.path.as_str()) as &[&str]
-    );
-    Ok(query.fetch_all(db).await?)
-}
-
-async fn remove_redirects(db: &mut PgConnection, keys: &[String]) -> Outcome<Vec<String>> {
-    if keys.is_empty() {
-        return Ok(Vec::new());
-    }
-    let query = sqlx::query_scalar!(
-        "DELETE FROM docpath_redirects WHERE key = ANY($1) AND NOT prefix RETURNING from_url",
-        keys
-    );
-    Ok(query.fetch_all(db).await?)
 }

@@ -123,7 +123,11 @@ impl CollectionLayout {
     /// Whether a reader of `locale` is sent to the default locale's URL, or why there is no way at all.
     pub fn admits(&self, document: &Outline, locale: &Locale) -> Result<bool, Obstruction> {
         if !document.visible {
-            return Err(if document.deleted && document.ever_published { Obstruction::Gone } else { Obstruction::Draft });
+            return Err(if document.deleted && document.ever_published {
+                Obstruction::Gone
+            } else {
+                Obstruction::Draft
+            });
         }
         let (default, chain) = (&self.locales().default, self.locales().chain(locale));
         let written_in = self.nearest_translation(document, locale).ok_or(Obstruction::Withheld)?;

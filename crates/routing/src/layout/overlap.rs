@@ -1,14 +1,16 @@
 //! Where the URLs of two collections, or of two layouts, could be the same.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
+use docpath_core::config::{Collection, Config};
 use docpath_core::id::CollectionId;
 use docpath_core::locale::Locale;
 use docpath_core::url::{Host, UrlKey, below};
 
-use super::collection::CollectionLayout;
 use super::current::Layout;
 use super::router::Router;
+use super::site::{HostRole, SiteLayout};
 
 /// A path of a collection with all that lies under it. The empty path stands for all of them.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,32 +41,36 @@ impl Forbidden {
     }
 }
 
-/// The paths of `own` whose URL would fall under the prefix of a locale or of another collection.
-pub fn forbidden_paths(
-    layout: &Layout,
-    own: &CollectionLayout,
-    name_of: impl Fn(CollectionId) -> String,
-) -> Vec<Forbidden> {
-    let mut forbidden = Vec::new();
-    let mut forbid = |start: &UrlKey, above: &UrlKey, itself: bool, owner: &dyn Fn() -> String| {
-        let is_new = |path: &&str| forbidden.iter().all(|known: &Forbidden| !(known.path == *path && known.itself >= itself));
-        if let Some(path) = below(start, above).filter(|path| !path.is_empty()).filter(is_new) {
-            let reason = format!("falls under /{start}, the URL prefix of the {}", owner());
+/// The paths that `own` cannot hold: reserved ones, and those under the prefix of a locale or a collection.
+pub fn forbidden_paths(config: &Config, own: &Collection) -> Vec<Forbidden> {
+    let reserved = own.slugs.reserved.iter().map(|path| Forbidden {
+        path: path.clone(),
+        itself: true,
+        subtree: false,
+        reason: "is reserved".to_owned(),
+    });
+    let mut forbidden: Vec<_> = reserved.collect();
+    let mut forbid = |start: &UrlKey, above: &UrlKey, itself: bool, kind: &str, name: &str| {
+        let is_known = |path: &str| {
+            forbidden.iter().any(|known| known.path == path && known.subtree && known.itself >= itself)
+        };
+        if let Some(path) = below(start, above).filter(|path| !path.is_empty() && !is_known(path)) {
+            let reason = format!("falls under /{start}, the URL prefix of the {kind} {name}");
             forbidden.push(Forbidden { path: path.to_owned(), itself, subtree: true, reason });
         }
     };
-    let hosts = layout.hosts.values().chain([&layout.top_level]);
-    for host in hosts.filter(|host| host.site.as_ref() == Some(&own.site)) {
-        for (start, locale) in &host.mounts {
-            let above = UrlKey::join([&**start, own.prefix(locale)]);
-            for (other, locale) in &host.mounts {
-                forbid(other, &above, true, &|| format!("locale {locale}"));
+    for site in config.sites.iter().filter(|site| site.name == own.site) {
+        let site = Arc::new(SiteLayout::new(site.clone()));
+        for host in site.hosts().map(|(_, host)| host).chain([site.main_layout(HostRole::Main)]) {
+            for (start, locale) in &host.mounts {
+                let above = UrlKey::join([&**start, &own.url_prefixes[locale]]);
+                host.mounts.iter().for_each(|(other, locale)| forbid(other, &above, true, "locale", locale));
             }
         }
     }
-    for other in layout.collections_of(&own.site.config.name) {
-        for (locale, prefix) in &other.prefixes {
-            forbid(prefix, own.prefix(locale), other.home.is_some(), &|| format!("collection {}", name_of(other.id)));
+    for other in config.collections.values().filter(|other| other.site == own.site) {
+        for (locale, prefix) in &other.url_prefixes {
+            forbid(prefix, &own.url_prefixes[locale], other.home.is_some(), "collection", &other.name);
         }
     }
     forbidden
@@ -108,31 +114,36 @@ pub fn contested_ranges(before: &Router, after: &Router) -> BTreeSet<PathRange> 
             ranges.extend(outer.map(|(collection, path)| PathRange { collection, path: path.to_owned() }));
         }
     }
-    let whole: Vec<_> = ranges.iter().filter(|range| range.path.is_empty()).map(|range| range.collection).collect();
+    let whole: Vec<_> =
+        ranges.iter().filter(|range| range.path.is_empty()).map(|range| range.collection).collect();
     ranges.retain(|range| range.path.is_empty() || !whole.contains(&range.collection));
     ranges
 }
 
 #[cfg(test)]
 mod tests {
-    use docpath_core::config::Config;
-
     use super::*;
     use crate::layout::current::StoredCollection;
 
     const PAGES: CollectionId = CollectionId(uuid::Uuid::nil());
 
+    fn config(posts: &str) -> Config {
+        let text = format!(
+            "[collections]\npages = {{ url_prefix = '/', fields = [] }}\nposts = {{ fields = [], {posts} }}"
+        );
+        Config::parse(&text).unwrap()
+    }
+
     fn layout(posts: &str) -> Layout {
-        let text = format!("[collections]\npages = {{ url_prefix = '/', fields = [] }}\nposts = {{ fields = [], {posts} }}");
         let id = |name: &str| if name == "pages" { PAGES } else { CollectionId(uuid::Uuid::max()) };
-        Layout::new(&Config::parse(&text).unwrap(), |name| Some(StoredCollection { id: id(name), translated_paths: false }))
+        Layout::new(&config(posts), |name| Some(StoredCollection { id: id(name), translated_paths: false }))
     }
 
     #[test]
     fn a_page_may_be_at_the_prefix_of_a_collection_without_a_home() {
         let covers = |posts, path| {
-            let layout = layout(posts);
-            forbidden_paths(&layout, &layout.collections[0], |_| "posts".into()).iter().any(|rule| rule.covers(path))
+            let config = config(posts);
+            forbidden_paths(&config, &config.collections["pages"]).iter().any(|rule| rule.covers(path))
         };
         assert!(!covers("url_prefix = '/news'", "news") && covers("url_prefix = '/news'", "news/a"));
         assert!(covers("url_prefix = '/news', home = 'all'", "news") && covers("drafts = true", "en"));

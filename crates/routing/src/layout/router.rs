@@ -79,7 +79,9 @@ impl<'a> Address<'a> {
     /// Whether it lies under the base URL of a locale, which may be beside that of the site.
     fn is_under_locale_url(&self) -> bool {
         let mut urls = self.site().into_iter().flat_map(|site| site.config.locale_urls.values());
-        urls.any(|url| Some(&url.host) == self.url.host.as_ref() && below(&self.whole_key, &url.path).is_some())
+        urls.any(|url| {
+            Some(&url.host) == self.url.host.as_ref() && below(&self.whole_key, &url.path).is_some()
+        })
     }
 
     /// The same URL read without the path of the base URL, if it starts with that.
@@ -118,7 +120,8 @@ impl Router {
         let known = url.host.as_ref().and_then(|host| self.current.host(host));
         let host = known.unwrap_or(&self.current.top_level);
         let (role, whole_key) = (known.map(|host| host.role), url.key.clone());
-        let address = Address { url, role, has_base_path: false, whole_key, host: Some(host), outdated: false };
+        let address =
+            Address { url, role, has_base_path: false, whole_key, host: Some(host), outdated: false };
         if known.is_none() || host.base_path.is_empty() {
             return address;
         }
@@ -137,8 +140,7 @@ impl Router {
         }
         let address = self.locate(url);
         let is_beside = |host: &HostLayout| {
-            !(host.base_path.is_empty() || address.has_base_path)
-                && !address.is_under_locale_url()
+            !(host.base_path.is_empty() || address.has_base_path) && !address.is_under_locale_url()
         };
         let is_served = match target.is_path() {
             true => from.is_served(),
@@ -160,7 +162,8 @@ impl Router {
     /// Every way to read a URL: by each layout, newest first, in its own case and in any.
     pub(crate) fn readings<'a>(&'a self, address: &Address<'a>) -> Vec<Reading<'a>> {
         let Some(now) = address.host else { return Vec::new() };
-        let mut ways = Vec::from_iter((!address.outdated).then_some((&self.current, now, &*address.url.key, None)));
+        let mut ways =
+            Vec::from_iter((!address.outdated).then_some((&self.current, now, &*address.url.key, None)));
         for (layout, until) in &self.former {
             let known = address.url.host.as_ref().and_then(|host| layout.host(host));
             let then = known.unwrap_or(if address.role.is_none() { &layout.top_level } else { now });
@@ -171,10 +174,12 @@ impl Router {
         for (layout, host, key, until) in ways {
             let exact = layout.route(host, key, Case::Heeded);
             let other = layout.route(host, &docpath_core::path::fold(key), Case::Ignored).filter(|other| {
-                exact.as_ref().is_none_or(|exact| (exact.locale, exact.collections[0].id) != (other.locale, other.collections[0].id))
+                exact.as_ref().is_none_or(|exact| {
+                    (exact.locale, exact.collections[0].id) != (other.locale, other.collections[0].id)
+                })
             });
             for (route, folded) in [(exact, false), (other, true)] {
-                let is_new = |route: &RouteMatch<'_>| readings.last().is_none_or(|last| last.route != *route);
+                let is_new = |route: &RouteMatch<'a>| readings.last().is_none_or(|last| last.route != *route);
                 readings.extend(route.filter(is_new).map(|route| Reading { route, until, folded }));
             }
         }
@@ -214,7 +219,8 @@ impl Router {
         let is_path = target.request().is_some_and(|url| {
             self.readings(&self.locate(url)).iter().any(|reading| {
                 let route = &reading.route;
-                !route.path.is_empty() && route.collections.iter().any(|found| found.id == document.collection)
+                !route.path.is_empty()
+                    && route.collections.iter().any(|found| found.id == document.collection)
             })
         });
         match self.current.collection(document.collection).filter(|collection| collection.nested && is_path) {

@@ -79,7 +79,10 @@ impl SiteLayout {
         let root = |locale: &Locale| {
             let Some(own) = config.locale_urls.get(locale) else {
                 let prefixed = config.prefix_default || *locale != config.locales.default;
-                return LocaleRoot { base: config.base_url.clone(), start: UrlKey::join(prefixed.then_some(&**locale)) };
+                return LocaleRoot {
+                    base: config.base_url.clone(),
+                    start: UrlKey::join(prefixed.then_some(&**locale)),
+                };
             };
             let on_main_host = config.base_url.as_ref().filter(|base| base.host == own.host);
             match on_main_host.and_then(|base| below(&own.path, &base.path)) {
@@ -156,9 +159,13 @@ impl SiteLayout {
         let of_locales = self.config.locale_urls.values().map(|url| {
             let mounts = longest_first(self.mounts_on(Some(&url.host)));
             let site = Some(self.clone());
-            (url.host.clone(), HostLayout { site, role: HostRole::Locale, base_path: UrlKey::default(), mounts })
+            (
+                url.host.clone(),
+                HostLayout { site, role: HostRole::Locale, base_path: UrlKey::default(), mounts },
+            )
         });
-        let aliases = self.config.aliases.iter().map(|host| (host.clone(), self.main_layout(HostRole::Alias)));
+        let aliases =
+            self.config.aliases.iter().map(|host| (host.clone(), self.main_layout(HostRole::Alias)));
         // Last, so that it replaces the layout of a locale on the same host.
         let main = self.main_host().map(|host| (host.clone(), self.main_layout(HostRole::Main)));
         of_locales.chain(aliases).chain(main)

@@ -88,7 +88,7 @@ pub(super) struct Claim<'a> {
 /// Every claim on a URL, the best first: by layout, then by locale, and a holder before a former one.
 pub(super) fn claims<'a>(
     current: &'a Layout,
-    readings: &'a [Reading<'a>],
+    readings: &'a [Reading<'_>],
     candidates: &'a Candidates,
 ) -> Vec<Claim<'a>> {
     let mut claims = Vec::new();
@@ -98,11 +98,13 @@ pub(super) fn claims<'a>(
             let (path, chain) = asked(&reading.route, then);
             let (folded, default) = (fold(path), &then.locales().default);
             // A locale that was removed reads as the nearest that remains.
-            let remaining = fallback(then.locales().chain(reading.route.locale), |tag| now.locales().get(tag));
+            let remaining =
+                fallback(then.locales().chain(reading.route.locale), |tag| now.locales().get(tag));
             let reader = remaining.map_or(&now.locales().default, |nearest| nearest.value);
             for (rank, locale) in chain.iter().enumerate() {
                 let documents = candidates.documents.iter().filter(|document| document.collection == then.id);
-                let held = documents.filter(|d| !d.deleted).filter_map(|d| Some((d, d.paths.get(locale)?, true)));
+                let held =
+                    documents.filter(|d| !d.deleted).filter_map(|d| Some((d, d.paths.get(locale)?, true)));
                 let former = candidates.former_paths.iter().filter(|former| {
                     now.redirects && former.collection == then.id && former.locale == *locale
                 });
@@ -115,7 +117,8 @@ pub(super) fn claims<'a>(
                         path: stored,
                         same_case: stored == path && !reading.folded,
                         is_current: is_held && is_nearest && reading.until.is_none(),
-                        is_unseen: is_held && !(document.visible && document.path_in(locale, default).is_some()),
+                        is_unseen: is_held
+                            && !(document.visible && document.path_in(locale, default).is_some()),
                     };
                     // A document that is younger than a layout never had a URL in it.
                     let is_late = reading.until.is_some_and(|until| until < document.created_at);

@@ -70,11 +70,13 @@ pub(super) struct Evidence<'a> {
 pub(super) fn decide<'a>(evidence: &'a Evidence<'a>) -> impl Iterator<Item = Decision> + 'a {
     let is_foreign = !matches!(evidence.address.role, Some(HostRole::Main | HostRole::Locale));
     let active = evidence.rules.iter().filter(|found| found.rule.state(evidence.now) == RuleState::Active);
-    let (for_host, others): (Vec<_>, Vec<_>) = active.partition(|found| is_foreign && found.rule.host.is_some());
+    let (for_host, others): (Vec<_>, Vec<_>) =
+        active.partition(|found| is_foreign && found.rule.host.is_some());
     let (for_host, rules) = (Ranked::new(evidence, for_host), Ranked::new(evidence, others));
     let follow = |found| evidence.follow(found);
     let former = evidence.claims.iter().find(|claim| claim.same_case && !claim.is_unseen);
-    let for_host = [for_host.with_query, for_host.exact, for_host.other_case, for_host.patterns, for_host.prefixes];
+    let for_host =
+        [for_host.with_query, for_host.exact, for_host.other_case, for_host.patterns, for_host.prefixes];
 
     (for_host.into_iter().flatten().filter_map(follow))
         .chain(rules.with_query.into_iter().filter_map(follow))
@@ -107,7 +109,10 @@ impl<'a> Ranked<'a> {
         matches.sort_by_key(|found| {
             let rule = found.rule;
             let kind = (rule.kind == MatchKind::Prefix, rule.syntax().is_some());
-            let host = rule.host.as_ref().map_or((2, Reverse(0)), |host| (u8::from(host.starts_with('*')), Reverse(host.len())));
+            let host = rule
+                .host
+                .as_ref()
+                .map_or((2, Reverse(0)), |host| (u8::from(host.starts_with('*')), Reverse(host.len())));
             (Reverse(found.pairs), host, kind, found.order, !rule.is_timed(), Reverse(rule.id))
         });
         let mut ranked = Self::default();
@@ -128,17 +133,27 @@ impl<'a> Ranked<'a> {
 impl Evidence<'_> {
     /// A document hides a rule only at URLs that it has had: the rule may also apply on other hosts.
     fn is_hidden(&self, found: &RuleMatch<'_>) -> bool {
-        let Some(hider) = found.rule.hidden_by.and_then(|id| self.candidates.document(id)) else { return false };
+        let Some(hider) = found.rule.hidden_by.and_then(|id| self.candidates.document(id)) else {
+            return false;
+        };
         let claim = self.claims.iter().find(|claim| claim.document.id == hider.id);
         let forgets = self.router.current.collection(hider.collection).is_some_and(|own| !own.redirects);
-        let locale = claim.map(|claim| claim.locale).or(self.address.locale().filter(|_| forgets).map(|(locale, _)| locale));
+        let locale = claim.map(|claim| claim.locale).or(self
+            .address
+            .locale()
+            .filter(|_| forgets)
+            .map(|(locale, _)| locale));
         locale.is_some_and(|locale| self.hop_to(hider, locale).is_ok())
     }
 
     /// The way to a document, which takes the visitor's query along.
     fn hop_to(&self, document: &Outline, locale: &Locale) -> Result<Hop, Obstruction> {
         let Some(collection) = self.router.current.collection(document.collection) else {
-            return Err(if document.visible || (document.deleted && document.ever_published) { Obstruction::Gone } else { Obstruction::Draft });
+            return Err(if document.visible || (document.deleted && document.ever_published) {
+                Obstruction::Gone
+            } else {
+                Obstruction::Draft
+            });
         };
         let landing = collection.landing(document, locale)?;
         let locales = collection.locales();
@@ -162,12 +177,15 @@ impl Evidence<'_> {
         let (current, former): (Vec<&Claim<'_>>, Vec<_>) = reachable.partition(|claim| claim.is_current);
         let only = |claims: &[&Claim<'_>]| {
             let first = claims.first()?;
-            let is_only = claims.iter().all(|other| other.path == first.path || other.document.id == first.document.id);
+            let is_only =
+                claims.iter().all(|other| other.path == first.path || other.document.id == first.document.id);
             self.arrive(StepKind::Case, is_only.then_some(first)?)
         };
         match rules.first().filter(|_| current.is_empty()) {
             Some(first) => {
-                let is_only = rules.iter().all(|other| other.rule.key == first.rule.key || other.target == first.target);
+                let is_only = rules
+                    .iter()
+                    .all(|other| other.rule.key == first.rule.key || other.target == first.target);
                 self.follow(is_only.then_some(first)?)
             }
             None if current.is_empty() => only(&former),
@@ -185,8 +203,11 @@ impl Evidence<'_> {
             MatchKind::Pattern => StepKind::Pattern,
             MatchKind::Regex => StepKind::Regex,
         };
-        let followed = rule.follows.as_ref().and_then(|(id, locale)| Some((self.candidates.document(*id)?, locale)));
-        let decision = |kind, action| Some(Decision { kind, rule: Some(rule.id), document: followed.map(|(d, _)| d.id), action });
+        let followed =
+            rule.follows.as_ref().and_then(|(id, locale)| Some((self.candidates.document(*id)?, locale)));
+        let decision = |kind, action| {
+            Some(Decision { kind, rule: Some(rule.id), document: followed.map(|(d, _)| d.id), action })
+        };
         let Some(written) = &found.target else { return decision(StepKind::Gone, Action::Gone(rule.status)) };
         let visitor = if rule.keep_query { &found.rest_of_query } else { &Query::default() };
         let query = Query::parse(written.query.as_deref().unwrap_or_default()).merged_with(visitor);
@@ -197,7 +218,8 @@ impl Evidence<'_> {
             let locale = found.locale.unwrap_or(locale);
             match self.hop_to(document, locale) {
                 Ok(way) if found.tail.is_empty() => {
-                    let status = if way.status == 301 { rule.status } else { collapse(rule.status, way.status) };
+                    let status =
+                        if way.status == 301 { rule.status } else { collapse(rule.status, way.status) };
                     hop = Hop { status, target: hop.target.moved_to(way.target), ..way };
                 }
                 Ok(_) => hop.target = self.router.subtree_target(document, locale, hop.target),
@@ -222,7 +244,9 @@ impl Evidence<'_> {
         if let Some(locale) = found.locale {
             let default = format!("/{}", site.config.locales.default);
             let path = below(&target.path, &default).map_or(&target.path[1..], |rest| rest);
-            let names_locale = target.request().is_some_and(|url| site.locale_prefix(&url.key).is_some_and(|own| *own != site.config.locales.default));
+            let names_locale = target.request().is_some_and(|url| {
+                site.locale_prefix(&url.key).is_some_and(|own| *own != site.config.locales.default)
+            });
             if !names_locale {
                 url = site.locale_root(locale);
                 url.path = Target { path: url.path, ..Target::default() }.descend(path).path;
@@ -237,7 +261,13 @@ impl Evidence<'_> {
     }
 
     /// What a way to a document comes to when the reader cannot go there.
-    fn obstructed(&self, document: &Outline, locale: &Locale, obstruction: Obstruction, hop: Hop) -> Decision {
+    fn obstructed(
+        &self,
+        document: &Outline,
+        locale: &Locale,
+        obstruction: Obstruction,
+        hop: Hop,
+    ) -> Decision {
         let collection = self.router.current.collection(document.collection);
         let action = match (obstruction, collection) {
             (Obstruction::Gone, Some(collection)) => {
@@ -256,7 +286,12 @@ impl Evidence<'_> {
             && let Err(obstruction) = self.hop_to(claim.document, claim.locale)
         {
             let target = Target { query: self.address.url.query.clone(), ..Target::default() };
-            return self.obstructed(claim.document, claim.locale, obstruction, Hop { status: 301, target, arrives_in: None });
+            return self.obstructed(
+                claim.document,
+                claim.locale,
+                obstruction,
+                Hop { status: 301, target, arrives_in: None },
+            );
         }
         let nothing = Decision { kind: StepKind::None, rule: None, document: None, action: Action::Nothing };
         let unseen = self.claims.iter().find(|claim| claim.same_case && claim.is_unseen).map(|claim| {

@@ -43,9 +43,9 @@ pub(super) struct RuleKeys<'a> {
 
 impl<'a> RuleKeys<'a> {
     pub fn new(router: &'a Router, address: &'a Address<'a>) -> Self {
-        let in_locale = address.locale().filter(|(locale, _)| {
-            address.site().is_some_and(|site| site.config.locales.default != **locale)
-        });
+        let in_locale = address
+            .locale()
+            .filter(|(locale, _)| address.site().is_some_and(|site| site.config.locales.default != **locale));
         let in_locale = in_locale.map(|(locale, rest)| (UrlKey::join([rest]), Some(locale)));
         let keys = in_locale.into_iter().chain(router.rule_keys(address).into_iter().map(|key| (key, None)));
         Self {
@@ -80,22 +80,35 @@ impl<'a> RuleKeys<'a> {
     pub fn matches(&self, index: &'a RuleIndex, candidates: &'a Candidates) -> Vec<RuleMatch<'a>> {
         let literal = candidates.rules.iter().filter(|rule| self.is_for_here(rule));
         let mut matches: Vec<_> = literal.filter_map(|rule| self.literal(rule)).collect();
-        let in_locale = self.keys.iter().filter_map(|(key, locale)| Some((self.address.url.tail(key), Some((*locale)?))));
+        let in_locale =
+            self.keys.iter().filter_map(|(key, locale)| Some((self.address.url.tail(key), Some((*locale)?))));
         for (path, locale) in in_locale.chain([(self.address.url.path.clone(), None)]) {
             for (order, compiled, captures, rest_of_query) in index.matches(&path, &self.query) {
                 let (rule, template) = (&compiled.rule, compiled.template.as_ref());
-                let applies_on = |host: &str| Host::parse(host).is_some_and(|host| self.applies_on(rule, &host));
+                let applies_on =
+                    |host: &str| Host::parse(host).is_some_and(|host| self.applies_on(rule, &host));
                 if !self.is_for_here(rule)
                     || (locale.is_some() && !rule.all_locales)
                     || template.is_some_and(|template| template.skips(&path, applies_on))
                 {
                     continue;
                 }
-                let Ok(target) = template.map(|template| Target::parse(&template.render(&captures))).transpose() else {
+                let Ok(target) =
+                    template.map(|template| Target::parse(&template.render(&captures))).transpose()
+                else {
                     continue;
                 };
                 let (pairs, tail) = (compiled.source.query_len(), String::new());
-                matches.push(RuleMatch { rule, target, tail, rest_of_query, pairs, same_case: true, locale, order });
+                matches.push(RuleMatch {
+                    rule,
+                    target,
+                    tail,
+                    rest_of_query,
+                    pairs,
+                    same_case: true,
+                    locale,
+                    order,
+                });
             }
         }
         matches
@@ -127,16 +140,23 @@ impl<'a> RuleKeys<'a> {
             });
             let is_at_target = |own: UrlKey| match rule.kind {
                 // A prefix skips what lies under its own target, so that it ends.
-                MatchKind::Prefix => below(&own, &rule.key).is_some() && below(key, &own).is_some() && wanted.is_empty(),
+                MatchKind::Prefix => {
+                    below(&own, &rule.key).is_some() && below(key, &own).is_some() && wanted.is_empty()
+                }
                 _ => !same_case && own.fold() == key.fold(),
             };
             let is_skipped = own_target.and_then(Target::request).is_some_and(|own| is_at_target(own.key));
             (!is_skipped).then_some((!same_case, rest.len(), spelling, rest, *locale))
         });
-        let (other_case, length, spelling, rest, locale) = matches.min_by_key(|(a, b, c, ..)| (*a, *b, *c))?;
+        let (other_case, length, spelling, rest, locale) =
+            matches.min_by_key(|(a, b, c, ..)| (*a, *b, *c))?;
         self.query.contains_all(&wanted).then(|| RuleMatch {
             rule,
-            tail: if rest.is_empty() || !rule.keep_tail { String::new() } else { self.address.url.tail(rest) },
+            tail: if rest.is_empty() || !rule.keep_tail {
+                String::new()
+            } else {
+                self.address.url.tail(rest)
+            },
             rest_of_query: self.query.without(&wanted),
             pairs: wanted.len(),
             same_case: !other_case,

@@ -123,7 +123,9 @@ impl Resolution {
 
     /// Whether it redirects to a URL of this site that is not found.
     pub fn is_dead_end(&self) -> bool {
-        matches!(self.verdict, Verdict::Redirect { .. }) && self.reached.is_none() && !self.last_kind().answers()
+        matches!(self.verdict, Verdict::Redirect { .. })
+            && self.reached.is_none()
+            && !self.last_kind().answers()
     }
 
     /// The URL to count as missed, if the verdict is `not_found`.
@@ -134,7 +136,8 @@ impl Resolution {
 
     /// The rules that took part in the answer.
     pub fn rules_hit(&self) -> impl Iterator<Item = RedirectId> {
-        let answering = self.steps.iter().filter(|step| step.kind.answers() && self.verdict != Verdict::NotFound);
+        let answering =
+            self.steps.iter().filter(|step| step.kind.answers() && self.verdict != Verdict::NotFound);
         answering.filter_map(|step| step.rule)
     }
 }
@@ -157,9 +160,14 @@ mod tests {
 
     #[test]
     fn one_temporary_step_makes_the_chain_temporary() {
-        for (first, next, whole) in
-            [(301, 308, 301), (308, 301, 308), (301, 307, 302), (308, 302, 307), (307, 301, 307), (302, 308, 302)]
-        {
+        for (first, next, whole) in [
+            (301, 308, 301),
+            (308, 301, 308),
+            (301, 307, 302),
+            (308, 302, 307),
+            (307, 301, 307),
+            (302, 308, 302),
+        ] {
             assert_eq!(collapse(first, next), whole, "{first} {next}");
         }
     }

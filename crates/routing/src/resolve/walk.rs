@@ -107,7 +107,8 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
 
         let mut current = None;
         if let Some(route) = router.route(address) {
-            let holders = self.holders.next().ok_or_else(|| Lookup::Holders(holder_queries(&route, visibility)))?;
+            let holders =
+                self.holders.next().ok_or_else(|| Lookup::Holders(holder_queries(&route, visibility)))?;
             current = current_holder(&route, holders.iter().map(AsRef::as_ref))
                 .filter(|(collection, document)| collection.admits(document, route.locale).is_ok())
                 .map(|(_, document)| (document, route.locale));
@@ -118,7 +119,8 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
 
         let (readings, keys) = (router.readings(address), RuleKeys::new(router, address));
         let candidates = self.candidates.next().ok_or_else(|| {
-            let mut query = CandidateQuery { paths: probes(&readings), visibility, ..CandidateQuery::default() };
+            let mut query =
+                CandidateQuery { paths: probes(&readings), visibility, ..CandidateQuery::default() };
             keys.add_to(&mut query, &named_pairs);
             Lookup::Candidates(query)
         })?;
@@ -133,10 +135,13 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
             candidates,
         };
         for decision in decide(&evidence) {
-            let by_host = |found: &RuleMatch<'_>| Some(found.rule.id) == decision.rule && found.rule.host.is_some();
+            let by_host =
+                |found: &RuleMatch<'_>| Some(found.rule.id) == decision.rule && found.rule.host.is_some();
             let by_host_rule = chain.steps.is_empty() && evidence.rules.iter().any(by_host);
             let end = match (&decision.action, current) {
-                (Action::Serve, Some((document, locale))) => Some(self.serve(address, chain.clone(), document, locale)),
+                (Action::Serve, Some((document, locale))) => {
+                    Some(self.serve(address, chain.clone(), document, locale))
+                }
                 _ => self.act(address, chain.clone(), &decision)?,
             };
             if let Some(end) = end {
@@ -148,9 +153,16 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
     }
 
     /// Ends at a document's current path: with the document itself, if that is the URL that was asked for.
-    fn serve(&self, address: &Address<'_>, mut chain: RedirectChain, document: &Outline, locale: &Locale) -> End {
+    fn serve(
+        &self,
+        address: &Address<'_>,
+        mut chain: RedirectChain,
+        document: &Outline,
+        locale: &Locale,
+    ) -> End {
         let collection = self.resolver.router.current.collection(document.collection);
-        let Some(landing) = collection.and_then(|collection| collection.landing(document, locale).ok()) else {
+        let Some(landing) = collection.and_then(|collection| collection.landing(document, locale).ok())
+        else {
             return chain.end(None);
         };
         let (decision, is_canonical) = (served(document), address.is(&landing.url));
@@ -163,23 +175,37 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
             Some((_, latest)) if !landing.temporary => *latest = std::mem::take(latest).moved_to(target()),
             _ => chain.head_for(if landing.temporary { 302 } else { 301 }, target()),
         }
-        End { reached: Some((document.id, locale.clone())), ..chain.end(is_asked.then_some(Verdict::Document)) }
+        End {
+            reached: Some((document.id, locale.clone())),
+            ..chain.end(is_asked.then_some(Verdict::Document))
+        }
     }
 
     /// Carries out a decision, unless its condition does not hold.
-    fn act(&mut self, address: &Address<'a>, mut chain: RedirectChain, decision: &Decision) -> Result<Option<End>, Lookup> {
+    fn act(
+        &mut self,
+        address: &Address<'a>,
+        mut chain: RedirectChain,
+        decision: &Decision,
+    ) -> Result<Option<End>, Lookup> {
         let verdict = match &decision.action {
             Action::Redirect(hop) => return self.take(address, chain, decision, hop).map(Some),
             Action::RedirectIfFound(_) if self.tried >= MAX_URLS_TRIED => return Ok(None),
             Action::RedirectIfFound(hop) => {
-                return Ok(Some(self.take(address, chain, decision, hop)?).filter(|end| end.reached.is_some()));
+                return Ok(
+                    Some(self.take(address, chain, decision, hop)?).filter(|end| end.reached.is_some())
+                );
             }
             Action::GoneUnlessRedirected(hop) => {
-                let (next, kind) = (chain.steps.len() + 1, decision.rule.map_or(StepKind::Former, |_| StepKind::Manual));
+                let (next, kind) =
+                    (chain.steps.len() + 1, decision.rule.map_or(StepKind::Former, |_| StepKind::Manual));
                 if !self.leads_back(address, &hop.target) && self.tried < MAX_URLS_TRIED {
-                    let end = self.take(address, chain.clone(), &Decision { kind, ..decision.clone() }, hop)?;
+                    let end =
+                        self.take(address, chain.clone(), &Decision { kind, ..decision.clone() }, hop)?;
                     let by_rule = |step: &Step| step.rule.is_some() && step.kind.answers();
-                    if end.chain.steps.get(next).is_some_and(by_rule) && end.verdict != Some(Verdict::NotFound) {
+                    if end.chain.steps.get(next).is_some_and(by_rule)
+                        && end.verdict != Some(Verdict::NotFound)
+                    {
                         return Ok(Some(end));
                     }
                 }
@@ -196,13 +222,20 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
     }
 
     /// Follows one redirect, and all that come after it.
-    fn take(&mut self, address: &Address<'a>, mut chain: RedirectChain, decision: &Decision, hop: &Hop) -> Result<End, Lookup> {
+    fn take(
+        &mut self,
+        address: &Address<'a>,
+        mut chain: RedirectChain,
+        decision: &Decision,
+        hop: &Hop,
+    ) -> Result<End, Lookup> {
         // A document can arrive at the URL between the two lookups. It must not redirect to itself.
         let leads_back = self.leads_back(address, &hop.target);
         if leads_back && hop.arrives_in.is_some() && !std::mem::replace(&mut chain.looked_again, true) {
             return self.walk(address, chain);
         }
-        if leads_back || chain.steps.len() == self.resolver.max_steps || chain.visited.contains(&address.url) {
+        if leads_back || chain.steps.len() == self.resolver.max_steps || chain.visited.contains(&address.url)
+        {
             chain.note(address, decision, StepKind::TooManySteps);
             return Ok(chain.end(Some(Verdict::NotFound)));
         }
@@ -210,7 +243,10 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
         chain.visited.push(address.url.clone());
         chain.head_for(hop.status, hop.target.clone());
         // Only a rule with a query comes before the document at its own URL.
-        let arrived = hop.arrives_in.clone().filter(|_| self.resolver.rules.named_pairs(hop.target.query.as_deref()).is_empty());
+        let arrived = hop
+            .arrives_in
+            .clone()
+            .filter(|_| self.resolver.rules.named_pairs(hop.target.query.as_deref()).is_empty());
         match (arrived, self.resolver.router.locate_target(&hop.target, address)) {
             (None, Some(next)) => self.walk(&next, chain),
             (arrived, _) => Ok(End { reached: decision.document.zip(arrived), ..chain.end(None) }),
@@ -221,9 +257,13 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
     fn leads_back(&self, address: &Address<'_>, target: &Target) -> bool {
         self.resolver.router.locate_target(target, address).is_some_and(|next| {
             let same_host = next.url.host == address.url.host
-                || (address.role.is_none() && address.is_served() && self.host_of_unknown() == next.url.host.as_ref());
+                || (address.role.is_none()
+                    && address.is_served()
+                    && self.host_of_unknown() == next.url.host.as_ref());
             let same_base = address.role.is_none() || address.has_base_path == next.has_base_path;
-            same_host && same_base && (&next.url.key, &next.url.query) == (&address.url.key, &address.url.query)
+            same_host
+                && same_base
+                && (&next.url.key, &next.url.query) == (&address.url.key, &address.url.query)
         })
     }
 
@@ -235,13 +275,17 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
     fn location(&self, asked: &Address<'_>, mut target: Target) -> String {
         let stands_in = asked.role.is_none() && !self.by_host_rule;
         let host = if stands_in { self.host_of_unknown() } else { asked.url.host.as_ref() };
-        let is_same = |(own, asked_host): (Host, &Host)| own == *asked_host || (asked.role.is_some() && own == asked_host.name());
+        let is_same = |(own, asked_host): (Host, &Host)| {
+            own == *asked_host || (asked.role.is_some() && own == asked_host.name())
+        };
         if target.host().zip(host).is_some_and(is_same) {
             let base = asked.site().and_then(|site| site.config.base_url.as_ref());
             let lacks_base = !asked.has_base_path && (stands_in || asked.role == Some(HostRole::Main));
             let base_path = base.filter(|_| lacks_base).map(|base| base.path.encode()).unwrap_or_default();
             let rest = target.path.strip_prefix(base_path.trim_end_matches('/'));
-            if let Some(rest) = rest.filter(|rest| rest.is_empty() || (rest.starts_with('/') && !rest.starts_with("//"))) {
+            if let Some(rest) =
+                rest.filter(|rest| rest.is_empty() || (rest.starts_with('/') && !rest.starts_with("//")))
+            {
                 target.path = if rest.is_empty() { "/".to_owned() } else { rest.to_owned() };
                 target.origin.clear();
             }
@@ -262,7 +306,8 @@ impl RedirectChain {
     /// The scheme and host of the URL at which the chain stands. A request does not tell its scheme.
     fn origin_of(&self, address: &Address<'_>) -> String {
         let Some(host) = &address.url.host else { return String::new() };
-        let reached_by = self.redirect.as_ref().map(|(_, target)| &target.origin).filter(|origin| !origin.is_empty());
+        let reached_by =
+            self.redirect.as_ref().map(|(_, target)| &target.origin).filter(|origin| !origin.is_empty());
         let mut configured = address.site().into_iter().flat_map(|site| site.config.locale_urls.values());
         let known = reached_by.or_else(|| Some(&configured.find(|url| url.host == *host)?.origin));
         known.cloned().unwrap_or_else(|| format!("https://{host}"))

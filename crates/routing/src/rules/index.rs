@@ -48,7 +48,8 @@ pub struct RuleIndex {
 impl RuleIndex {
     /// Compiles the patterns, except those that `earlier` has compiled.
     pub fn new(mut summary: RuleSummary, earlier: Option<&Self>) -> Self {
-        let known: HashMap<_, _> = earlier.iter().flat_map(|index| &index.compiled).map(|c| (c.rule.id, c)).collect();
+        let known: HashMap<_, _> =
+            earlier.iter().flat_map(|index| &index.compiled).map(|c| (c.rule.id, c)).collect();
         let compile = |rule: Rule| {
             let same_text = |known: &&&Arc<CompiledRule>| {
                 (known.rule.kind, &known.rule.from, &known.rule.to) == (rule.kind, &rule.from, &rule.to)
@@ -57,7 +58,8 @@ impl RuleIndex {
                 Some(known) => (known.source.clone(), known.template.clone()),
                 None => {
                     let source = Source::parse(rule.syntax()?, &rule.from).ok()?;
-                    let template = rule.to.as_deref().map(|to| Template::parse(to, &source)).transpose().ok()?;
+                    let template =
+                        rule.to.as_deref().map(|to| Template::parse(to, &source)).transpose().ok()?;
                     (source, template)
                 }
             };
@@ -85,9 +87,19 @@ impl RuleIndex {
         self.compiled.len()
     }
 
+    /// The bytes that their regexes have compiled to.
+    pub fn compiled_bytes(&self) -> usize {
+        self.compiled.iter().map(|compiled| compiled.source.compiled_bytes()).sum()
+    }
+
     /// The position after that of every pattern and regex.
     pub fn next_position(&self) -> i32 {
-        self.compiled.iter().filter_map(|compiled| compiled.rule.position).max().unwrap_or(0).saturating_add(1)
+        self.compiled
+            .iter()
+            .filter_map(|compiled| compiled.rule.position)
+            .max()
+            .unwrap_or(0)
+            .saturating_add(1)
     }
 
     /// Whether a rule starts or ends after `since`, and by `now`.

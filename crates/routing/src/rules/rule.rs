@@ -136,7 +136,9 @@ impl Rule {
     pub fn state(&self, now: DateTime<Utc>) -> RuleState {
         if !self.enabled {
             RuleState::Disabled
-        } else if self.starts_at.is_some_and(|start| now < start) || self.ends_at.is_some_and(|end| end <= now) {
+        } else if self.starts_at.is_some_and(|start| now < start)
+            || self.ends_at.is_some_and(|end| end <= now)
+        {
             RuleState::OutOfTime
         } else {
             RuleState::Active
@@ -197,17 +199,22 @@ impl Rule {
     pub fn shown_from(&self, layout: &Layout) -> String {
         match &self.host {
             Some(host) if self.from.starts_with('/') => format!("https://{host}{}", self.from),
-            None if !self.site.is_empty() => self.absolute(layout, &self.from).unwrap_or_else(|| self.from.clone()),
+            None if !self.site.is_empty() => {
+                self.absolute(layout, &self.from).unwrap_or_else(|| self.from.clone())
+            }
             _ => self.from.clone(),
         }
     }
 
     /// A URL that it matches. There is no simple way to make one from a regex.
     pub fn sample_url(&self, layout: &Layout) -> Option<String> {
-        let parts = self.from.split_inclusive(['/', '?', '&', '=']).map(|part| match part.strip_prefix(':') {
-            Some(name) => format!("x{}", name.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_')),
-            None => part.replace('*', "x"),
-        });
+        let parts =
+            self.from.split_inclusive(['/', '?', '&', '=']).map(|part| match part.strip_prefix(':') {
+                Some(name) => {
+                    format!("x{}", name.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_'))
+                }
+                None => part.replace('*', "x"),
+            });
         match self.kind {
             MatchKind::Regex => None,
             MatchKind::Pattern => self.absolute(layout, &parts.collect::<String>()),
@@ -217,7 +224,8 @@ impl Rule {
 
     /// Whether the target depends on the URL that was asked for.
     pub fn target_varies(&self) -> bool {
-        let template = |syntax| Template::parse(self.to.as_deref()?, &Source::parse(syntax, &self.from).ok()?).ok();
+        let template =
+            |syntax| Template::parse(self.to.as_deref()?, &Source::parse(syntax, &self.from).ok()?).ok();
         (self.kind == MatchKind::Prefix && self.keep_tail && self.to.is_some())
             || self.syntax().and_then(template).is_some_and(|template| !template.is_constant())
     }
@@ -256,6 +264,8 @@ mod tests {
     fn a_wildcard_takes_subdomains_only() {
         let matches = |pattern, host| host_matches(pattern, &Host::parse(host).unwrap());
         assert!(matches("*.a.org", "x.y.a.org:81") && matches("a.org", "A.org:81"));
-        assert!(!matches("*.a.org", "a.org") && !matches("*.a.org", "xa.org") && !matches("a.org:81", "a.org"));
+        assert!(
+            !matches("*.a.org", "a.org") && !matches("*.a.org", "xa.org") && !matches("a.org:81", "a.org")
+        );
     }
 }

@@ -70,8 +70,9 @@ pub fn validate(
     };
     let mut notices = Vec::new();
     let Placed { site, host, from, to } = place(layout, row, hosts, &mut notices)?;
-    if row.kind.is_none() && (from.ends_with("/*") || from.starts_with('^')) {
-        let message = format!("{from:?} is matched as it is written: set `match` to pattern or regex if it is one");
+    if row.kind.is_none() && MatchKind::suggested_by(&from).is_some() {
+        let message =
+            format!("{from:?} is matched as it is written: set `match` to pattern or regex if it is one");
         notices.push(Notice { code: "looks_like_pattern", message });
     }
     let mut rule = Rule {
@@ -126,17 +127,20 @@ fn place<'a>(
     notices: &mut Vec<Notice>,
 ) -> Result<Placed<'a>, InvalidRule> {
     let named = row.site.as_deref().unwrap_or_default();
-    let mut site = layout.site(named).ok_or_else(|| invalid("site", format_args!("{named:?} is not configured")))?;
+    let mut site =
+        layout.site(named).ok_or_else(|| invalid("site", format_args!("{named:?} is not configured")))?;
     let (written, rest) = host_in(row);
     let written = written.map(|host| host_pattern("from", host)).transpose()?;
     let mut host = row.host.as_deref().map(|host| host_pattern("host", host.trim())).transpose()?;
     if host.is_some() && written.is_some() && host != written {
         return Err(invalid("host", "is another than the host in from"));
     }
-    let mut from = if written.is_some() && !rest.starts_with('/') { format!("/{rest}") } else { rest.to_owned() };
+    let mut from =
+        if written.is_some() && !rest.starts_with('/') { format!("/{rest}") } else { rest.to_owned() };
     let mut to = row.to.as_deref().map(|to| to.trim().to_owned());
 
-    let is_main = |site: &SiteLayout| site.main_host().zip(written.as_deref()).is_some_and(|(own, host)| *own == host);
+    let is_main =
+        |site: &SiteLayout| site.main_host().zip(written.as_deref()).is_some_and(|(own, host)| *own == host);
     let mut dropped = host.take_if(|_| policy == HostPolicy::Drop);
     match layout.sites.iter().find(|site| is_main(site)) {
         Some(owner) if row.site.is_some() && owner != site => {
@@ -153,7 +157,8 @@ fn place<'a>(
         None => host = written,
     }
     if let Some(dropped) = dropped {
-        let message = format!("the host {dropped} was dropped, so the rule applies on every host of the site");
+        let message =
+            format!("the host {dropped} was dropped, so the rule applies on every host of the site");
         notices.push(Notice { code: "host_dropped", message });
         to = to.map(|to| without_host(&to, |host| host_matches(&dropped, host)).unwrap_or(to));
     }
@@ -166,7 +171,9 @@ fn place<'a>(
 fn host_pattern(field: &'static str, text: &str) -> Result<String, InvalidRule> {
     let (wildcard, name) = text.strip_prefix("*.").map_or(("", text), |name| ("*.", name));
     let host = Host::parse(name).map(|host| format!("{wildcard}{host}"));
-    host.ok_or_else(|| invalid(field, format_args!("has the host {text:?}, which is not like example.org or *.example.org")))
+    host.ok_or_else(|| {
+        invalid(field, format_args!("has the host {text:?}, which is not like example.org or *.example.org"))
+    })
 }
 
 /// `url` from its path on, if its host is one that `is_meant`.
@@ -190,9 +197,15 @@ fn below_base_url(site: &SiteLayout, url: &str) -> Option<String> {
 fn status(given: Option<u16>, has_target: bool) -> Result<u16, InvalidRule> {
     match (given, has_target) {
         (None, true) => Ok(301),
-        (Some(status @ (301 | 302 | 303 | 307 | 308)), true) | (Some(status @ (410 | 451)), false) => Ok(status),
-        (Some(status @ (410 | 451)), true) => Err(invalid("to", format_args!("must be absent with the status {status}"))),
-        (None | Some(301 | 302 | 303 | 307 | 308), false) => Err(invalid("to", "is needed, unless the status is 410 or 451")),
+        (Some(status @ (301 | 302 | 303 | 307 | 308)), true) | (Some(status @ (410 | 451)), false) => {
+            Ok(status)
+        }
+        (Some(status @ (410 | 451)), true) => {
+            Err(invalid("to", format_args!("must be absent with the status {status}")))
+        }
+        (None | Some(301 | 302 | 303 | 307 | 308), false) => {
+            Err(invalid("to", "is needed, unless the status is 410 or 451"))
+        }
         (Some(_), _) => Err(invalid("status", "must be 301, 302, 303, 307, 308, 410 or 451")),
     }
 }
@@ -236,7 +249,10 @@ fn check_options(rule: &Rule) -> Result<(), InvalidRule> {
         return Err(invalid("onlyIfFound", "needs a target that could be found"));
     }
     if rule.note.as_ref().is_some_and(|note| note.len() > MAX_NOTE_BYTES || note.contains('\0')) {
-        return Err(invalid("note", format_args!("must have at most {MAX_NOTE_BYTES} bytes, and no NUL character")));
+        return Err(invalid(
+            "note",
+            format_args!("must have at most {MAX_NOTE_BYTES} bytes, and no NUL character"),
+        ));
     }
     Ok(())
 }
@@ -250,7 +266,8 @@ mod tests {
     fn placed(config: &str, from: &str, to: &str) -> Result<String, String> {
         let layout = Layout::new(&Config::parse(config).unwrap(), |_| None);
         let row = RedirectRow { from: from.into(), to: Some(to.into()), ..RedirectRow::default() };
-        let (rule, notices) = validate(&layout, &row, HostPolicy::Lone, DateTime::UNIX_EPOCH).map_err(|e| e.to_string())?;
+        let (rule, notices) =
+            validate(&layout, &row, HostPolicy::Lone, DateTime::UNIX_EPOCH).map_err(|e| e.to_string())?;
         let codes: String = notices.iter().map(|notice| format!(" {}", notice.code)).collect();
         Ok(format!("{}{}{} {}{codes}", rule.site, rule.host.unwrap_or_default(), rule.from, rule.to.unwrap()))
     }
@@ -259,8 +276,14 @@ mod tests {
     fn the_host_in_from_means_a_site_or_becomes_the_rules() {
         let config = "base_url = 'https://a.org/site'\n[sites.b]\nbase_url = 'https://b.org'";
         assert_eq!(placed(config, "HTTP://A.org/site/x", "http://a.org/site?y").unwrap(), "/x /?y");
-        assert_eq!(placed(config, "https://b.org", "https://a.org/site/y").unwrap(), "b/ https://a.org/site/y");
-        assert_eq!(placed(config, "https://c.org/x", "https://a.org/site/x").unwrap(), "c.org/x https://a.org/site/x");
+        assert_eq!(
+            placed(config, "https://b.org", "https://a.org/site/y").unwrap(),
+            "b/ https://a.org/site/y"
+        );
+        assert_eq!(
+            placed(config, "https://c.org/x", "https://a.org/site/x").unwrap(),
+            "c.org/x https://a.org/site/x"
+        );
         assert!(placed(config, "https://c.org/x", "http://c.org/x/").unwrap_err().contains("loop"));
     }
 

@@ -30,7 +30,7 @@ pub fn node<'a>(
         left_out.items("items that are not public, as their collection has no drafts".into(), item.line);
         return Ok(None);
     }
-    let locales = &target.config.locales;
+    let locales = &target.config.top_level().locales;
     let default = locales.default.as_str();
     let available: Vec<&str> =
         [default].into_iter().chain(locales.available.iter().map(|tag| tag.as_str())).collect();

@@ -2,7 +2,8 @@
 
 use chrono::NaiveDateTime;
 use docpath_core::Data;
-use docpath_core::config::{Collection, Field, FieldType};
+use docpath_core::config::Collection;
+use docpath_core::field::{Field, FieldType};
 
 use super::export::Item;
 use super::left_out::LeftOut;

@@ -5,7 +5,8 @@ use std::hash::Hash;
 
 use docpath_core::config::{Collection, Config};
 use docpath_core::limits::PATH_CHARS;
-use docpath_core::path;
+use docpath_core::path::Path;
+use docpath_routing::layout::{Forbidden, forbidden_paths};
 
 use super::claims::{Claims, Standing};
 use super::slug;
@@ -34,14 +35,7 @@ pub struct Placement {
     pub warning: Option<String>,
 }
 
-/// A path that a collection cannot hold.
-struct Forbidden {
-    path: String,
-    reason: String,
-}
-
 pub struct Tree<'a> {
-    config: &'a Config,
     nodes: Vec<Node<'a>>,
     /// For each node, the one that stands for its document: that in the default locale, if any is.
     originals: Vec<usize>,
@@ -64,14 +58,13 @@ impl<'a> Tree<'a> {
             |node: &Node<'a>| by_id.get(&(&node.collection.name, node.parent)).filter(|_| node.parent != 0);
         let parents: Vec<_> = nodes.iter().map(|node| parent_of(node).map(|&at| originals[at])).collect();
         let mut tree = Self {
-            config,
             has_children: vec![false; nodes.len()],
             translations: HashMap::new(),
             slugs: Claims::default(),
             forbidden: config
                 .collections
                 .values()
-                .map(|it| (it.name.as_str(), forbidden(config, it)))
+                .map(|it| (it.name.as_str(), forbidden_paths(config, it)))
                 .collect(),
             nodes,
             originals,
@@ -131,24 +124,25 @@ impl<'a> Tree<'a> {
 
     fn place_below(&self, directory: Option<&str>, original: usize, locale: Option<&str>) -> Placement {
         // A document without a translation has the segment of the nearest locale that has one.
-        let chain = locale.map_or(&[][..], |locale| self.config.locales.chain(locale));
+        let chain =
+            locale.map_or(&[][..], |locale| self.nodes[original].collection.locales.chain(&locale.into()));
         let mut translated = chain.iter().filter_map(|tag| self.translations.get(&(original, tag.as_str())));
         let translated = translated.find(|&&at| !self.nodes[at].slug.is_empty());
         let (at, locale) = translated.map_or((original, None), |&at| (at, self.nodes[at].locale));
         let Node { id, collection, slug, is_public, .. } = &self.nodes[at];
         if slug.is_empty() {
-            return Placement { path: Some(path::join(directory, &format!("page-{id}"))), warning: None };
+            return Placement { path: Some(join(directory, &format!("page-{id}"))), warning: None };
         }
-        let wanted = path::join(directory, slug);
+        let wanted = join(directory, slug);
         let mut forbidden = self.forbidden.get(collection.name.as_str()).into_iter().flatten();
-        let obstacle = match forbidden.find(|forbidden| forbidden.path == wanted) {
+        let obstacle = match forbidden.find(|forbidden| forbidden.itself && forbidden.path == wanted) {
             Some(forbidden) => &forbidden.reason,
             None if wanted.chars().count() > PATH_CHARS => "is too long",
             None if !self.slugs.is_won(self.name(at, locale), *id) => "belongs to another item",
             None => return Placement { path: Some(wanted), warning: None },
         };
         let room = PATH_CHARS.saturating_sub(directory.map_or(0, |directory| directory.chars().count() + 1));
-        let path = path::join(directory, &slug::with_id(slug, *id, room, collection.slugs.style));
+        let path = join(directory, &slug::with_id(slug, *id, room, collection.slugs.style));
         let warning = format!("the path {} {obstacle}, so the item is at {}", quoted(&wanted), quoted(&path));
         Placement { path: Some(path), warning: is_public.then_some(warning) }
     }
@@ -156,16 +150,12 @@ impl<'a> Tree<'a> {
     /// What two nodes may not share. Collections with one prefix share their paths.
     fn name(&self, at: usize, locale: Option<&'a str>) -> impl Hash + use<'a> {
         let node = &self.nodes[at];
-        (&node.collection.url_prefix, self.parents[self.originals[at]], locale, node.slug.clone())
+        (&node.collection.url_prefixes, self.parents[self.originals[at]], locale, node.slug.clone())
     }
 }
 
-fn forbidden(config: &Config, collection: &Collection) -> Vec<Forbidden> {
-    config
-        .forbidden(collection)
-        .into_iter()
-        .map(|it| Forbidden { path: it.path, reason: it.reason })
-        .collect()
+fn join(directory: Option<&str>, segment: &str) -> String {
+    Path::join(directory, segment).into()
 }
 
 /// Joins translations. A hidden one stays apart from a public one, so that no import can publish it.

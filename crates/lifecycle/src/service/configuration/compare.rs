@@ -42,20 +42,29 @@ struct Comparison<'a> {
     resolved: HashSet<u64>,
 }
 
-pub(super) async fn compare(reader: &dyn Reader, transition: &Transition, rules: &RuleIndex, extent: Extent) -> Result<Impact> {
+pub(super) async fn compare(
+    reader: &dyn Reader,
+    transition: &Transition,
+    rules: &RuleIndex,
+    extent: Extent,
+) -> Result<Impact> {
     // A database of 0.1.0 has no stored layout, so its file is taken to be the one that it had.
     let (before, after) = (&**transition.before.as_ref().unwrap_or(&transition.after), &*transition.after);
     let (old, new) = (&before.router.current, &after.router.current);
     if extent == Extent::Losses && old == new {
         return Ok(Impact::default());
     }
-    let mut comparison = Comparison { reader, before, after, rules, impact: Impact::default(), resolved: HashSet::default() };
+    let mut comparison =
+        Comparison { reader, before, after, rules, impact: Impact::default(), resolved: HashSet::default() };
     for range in contested_ranges(&before.router, &after.router) {
         comparison.resolve_paths(&range, false).await?;
         comparison.resolve_paths(&range, true).await?;
     }
     comparison.resolve_rules().await?;
-    let surveyed = old.collections.iter().filter(|own| extent == Extent::Everything || impact::may_lose_urls(own, new.collection(own.id)));
+    let surveyed = old
+        .collections
+        .iter()
+        .filter(|own| extent == Extent::Everything || impact::may_lose_urls(own, new.collection(own.id)));
     let surveyed: Vec<_> = surveyed.map(|collection| collection.id).collect();
     for collection in &surveyed {
         comparison.resolve_paths(&PathRange { collection: *collection, path: String::new() }, true).await?;
@@ -74,7 +83,9 @@ impl Comparison<'_> {
         let mut scan = PathScan::new(after, range.clone(), former);
         while let Some(page) = scan.next(self.reader).await? {
             let urls = page.iter().flat_map(|found| {
-                [before, after].into_iter().flat_map(|router| router.urls_of_path(found.collection, &found.locale, &found.path))
+                [before, after]
+                    .into_iter()
+                    .flat_map(|router| router.urls_of_path(found.collection, &found.locale, &found.path))
             });
             self.resolve(urls.map(|url| url.fullest()).collect()).await?;
         }
@@ -88,7 +99,8 @@ impl Comparison<'_> {
             let Some(last) = page.last() else { return Ok(()) };
             after = last.id;
             let exact = page.iter().filter(|rule| rule.kind == MatchKind::Exact);
-            self.resolve(exact.filter_map(|rule| rule.sample_url(&self.before.router.current)).collect()).await?;
+            self.resolve(exact.filter_map(|rule| rule.sample_url(&self.before.router.current)).collect())
+                .await?;
         }
     }
 
@@ -98,12 +110,17 @@ impl Comparison<'_> {
             let was = Source::new(self.reader, self.before, self.rules).resolve(urls).await?;
             let is = Source::new(self.reader, self.after, self.rules).resolve(urls).await?;
             let replaced = was.iter().zip(&is).filter(|(was, is)| was.reached != is.reached);
-            let deliberate = self.deliberately_replaced(replaced.filter_map(|(was, _)| Some(was.reached.as_ref()?.0)).collect()).await?;
+            let deliberate = self
+                .deliberately_replaced(
+                    replaced.filter_map(|(was, _)| Some(was.reached.as_ref()?.0)).collect(),
+                )
+                .await?;
             for ((url, was), is) in urls.iter().zip(&was).zip(&is) {
                 let is_deliberate = was.reached.as_ref().is_some_and(|(id, _)| deliberate.contains(id));
                 if let Some(mut change) = impact::of_resolutions(self.shown(url), was, is, is_deliberate) {
                     // A `home` that names another page is an edit, and the old one keeps its own URL.
-                    change.effect = if self.is_new_home(url) { change.effect.max(Effect::Moved) } else { change.effect };
+                    change.effect =
+                        if self.is_new_home(url) { change.effect.max(Effect::Moved) } else { change.effect };
                     self.impact.add(change.effect, || change);
                 }
             }
@@ -113,8 +130,10 @@ impl Comparison<'_> {
 
     /// Those of the documents whose collection is removed.
     async fn deliberately_replaced(&self, ids: Vec<DocumentId>) -> Result<BTreeSet<DocumentId>> {
-        let found = self.reader.documents(&DocumentQuery::ById(&ids, Visibility::Published, Detail::Outline)).await?;
-        let removed = found.iter().filter(|stored| self.after.collection_by_id(stored.outline.collection).is_none());
+        let found =
+            self.reader.documents(&DocumentQuery::ById(&ids, Visibility::Published, Detail::Outline)).await?;
+        let removed =
+            found.iter().filter(|stored| self.after.collection_by_id(stored.outline.collection).is_none());
         Ok(removed.map(|stored| stored.outline.id).collect())
     }
 
@@ -135,12 +154,17 @@ impl Comparison<'_> {
     /// Counts the current URLs that have not been resolved.
     async fn survey(&mut self, collections: &[CollectionId]) -> Result<()> {
         let (before, after) = (&self.before.router, &self.after.router.current);
-        let mut scan = DocumentScan::new(collections.to_vec(), Selection::Published, Detail::Outline, 5 * BATCH_ITEMS);
+        let mut scan =
+            DocumentScan::new(collections.to_vec(), Selection::Published, Detail::Outline, 5 * BATCH_ITEMS);
         while let Some(page) = scan.next(self.reader).await? {
             for stored in &page {
                 let Some(layout) = before.current.collection(stored.outline.collection) else { continue };
                 for locale in &layout.locales().available {
-                    let Some((effect, url, describe)) = impact::of_document(layout, after, &stored.outline, locale) else { continue };
+                    let Some((effect, url, describe)) =
+                        impact::of_document(layout, after, &stored.outline, locale)
+                    else {
+                        continue;
+                    };
                     if self.resolved.is_empty() || !self.resolved.contains(&hash(&url.clone().fullest())) {
                         self.impact.add(effect, || describe(before.shown(url)));
                     }

@@ -45,7 +45,13 @@ pub enum Intent {
 }
 
 /// The service of a database. Without a file it runs by the configuration in force.
-pub async fn open(store: Arc<dyn Store>, hooks: Hooks, file: Option<ConfigFile>, intent: Intent, actor: &str) -> Result<Service> {
+pub async fn open(
+    store: Arc<dyn Store>,
+    hooks: Hooks,
+    file: Option<ConfigFile>,
+    intent: Intent,
+    actor: &str,
+) -> Result<Service> {
     let session = Session::new(&*store, Purpose::Bulk);
     let opened = async {
         let tx = session.tx().await?;
@@ -60,7 +66,11 @@ pub async fn open(store: Arc<dyn Store>, hooks: Hooks, file: Option<ConfigFile>,
         }
         let Some(ConfigFile { source, config }) = file else {
             let catalog = transition::in_force(&registry, &hooks)?;
-            return Ok((Arc::new(catalog.ok_or_else(|| Error::invalid("the database", "has no configuration"))?), rules, None));
+            return Ok((
+                Arc::new(catalog.ok_or_else(|| Error::invalid("the database", "has no configuration"))?),
+                rules,
+                None,
+            ));
         };
         let transition = Transition::new(registry, &source, &config, &hooks, Utc::now())?;
         for name in hooks.collections() {
@@ -83,11 +93,17 @@ pub async fn open(store: Arc<dyn Store>, hooks: Hooks, file: Option<ConfigFile>,
 }
 
 /// The file to go by, unless that is the configuration in force.
-async fn to_put_in_force(tx: &dyn Transaction, registry: &Registry, file: Option<ConfigFile>) -> Result<Option<ConfigFile>> {
+async fn to_put_in_force(
+    tx: &dyn Transaction,
+    registry: &Registry,
+    file: Option<ConfigFile>,
+) -> Result<Option<ConfigFile>> {
     let Some((in_force, replaced)) = registry.configurations.split_last() else {
         return file.map_or_else(|| starter(registry), Ok).map(Some);
     };
-    let is = |stored| transition::parse(stored).is_ok_and(|stored| file.as_ref().is_none_or(|file| file.config == stored));
+    let is = |stored| {
+        transition::parse(stored).is_ok_and(|stored| file.as_ref().is_none_or(|file| file.config == stored))
+    };
     if file.is_none() || is(in_force) {
         return Ok(None);
     }
@@ -117,7 +133,10 @@ fn starter(registry: &Registry) -> Result<ConfigFile> {
     let stored = &registry.collections;
     let is_same = stored.len() == config.collections.len()
         && stored.iter().all(|row| {
-            config.collections.get(&row.name).is_some_and(|own| (&own.fingerprint, own.nested) == (&row.fingerprint, row.nested))
+            config
+                .collections
+                .get(&row.name)
+                .is_some_and(|own| (&own.fingerprint, own.nested) == (&row.fingerprint, row.nested))
         });
     if !stored.is_empty() && !is_same {
         let names: Vec<_> = stored.iter().map(|row| row.name.as_str()).collect();
@@ -146,7 +165,12 @@ pub async fn plan(store: &dyn Store, file: Option<ConfigFile>) -> Result<Impact>
 }
 
 /// Puts a file in force, in one transaction. Returns how many URLs are gone, unless it was in force already.
-pub async fn apply(store: &dyn Store, file: Option<ConfigFile>, allow_gone: bool, actor: &str) -> Result<Option<u64>> {
+pub async fn apply(
+    store: &dyn Store,
+    file: Option<ConfigFile>,
+    allow_gone: bool,
+    actor: &str,
+) -> Result<Option<u64>> {
     let session = Session::new(store, Purpose::Bulk);
     let applied = async {
         session.lock(Lock::Bulk).await?;
@@ -163,7 +187,9 @@ async fn prepare(tx: &dyn Transaction, file: Option<ConfigFile>) -> Result<(Tran
     let registry = tx.registry().await?;
     let ConfigFile { source, config } = match (file, registry.configurations.last()) {
         (Some(file), _) => file,
-        (None, Some(stored)) => ConfigFile { source: stored.source.clone(), config: transition::parse(stored)? },
+        (None, Some(stored)) => {
+            ConfigFile { source: stored.source.clone(), config: transition::parse(stored)? }
+        }
         (None, None) => starter(&registry)?,
     };
     let rules = RuleIndex::new(tx.rule_summary(None).await?.unwrap_or_default(), None);
@@ -171,13 +197,22 @@ async fn prepare(tx: &dyn Transaction, file: Option<ConfigFile>) -> Result<(Tran
 }
 
 /// The caller holds the lock on bulk changes. Writers wait only once the URLs have been compared.
-async fn put_in_force(session: &Session<'_>, transition: &Transition, rules: &RuleIndex, allow_gone: bool, actor: &str) -> Result<u64> {
+async fn put_in_force(
+    session: &Session<'_>,
+    transition: &Transition,
+    rules: &RuleIndex,
+    allow_gone: bool,
+    actor: &str,
+) -> Result<u64> {
     let tx = session.tx().await?;
     let mut impact = compare(tx, transition, rules, Extent::Losses).await?;
     session.lock(Lock::Reconfiguration).await?;
     let violations = restructure(tx, transition, &mut Impact::default()).await?;
     if !violations.is_empty() {
-        let problem = format_args!("does not fit the stored documents; nothing was changed:\n  {}", violations.join("\n  "));
+        let problem = format_args!(
+            "does not fit the stored documents; nothing was changed:\n  {}",
+            violations.join("\n  ")
+        );
         return Err(Error::invalid("the configuration", problem));
     }
     let (conflicts, gone) = (impact.count(Effect::Conflict), impact.count(Effect::Gone));
@@ -195,9 +230,12 @@ async fn put_in_force(session: &Session<'_>, transition: &Transition, rules: &Ru
 
 fn refusal(impact: &Impact) -> Error {
     let (conflicts, gone) = (impact.count(Effect::Conflict), impact.count(Effect::Gone));
-    let examples: String = impact.examples.iter().map(|e| format!("\n  {}: {} becomes {}", e.url, e.before, e.after)).collect();
+    let examples: String =
+        impact.examples.iter().map(|e| format!("\n  {}: {} becomes {}", e.url, e.before, e.after)).collect();
     let way_forward = match conflicts {
-        0 => "If that is meant, run `docpath apply --allow-gone`. For a new name, set renamed_from on the collection.",
+        0 => {
+            "If that is meant, run `docpath apply --allow-gone`. For a new name, set renamed_from on the collection."
+        }
         _ => "Move or remove one side of each conflict first.",
     };
     let problem = format_args!(
@@ -212,8 +250,13 @@ pub async fn warn_of_missing_homes(service: &Service) -> Result<()> {
     let catalog = service.catalog();
     for collection in catalog.collections() {
         let Some(home) = &collection.home else { continue };
-        let query = |path| PathQuery::new(&collection.layout, collection.default_locale(), path, Visibility::Any);
-        let found = service.store.primary().holders(vec![vec![query(home.clone()), query(Default::default())]]).await?;
+        let query =
+            |path| PathQuery::new(&collection.layout, collection.default_locale(), path, Visibility::Any);
+        let found = service
+            .store
+            .primary()
+            .holders(vec![vec![query(home.clone()), query(Default::default())]])
+            .await?;
         if found.iter().all(Vec::is_empty) {
             tracing::warn!(collection = collection.name, "no document has the home path {home:?}");
         }

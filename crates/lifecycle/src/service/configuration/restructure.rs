@@ -17,12 +17,19 @@ const MAX_NAMED: usize = 10;
 type ConfigViolation = (String, Vec<(DocumentId, Path)>);
 
 /// Returns a line for each violation, whose documents it also adds to `impact` as conflicts.
-pub(crate) async fn restructure(tx: &dyn Transaction, transition: &Transition, impact: &mut Impact) -> Result<Vec<String>> {
+pub(crate) async fn restructure(
+    tx: &dyn Transaction,
+    transition: &Transition,
+    impact: &mut Impact,
+) -> Result<Vec<String>> {
     let after = &transition.after;
     let namespace_before = |id| transition.before.as_ref()?.collection_by_id(id)?.namespace();
-    let changes_namespace = |id: &CollectionId| namespace_before(*id) != after.collection_by_id(*id).and_then(Collection::namespace);
+    let changes_namespace = |id: &CollectionId| {
+        namespace_before(*id) != after.collection_by_id(*id).and_then(Collection::namespace)
+    };
     let stored = transition.registries[0].collections.iter().map(|row| row.id);
-    let leaving: Vec<_> = stored.filter(changes_namespace).filter(|id| namespace_before(*id).is_some()).collect();
+    let leaving: Vec<_> =
+        stored.filter(changes_namespace).filter(|id| namespace_before(*id).is_some()).collect();
     if !leaving.is_empty() {
         tx.restructure(&Restructure::SetNamespace(&leaving, None)).await?;
     }
@@ -31,11 +38,13 @@ pub(crate) async fn restructure(tx: &dyn Transaction, transition: &Transition, i
     for collection in after.collections() {
         let mut violations = own_violations(tx, transition, collection).await?;
         if collection.namespace() == Some(collection.id) && collection.sharing.iter().any(changes_namespace) {
-            let twice = tx.restructure(&Restructure::SetNamespace(&collection.sharing, Some(collection.id))).await?;
+            let twice =
+                tx.restructure(&Restructure::SetNamespace(&collection.sharing, Some(collection.id))).await?;
             violations.push(("it shares its prefix, but these have one path".to_owned(), twice));
         }
         for (reason, documents) in violations.into_iter().filter(|(_, documents)| !documents.is_empty()) {
-            let layout = transition.before.as_ref().and_then(|before| before.router.current.collection(collection.id));
+            let layout =
+                transition.before.as_ref().and_then(|before| before.router.current.collection(collection.id));
             let layout = layout.unwrap_or(&collection.layout);
             for (id, path) in &documents {
                 impact.add(Effect::Conflict, || UrlChange {
@@ -52,23 +61,50 @@ pub(crate) async fn restructure(tx: &dyn Transaction, transition: &Transition, i
     Ok(lines)
 }
 
-async fn own_violations(tx: &dyn Transaction, transition: &Transition, collection: &Collection) -> Result<Vec<ConfigViolation>> {
+async fn own_violations(
+    tx: &dyn Transaction,
+    transition: &Transition,
+    collection: &Collection,
+) -> Result<Vec<ConfigViolation>> {
     let Some(row) = transition.row_before(collection.id) else { return Ok(Vec::new()) };
     let (default, mut violations) = (collection.default_locale(), Vec::new());
     if let Some(old) = transition.default_locale_before(collection.id).filter(|old| *old != default) {
         let mut documents = Vec::new();
         for selection in [Selection::Existing, Selection::Deleted] {
             let (collections, after) = (&[collection.id], DocumentId::default());
-            let scan = DocumentQuery::Scan { collections, selection, detail: Detail::Outline, after, limit: MAX_NAMED };
+            let scan = DocumentQuery::Scan {
+                collections,
+                selection,
+                detail: Detail::Outline,
+                after,
+                limit: MAX_NAMED,
+            };
             let found = tx.documents(&scan).await?.into_iter().map(|stored| stored.outline);
-            documents.extend(found.map(|outline| (outline.id, outline.paths.get(old).cloned().unwrap_or_default())));
+            documents.extend(
+                found.map(|outline| (outline.id, outline.paths.get(old).cloned().unwrap_or_default())),
+            );
         }
-        violations.push((format!("the default locale is now {default}, but these were created in {old}"), documents));
+        violations.push((
+            format!("the default locale is now {default}, but these were created in {old}"),
+            documents,
+        ));
     }
     for forbidden in &collection.forbidden {
-        let (range, mut documents) = (PathRange { collection: collection.id, path: forbidden.path.clone() }, Vec::new());
-        for locale in collection.locales.available.iter().filter(|locale| collection.layout.translated_paths || *locale == default) {
-            let listing = PathListing::InRange { former: false, range: &range, locale, after: "", limit: MAX_NAMED + 1 };
+        let (range, mut documents) =
+            (PathRange { collection: collection.id, path: forbidden.path.clone() }, Vec::new());
+        for locale in collection
+            .locales
+            .available
+            .iter()
+            .filter(|locale| collection.layout.translated_paths || *locale == default)
+        {
+            let listing = PathListing::InRange {
+                former: false,
+                range: &range,
+                locale,
+                after: "",
+                limit: MAX_NAMED + 1,
+            };
             let found = tx.paths(&listing).await?.into_iter().filter(|found| forbidden.covers(&found.path));
             documents.extend(found.map(|found| (found.document, found.path)));
         }
@@ -76,8 +112,11 @@ async fn own_violations(tx: &dyn Transaction, transition: &Transition, collectio
         violations.push((format!("the path of these {}", forbidden.reason), documents));
     }
     if collection.nested != row.nested {
-        let orphans = tx.restructure(&Restructure::LinkParents(collection.id, collection.nested.then_some(default))).await?;
-        violations.push(("it is now nested, but these have no parent at their directory".to_owned(), orphans));
+        let orphans = tx
+            .restructure(&Restructure::LinkParents(collection.id, collection.nested.then_some(default)))
+            .await?;
+        violations
+            .push(("it is now nested, but these have no parent at their directory".to_owned(), orphans));
     }
     let before = transition.before.as_ref().and_then(|before| before.collection_by_id(collection.id));
     if before.is_some_and(|before| before.home != collection.home) {

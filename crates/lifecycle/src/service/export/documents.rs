@@ -44,12 +44,16 @@ pub async fn export_documents(
         let source = Source::new(session.tx().await?, &catalog, &index);
         let mut scan = DocumentScan::new(collections, Selection::Existing, Detail::Values, PAGE);
         while let Some(page) = scan.next(source.reader).await? {
-            let known = page.iter().filter_map(|stored| Some((catalog.collection_by_id(stored.outline.collection)?, stored)));
-            let by_id: ById<'_> = known.clone().map(|(collection, stored)| (stored.outline.id, (collection, stored))).collect();
+            let known = page
+                .iter()
+                .filter_map(|stored| Some((catalog.collection_by_id(stored.outline.collection)?, stored)));
+            let by_id: ById<'_> =
+                known.clone().map(|(collection, stored)| (stored.outline.id, (collection, stored))).collect();
             let mut aliases = Aliases::default();
             add_former_urls(source, &by_id, &mut aliases).await?;
             add_rules(source, &by_id, &mut aliases).await?;
-            let mut all: Vec<_> = known.flat_map(|(collection, stored)| rows(collection, stored, &mut aliases)).collect();
+            let mut all: Vec<_> =
+                known.flat_map(|(collection, stored)| rows(collection, stored, &mut aliases)).collect();
             clear_dangling_relations(&session, &catalog, &mut all).await?;
             if !all.into_iter().all(&mut *emit) {
                 break;
@@ -61,14 +65,23 @@ pub async fn export_documents(
 }
 
 /// A deleted document is not exported, so an import would refuse a relation to it.
-async fn clear_dangling_relations(session: &Session<'_>, catalog: &Catalog, rows: &mut [DocumentRow]) -> Result<()> {
+async fn clear_dangling_relations(
+    session: &Session<'_>,
+    catalog: &Catalog,
+    rows: &mut [DocumentRow],
+) -> Result<()> {
     let (mut owners, mut references) = (Vec::new(), Vec::new());
     for (position, row) in rows.iter().enumerate() {
         let collection = catalog.collection(&row.collection)?;
-        references.extend(validation::references(collection, collection.locale(row.locale.as_deref())?, &row.data).unwrap_or_default());
+        references.extend(
+            validation::references(collection, collection.locale(row.locale.as_deref())?, &row.data)
+                .unwrap_or_default(),
+        );
         owners.resize(references.len(), position);
     }
-    for (position, _) in session.plan(&mut Bulk::working_set(catalog), |set| validation::dangling(set, &references)).await? {
+    for (position, _) in
+        session.plan(&mut Bulk::working_set(catalog), |set| validation::dangling(set, &references)).await?
+    {
         references[position].clear(&mut rows[owners[position]].data);
     }
     Ok(())
@@ -80,7 +93,10 @@ fn rows(collection: &Collection, stored: &StoredVersion, aliases: &mut Aliases) 
     let rows = [default].into_iter().chain(others).filter(|locale| has_row(stored, locale)).map(|locale| {
         // Without a path, the import would derive one that the document does not have.
         let derives = collection.localized_paths && cascade::has_source(collection, &stored.content, locale);
-        let path = outline.paths.path(collection.locales.chain(locale)).filter(|_| derives || outline.paths.own(locale).is_some());
+        let path = outline
+            .paths
+            .path(collection.locales.chain(locale))
+            .filter(|_| derives || outline.paths.own(locale).is_some());
         DocumentRow {
             collection: collection.name.clone(),
             id: Some(outline.id.0),
@@ -99,21 +115,35 @@ fn rows(collection: &Collection, stored: &StoredVersion, aliases: &mut Aliases) 
 /// Adds the URLs of former paths and layouts, as far as they lead to the document or would if it were published.
 async fn add_former_urls(source: Source<'_>, documents: &ById<'_>, aliases: &mut Aliases) -> Result<()> {
     let router = source.resolver.router;
-    let former = source.reader.paths(&PathListing::FormerOf(&Vec::from_iter(documents.keys().copied()), usize::MAX)).await?;
+    let former = source
+        .reader
+        .paths(&PathListing::FormerOf(&Vec::from_iter(documents.keys().copied()), usize::MAX))
+        .await?;
     let current = documents.values().filter(|_| !router.former.is_empty()).flat_map(|(_, stored)| {
         stored.outline.paths.iter().map(|(locale, path)| (stored.outline.id, locale, path))
     });
     let paths: Vec<_> = former.iter().map(|f| (f.document, &f.locale, &f.path)).chain(current).collect();
     for visibility in [Visibility::Published, Visibility::Any] {
-        let these = paths.iter().filter(|(id, ..)| documents[id].1.outline.visible == (visibility == Visibility::Published));
+        let these = paths
+            .iter()
+            .filter(|(id, ..)| documents[id].1.outline.visible == (visibility == Visibility::Published));
         let candidates = these.flat_map(|(id, locale, path)| {
-            router.urls_of_path(documents[id].0.id, locale, path).into_iter().map(|url| ((*id, url.clone()), url.fullest()))
+            router
+                .urls_of_path(documents[id].0.id, locale, path)
+                .into_iter()
+                .map(|url| ((*id, url.clone()), url.fullest()))
         });
         let (owners, urls): (Vec<_>, Vec<_>) = candidates.unzip();
         for ((id, url), found) in owners.into_iter().zip(source.seeing(visibility).resolve(&urls).await?) {
-            if found.first_kind() == StepKind::Former && found.reached.is_some_and(|(reached, _)| reached == id) {
+            if found.first_kind() == StepKind::Former
+                && found.reached.is_some_and(|(reached, _)| reached == id)
+            {
                 let collection = documents[&id].0;
-                let url = if url.base == collection.layout.site.config.base_url.as_ref() { url.path } else { url.fullest() };
+                let url = if url.base == collection.layout.site.config.base_url.as_ref() {
+                    url.path
+                } else {
+                    url.fullest()
+                };
                 aliases.entry((id, collection.default_locale().clone())).or_default().insert(url);
             }
         }
@@ -133,7 +163,9 @@ async fn add_rules(source: Source<'_>, documents: &ById<'_>, aliases: &mut Alias
             Some(prefixed) => (*prefixed == locale).then(|| collection.default_locale().clone()),
             None => has_row(stored, &locale).then_some(locale),
         };
-        if let Some(carrier) = carrier.filter(|_| is_alias && as_top_level.is_plain() && rule.site == collection.site) {
+        if let Some(carrier) =
+            carrier.filter(|_| is_alias && as_top_level.is_plain() && rule.site == collection.site)
+        {
             aliases.entry((id, carrier)).or_default().insert(rule.from);
         }
     }

@@ -42,7 +42,9 @@ pub async fn export_redirects(
         let index = service.rules_in(session.tx().await?).await?;
         let source = Source::new(session.tx().await?, &catalog, &index);
         let site = only.map(|site| site.config.name.as_str());
-        Export { source, site, flatten: scope.flatten, emit, is_open: true, written: HashSet::default() }.run().await
+        Export { source, site, flatten: scope.flatten, emit, is_open: true, written: HashSet::default() }
+            .run()
+            .await
     };
     session.finish(exported.await).await
 }
@@ -65,12 +67,25 @@ impl<'a> Export<'a> {
         others.sort_by_key(|row| {
             let kind = row.match_kind();
             let is_literal = matches!(kind, MatchKind::Exact | MatchKind::Prefix);
-            let pairs = row.from.split_once('?').filter(|_| kind != MatchKind::Regex).map_or(0, |(_, q)| q.split('&').count());
+            let pairs = row
+                .from
+                .split_once('?')
+                .filter(|_| kind != MatchKind::Regex)
+                .map_or(0, |(_, q)| q.split('&').count());
             let length = if kind == MatchKind::Prefix { row.from.trim_end_matches('/').len() } else { 0 };
-            (row.host.is_none(), Reverse(pairs), kind != MatchKind::Exact, is_literal, Reverse(length), row.position)
+            (
+                row.host.is_none(),
+                Reverse(pairs),
+                kind != MatchKind::Exact,
+                is_literal,
+                Reverse(length),
+                row.position,
+            )
         });
         let first = others.partition_point(|row| {
-            row.host.is_some() || row.match_kind() == MatchKind::Exact || (row.from.contains('?') && row.kind != Some(MatchKind::Regex))
+            row.host.is_some()
+                || row.match_kind() == MatchKind::Exact
+                || (row.from.contains('?') && row.kind != Some(MatchKind::Regex))
         });
         let last = others.split_off(first);
         others.into_iter().for_each(|row| self.write(row));
@@ -82,17 +97,22 @@ impl<'a> Export<'a> {
     }
 
     fn write(&mut self, row: RedirectRow) {
+        // A server's file is for one site.
+        let row = RedirectRow { site: row.site.filter(|_| !self.flatten), ..row };
         self.is_open = self.is_open && (self.emit)(row);
     }
 
     /// Writes the plain exact rules, or returns all others.
     async fn rules(&mut self, plain: bool) -> Result<Vec<RedirectRow>> {
-        let (mut others, mut after, layout) = (Vec::new(), RedirectId::default(), &self.source.resolver.router.current);
+        let (mut others, mut after, layout) =
+            (Vec::new(), RedirectId::default(), &self.source.resolver.router.current);
         while self.is_open {
             let (mut page, _) = self.source.reader.rules(&RuleQuery::After(after, BATCH_ITEMS)).await?;
             let Some(last) = page.last() else { break };
             after = last.id;
-            let is_plain = |rule: &Rule| rule.kind == MatchKind::Exact && Rule { site: String::new(), ..rule.clone() }.is_plain();
+            let is_plain = |rule: &Rule| {
+                rule.kind == MatchKind::Exact && Rule { site: String::new(), ..rule.clone() }.is_plain()
+            };
             page.retain(|rule| self.site.is_none_or(|site| rule.site == site) && is_plain(rule) == plain);
             let (documents, mut urls) = (refresh(self.source, &mut page).await?, Vec::new());
             for rule in page {
@@ -117,9 +137,12 @@ impl<'a> Export<'a> {
         let row = RedirectRow { enabled: rule.enabled && rule.hidden_by.is_none(), ..rule.to_row() };
         match followed {
             Some(document) if row.prefix && document.ever_published => Some(row),
-            Some(document) if document.deleted => {
-                document.ever_published.then_some(RedirectRow { to: None, status: Some(410), only_if_found: false, ..row })
-            }
+            Some(document) if document.deleted => document.ever_published.then_some(RedirectRow {
+                to: None,
+                status: Some(410),
+                only_if_found: false,
+                ..row
+            }),
             Some(document) if self.flatten && !document.visible => None,
             _ => Some(row),
         }
@@ -128,7 +151,9 @@ impl<'a> Export<'a> {
     /// The collections of every layout that are on the exported site, each once.
     fn collections(&self, is_wanted: impl Fn(&CollectionLayout) -> bool) -> Vec<&'a CollectionLayout> {
         let all = self.source.resolver.router.layouts().flat_map(|layout| &layout.collections);
-        let mut wanted: Vec<_> = all.filter(|own| self.site.is_none_or(|site| own.site.config.name == site) && is_wanted(own)).collect();
+        let mut wanted: Vec<_> = all
+            .filter(|own| self.site.is_none_or(|site| own.site.config.name == site) && is_wanted(own))
+            .collect();
         wanted.sort_by_key(|own| own.id);
         wanted.dedup_by_key(|own| own.id);
         wanted
@@ -137,10 +162,17 @@ impl<'a> Export<'a> {
     async fn former_paths(&mut self) -> Result<()> {
         let router = self.source.resolver.router;
         for collection in self.collections(|_| true) {
-            let mut scan = PathScan::new(router, PathRange { collection: collection.id, path: String::new() }, true);
+            let mut scan =
+                PathScan::new(router, PathRange { collection: collection.id, path: String::new() }, true);
             while let Some(page) = scan.next(self.source.reader).await?.filter(|_| self.is_open) {
-                let urls = page.iter().flat_map(|former| router.urls_of_path(former.collection, &former.locale, &former.path));
-                self.write_resolved(urls.map(|url| self.asked(url)).collect(), &[StepKind::Former, StepKind::Gone]).await?;
+                let urls = page
+                    .iter()
+                    .flat_map(|former| router.urls_of_path(former.collection, &former.locale, &former.path));
+                self.write_resolved(
+                    urls.map(|url| self.asked(url)).collect(),
+                    &[StepKind::Former, StepKind::Gone],
+                )
+                .await?;
             }
         }
         Ok(())
@@ -151,13 +183,24 @@ impl<'a> Export<'a> {
         let router = self.source.resolver.router;
         let has_moved = |own: &CollectionLayout| router.current.collection(own.id) != Some(own);
         let collections = self.collections(|own| has_moved(own) || (self.flatten && own.translated_paths));
-        let mut scan = DocumentScan::new(collections.iter().map(|own| own.id).collect(), Selection::Published, Detail::Outline, BATCH_ITEMS);
+        let mut scan = DocumentScan::new(
+            collections.iter().map(|own| own.id).collect(),
+            Selection::Published,
+            Detail::Outline,
+            BATCH_ITEMS,
+        );
         while let Some(page) = scan.next(self.source.reader).await?.filter(|_| self.is_open) {
             let mut urls = Vec::new();
             for outline in page.iter().map(|stored| &stored.outline) {
                 let now = router.current.collection(outline.collection);
-                let own: Vec<_> = now.iter().flat_map(|now| now.locales().available.iter().map(|locale| now.url(outline, locale))).collect();
-                let all = outline.paths.iter().flat_map(|(locale, path)| router.urls_of_path(outline.collection, locale, path));
+                let own: Vec<_> = now
+                    .iter()
+                    .flat_map(|now| now.locales().available.iter().map(|locale| now.url(outline, locale)))
+                    .collect();
+                let all = outline
+                    .paths
+                    .iter()
+                    .flat_map(|(locale, path)| router.urls_of_path(outline.collection, locale, path));
                 urls.extend(all.filter(|url| !own.contains(url)).map(|url| self.asked(url)));
             }
             self.write_resolved(urls, &[StepKind::Former, StepKind::Gone]).await?;
@@ -170,24 +213,49 @@ impl<'a> Export<'a> {
         let sites = &self.source.resolver.router.current.sites;
         let site = sites.iter().find(|site| url.base.is_none() || site.config.base_url.as_ref() == url.base);
         let row = match site {
-            Some(site) => RedirectRow { from: url.path.clone(), site: Some(site.config.name.clone()).filter(|name| !name.is_empty()), ..RedirectRow::default() },
-            None => RedirectRow { from: url.target().path, host: url.base.map(|base| base.host.to_string()), ..RedirectRow::default() },
+            Some(site) => RedirectRow {
+                from: url.path.clone(),
+                site: Some(site.config.name.clone()).filter(|name| !name.is_empty()),
+                ..RedirectRow::default()
+            },
+            None => RedirectRow {
+                from: url.target().path,
+                host: url.base.map(|base| base.host.to_string()),
+                ..RedirectRow::default()
+            },
         };
         (url.fullest(), row)
     }
 
     /// Writes what `resolve` answers for each URL that one of these decides.
-    async fn write_resolved(&mut self, mut rows: Vec<(String, RedirectRow)>, deciding: &[StepKind]) -> Result<()> {
+    async fn write_resolved(
+        &mut self,
+        mut rows: Vec<(String, RedirectRow)>,
+        deciding: &[StepKind],
+    ) -> Result<()> {
         rows.retain(|(url, _)| self.written.insert(url.trim_end_matches('/').to_owned()));
         // A path without a host gets a location without the base path, as a file's `to` is.
-        let urls: Vec<_> = rows.iter().map(|(url, row)| if row.site.is_none() && row.host.is_none() { row.from.clone() } else { url.clone() }).collect();
+        let urls: Vec<_> = rows
+            .iter()
+            .map(
+                |(url, row)| {
+                    if row.site.is_none() && row.host.is_none() { row.from.clone() } else { url.clone() }
+                },
+            )
+            .collect();
         for ((_, row), resolution) in rows.into_iter().zip(self.source.resolve(&urls).await?) {
             let (to, status) = match (deciding.contains(&resolution.first_kind()), resolution.verdict) {
                 (true, Verdict::Redirect { status, location }) => (Some(location), status),
                 (true, Verdict::Gone { status }) => (None, status),
                 _ => continue,
             };
-            self.write(RedirectRow { to, status: Some(status), enabled: true, kind: Some(MatchKind::Exact), ..row });
+            self.write(RedirectRow {
+                to,
+                status: Some(status),
+                enabled: true,
+                kind: Some(MatchKind::Exact),
+                ..row
+            });
         }
         Ok(())
     }

@@ -39,20 +39,38 @@ pub(super) async fn load(bulk: &mut Bulk<'_>, catalog: &Catalog, mut aliases: Sp
     while let Some(aliases) = batches.next_batch()? {
         bulk.session.lock(Lock::Rules).await?;
         let ids = Vec::from_iter(aliases.iter().map(|alias| alias.document).collect::<HashSet<_>>());
-        let found = bulk.session.tx().await?.documents(&DocumentQuery::ById(&ids, Visibility::Published, Detail::Outline)).await?;
-        let documents: HashMap<_, _> = found.into_iter().map(|stored| (stored.outline.id, stored.outline)).collect();
+        let found = bulk
+            .session
+            .tx()
+            .await?
+            .documents(&DocumentQuery::ById(&ids, Visibility::Published, Detail::Outline))
+            .await?;
+        let documents: HashMap<_, _> =
+            found.into_iter().map(|stored| (stored.outline.id, stored.outline)).collect();
         let mut batch = Vec::new();
         for alias in aliases {
             unchanged.extend(alias.row_unchanged.then_some(alias.line));
-            match rule_for(catalog, &alias, documents.get(&alias.document).ok_or(Error::no_document(alias.document))?) {
-                Ok(rule) => batch.extend(rule.filter(|rule| loader.is_new(bulk, alias.line, rule)).map(|rule| (alias.line, rule))),
-                Err(error) => bulk.report.error(alias.line, error.code(), format!("the alias {:?}: {error}", alias.url)),
+            match rule_for(
+                catalog,
+                &alias,
+                documents.get(&alias.document).ok_or(Error::no_document(alias.document))?,
+            ) {
+                Ok(rule) => batch.extend(
+                    rule.filter(|rule| loader.is_new(bulk, alias.line, rule)).map(|rule| (alias.line, rule)),
+                ),
+                Err(error) => {
+                    bulk.report.error(alias.line, error.code(), format!("the alias {:?}: {error}", alias.url))
+                }
             }
         }
         let needless = needless(bulk, catalog, &documents, &batch).await?;
         batch.retain(|(_, rule)| !needless.contains(&rule.id));
         let effects = loader.save(bulk, batch).await?.into_iter();
-        changed.extend(effects.filter(|(line, effect)| *effect != Effect::Unchanged && unchanged.contains(line)).map(|(line, _)| line));
+        changed.extend(
+            effects
+                .filter(|(line, effect)| *effect != Effect::Unchanged && unchanged.contains(line))
+                .map(|(line, _)| line),
+        );
     }
     bulk.report.unchanged -= changed.len() as u64;
     bulk.report.updated += changed.len() as u64;
@@ -77,19 +95,27 @@ async fn needless(
     let mut needless = HashSet::default();
     for (is_public, visibility) in [(true, Visibility::Published), (false, Visibility::Any)] {
         let has_moved = |document: &Outline| document.visible == is_public && moved.contains(&document.id);
-        let candidates: Vec<_> = rules.iter().filter(|(_, rule)| followed(rule).is_some_and(has_moved)).collect();
+        let candidates: Vec<_> =
+            rules.iter().filter(|(_, rule)| followed(rule).is_some_and(has_moved)).collect();
         let found = candidates.iter().zip(source.seeing(visibility).resolve(&froms(&candidates)).await?);
         let repeats = found.filter(|((_, rule), found)| {
-            found.first_kind() == StepKind::Former && found.reached == rule.follows && !rule.from.contains('?')
+            found.first_kind() == StepKind::Former
+                && found.reached == rule.follows
+                && !rule.from.contains('?')
         });
         needless.extend(repeats.map(|((_, rule), _)| rule.id));
     }
 
-    let is_new_to_draft = |rule: &Rule| !needless.contains(&rule.id) && followed(rule).is_some_and(|own| !own.visible);
+    let is_new_to_draft =
+        |rule: &Rule| !needless.contains(&rule.id) && followed(rule).is_some_and(|own| !own.visible);
     let to_drafts: Vec<_> = rules.iter().filter(|(_, rule)| is_new_to_draft(rule)).collect();
     for ((line, rule), found) in to_drafts.iter().zip(source.resolve(&froms(&to_drafts)).await?) {
         if matches!(found.verdict, Verdict::Redirect { .. }) {
-            bulk.report.leave_out(*line, 0, format!("the alias {} redirects elsewhere, and a draft cannot take it", rule.from));
+            bulk.report.leave_out(
+                *line,
+                0,
+                format!("the alias {} redirects elsewhere, and a draft cannot take it", rule.from),
+            );
             needless.insert(rule.id);
         }
     }
@@ -111,19 +137,34 @@ fn rule_for(catalog: &Catalog, alias: &Alias, document: &Outline) -> Result<Opti
     };
     let site_name = known.is_none_or(|(_, role)| role != HostRole::Main).then(|| collection.site.clone());
     // The status stands in for the target until the locale is known.
-    let row = RedirectRow { from, site: site_name, kind: Some(MatchKind::Exact), status: Some(410), ..RedirectRow::default() };
+    let row = RedirectRow {
+        from,
+        site: site_name,
+        kind: Some(MatchKind::Exact),
+        status: Some(410),
+        ..RedirectRow::default()
+    };
     let (rule, _) = validate(&catalog.router.current, &row, HostPolicy::Keep, plan_options().now)?;
 
     let asked = rule.sample_url(&catalog.router.current).and_then(|url| RequestUrl::parse(&url).ok());
     let asked = asked.map(|url| catalog.router.locate(url));
-    let of_url = asked.as_ref().and_then(|address| Some(address.locale()?.0)).filter(|own| collection.locales.available.contains(own));
-    let named = of_url.filter(|own| on_locale_host || *own != collection.default_locale() || site.locale_prefix(&rule.key).is_some());
+    let of_url = asked
+        .as_ref()
+        .and_then(|address| Some(address.locale()?.0))
+        .filter(|own| collection.locales.available.contains(own));
+    let named = of_url.filter(|own| {
+        on_locale_host || *own != collection.default_locale() || site.locale_prefix(&rule.key).is_some()
+    });
     let own = layout.key(document, of_url.unwrap_or(collection.default_locale()));
     if !rule.from.contains('?') && (own == rule.key || site.respelled(&rule.key) == Some(own)) {
         return Ok(None);
     }
     let locale = named.unwrap_or(&alias.locale);
     let url = layout.url(document, locale);
-    let to = if rule.host.is_none() && url.base == site.config.base_url.as_ref() { url.path } else { url.fullest() };
+    let to = if rule.host.is_none() && url.base == site.config.base_url.as_ref() {
+        url.path
+    } else {
+        url.fullest()
+    };
     Ok(Some(Rule { to: Some(to), status: 301, follows: Some((document.id, locale.clone())), ..rule }))
 }

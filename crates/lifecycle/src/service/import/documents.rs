@@ -94,12 +94,16 @@ impl<'a, 'b> Loader<'a, 'b> {
 
     async fn admit(&mut self, entry: Entry<DocumentRow>) -> Result<Option<Row>> {
         let Some((line, file)) = self.bulk.report.row_of(entry) else { return Ok(None) };
-        let known = self.catalog.collection_option(&file.collection).and_then(|c| Ok((c, c.locale(file.locale.as_deref())?)));
+        let known = self
+            .catalog
+            .collection_option(&file.collection)
+            .and_then(|c| Ok((c, c.locale(file.locale.as_deref())?)));
         let (collection, locale) = match known {
             Ok(known) => known,
             Err(error) => return self.bulk.report.refuse(line, error).map(|()| None),
         };
-        let (id, translation) = (file.id.map(DocumentId), Some(locale).filter(|own| *own != collection.default_locale()));
+        let (id, translation) =
+            (file.id.map(DocumentId), Some(locale).filter(|own| *own != collection.default_locale()));
         if let Some((id, first)) = id.and_then(|id| Some((id, self.ledger.note_id(id, translation, line)?))) {
             self.bulk.report.duplicate([first, line], Code::IdConflict, &format!("the id {id} in {locale}"));
             return Ok(None);
@@ -121,7 +125,13 @@ impl<'a, 'b> Loader<'a, 'b> {
             let any = PathListing::InRange { former: false, range: &range, locale, after: "", limit: 1 };
             is_empty &= tx.paths(&any).await?.is_empty();
         }
-        let deleted = DocumentQuery::Scan { collections, selection: Selection::Deleted, detail: Detail::Outline, after, limit: 1 };
+        let deleted = DocumentQuery::Scan {
+            collections,
+            selection: Selection::Deleted,
+            detail: Detail::Outline,
+            after,
+            limit: 1,
+        };
         let is_first = collections.iter().all(|id| *id == collection.id || !self.opened.contains(id));
         if is_first && is_empty && tx.documents(&deleted).await?.is_empty() {
             self.set.assume_empty(collection);
@@ -155,7 +165,8 @@ impl<'a, 'b> Loader<'a, 'b> {
             session
                 .plan(set, |set| {
                     set.require_documents(rows.iter().filter_map(|row| row.id))?;
-                    let movers = rows.iter().filter_map(|row| Some(import::path_to_leave(set, collection, row)?.0));
+                    let movers =
+                        rows.iter().filter_map(|row| Some(import::path_to_leave(set, collection, row)?.0));
                     tree::require_subtrees(set, collection, movers.collect())
                 })
                 .await?;
@@ -184,7 +195,9 @@ impl<'a, 'b> Loader<'a, 'b> {
             let mut ready = Vec::with_capacity(rows.len());
             for mut row in rows {
                 let stand_in = row.id.and_then(|id| self.ledger.stand_ins.get(&id).copied());
-                if stage == Stage::Streaming && (collection.nested || row.locale != *collection.default_locale()) {
+                if stage == Stage::Streaming
+                    && (collection.nested || row.locale != *collection.default_locale())
+                {
                     self.put_off(collection, row)?;
                 } else if stand_in == Some(None) {
                     self.bulk.report.skipped += 1;
@@ -210,8 +223,10 @@ impl<'a, 'b> Loader<'a, 'b> {
             self.ledger.stand_ins.extend(row.id.filter(|_| !is_translation).map(|id| (id, None)));
             return Ok(());
         }
-        let path = cascade::explicit_path(row.file.path.as_deref()).ok().flatten().filter(|_| collection.nested);
-        if let Some((id, path)) = row.id.zip(path.as_ref()).filter(|_| is_translation && collection.localized_paths)
+        let path =
+            cascade::explicit_path(row.file.path.as_deref()).ok().flatten().filter(|_| collection.nested);
+        if let Some((id, path)) =
+            row.id.zip(path.as_ref()).filter(|_| is_translation && collection.localized_paths)
             && collection.check_style(path).is_ok()
         {
             self.ledger.segments.entry(id).or_default().push((row.locale.clone(), path.segment().to_owned()));
@@ -222,23 +237,35 @@ impl<'a, 'b> Loader<'a, 'b> {
         };
         let path = path.or_else(|| (collection.nested && !is_translation).then(derived)?);
         let depth = path.map_or(0, |path| path.split('/').count());
-        self.waiting.entry((is_translation, depth.max(usize::from(collection.nested && !is_translation)))).or_default().push(&row)
+        self.waiting
+            .entry((is_translation, depth.max(usize::from(collection.nested && !is_translation))))
+            .or_default()
+            .push(&row)
     }
 
     /// Loads what the rows will ask for, in a few round trips for all of them.
-    async fn prepare(&mut self, collection: &'a Collection, rows: Vec<Row>, stage: Stage) -> Result<Vec<Prepared<'a>>> {
+    async fn prepare(
+        &mut self,
+        collection: &'a Collection,
+        rows: Vec<Row>,
+        stage: Stage,
+    ) -> Result<Vec<Prepared<'a>>> {
         let (session, set) = (&self.bulk.session, &mut self.set);
         let mut ids: Vec<_> = rows.iter().filter_map(|row| row.id).collect();
         session.plan(set, |set| set.require_documents(ids.iter().copied())).await?;
-        let mut batch = rows.into_iter().map(|row| Prepared::new(set, collection, row)).collect::<Result<Vec<_>>>()?;
+        let mut batch =
+            rows.into_iter().map(|row| Prepared::new(set, collection, row)).collect::<Result<Vec<_>>>()?;
         let claims: Vec<_> = batch.iter().filter_map(Prepared::claimed).collect();
         session.plan(set, |set| import::require_for_claims(set, collection, &claims)).await?;
         if stage != Stage::Streaming {
-            ids.extend(claims.iter().filter_map(|claim| set.known_owner(collection, claim.locale, &claim.path)));
+            ids.extend(
+                claims.iter().filter_map(|claim| set.known_owner(collection, claim.locale, &claim.path)),
+            );
         }
 
         let nameless = batch.iter_mut().filter(|_| !set.began_empty(collection));
-        let (digests, nameless): (Vec<_>, Vec<_>) = nameless.filter_map(|row| Some((row.digest()?, row))).unzip();
+        let (digests, nameless): (Vec<_>, Vec<_>) =
+            nameless.filter_map(|row| Some((row.digest()?, row))).unzip();
         if !digests.is_empty() {
             let twins = session.tx().await?.load(&Need::Twins(collection.id, digests)).await?.ids;
             for (row, twin) in nameless.into_iter().zip(twins) {
@@ -250,7 +277,9 @@ impl<'a, 'b> Loader<'a, 'b> {
         session
             .plan(set, |set| {
                 set.require_states(twins.iter().copied())?;
-                let may_change = twins.iter().filter(|id| updates || set.find(**id).is_some_and(|twin| !twin.state.is_public()));
+                let may_change = twins
+                    .iter()
+                    .filter(|id| updates || set.find(**id).is_some_and(|twin| !twin.state.is_public()));
                 let ids = ids.iter().chain(may_change).copied();
                 set.require_documents(ids.clone())?;
                 set.require_versions(ids.filter_map(|id| Some((id, set.find(id)?.state.published_version?))))
@@ -259,7 +288,12 @@ impl<'a, 'b> Loader<'a, 'b> {
         Ok(batch)
     }
 
-    async fn record(&mut self, prepared: Prepared<'_>, outcome: Result<RowOutcome>, stage: Stage) -> Result<()> {
+    async fn record(
+        &mut self,
+        prepared: Prepared<'_>,
+        outcome: Result<RowOutcome>,
+        stage: Stage,
+    ) -> Result<()> {
         let Prepared { row, collection, locale, mut warnings, .. } = prepared;
         warnings.append(&mut self.set.warnings);
         let effect = match outcome {
@@ -290,15 +324,29 @@ impl<'a, 'b> Loader<'a, 'b> {
         let is_public = self.set.find(id).is_some_and(|entry| entry.state.is_public());
         if effect.is_behind_draft {
             self.ledger.behind_draft.entry(id).or_default().push(locale.clone());
-        } else if self.set.find(id).is_some_and(|entry| entry.state.published_version == Some(entry.state.version)) {
+        } else if self
+            .set
+            .find(id)
+            .is_some_and(|entry| entry.state.published_version == Some(entry.state.version))
+        {
             self.ledger.behind_draft.remove(&id);
         }
         let known = self.ledger.document(id, row.line);
-        (known.created, known.versioned) = (known.created || effect.created, known.versioned || effect.versioned);
+        (known.created, known.versioned) =
+            (known.created || effect.created, known.versioned || effect.versioned);
         known.is_draft = !is_public;
-        effect.references.into_iter().try_for_each(|reference| self.references.push(&(row.line, reference)))?;
+        effect
+            .references
+            .into_iter()
+            .try_for_each(|reference| self.references.push(&(row.line, reference)))?;
         row.file.aliases.into_iter().try_for_each(|url| {
-            self.aliases.push(&Alias { line: row.line, document: id, locale: locale.clone(), url, row_unchanged: !effect.changed })
+            self.aliases.push(&Alias {
+                line: row.line,
+                document: id,
+                locale: locale.clone(),
+                url,
+                row_unchanged: !effect.changed,
+            })
         })
     }
 
@@ -313,8 +361,11 @@ impl<'a, 'b> Loader<'a, 'b> {
 
     /// If the import goes on, a document that the row has parked must return. If it cannot, it stays parked.
     async fn leave_out_bad_row(&mut self, collection: &Collection, row: &Row) -> Result<()> {
-        if let Some((id, old)) = row.id.and_then(|id| Some((id, self.ledger.parked.get(&(id, row.locale.clone()))?))) {
-            let unpark = |set: &mut WorkingSet<'_>| import::unpark(set, collection, id, &row.locale, old.as_ref());
+        if let Some((id, old)) =
+            row.id.and_then(|id| Some((id, self.ledger.parked.get(&(id, row.locale.clone()))?)))
+        {
+            let unpark =
+                |set: &mut WorkingSet<'_>| import::unpark(set, collection, id, &row.locale, old.as_ref());
             match self.bulk.session.plan(&mut self.set, unpark).await {
                 Err(error) => return if error.is_failure() { Err(error) } else { Ok(()) },
                 Ok(()) => self.set.warnings.clear(),
@@ -345,28 +396,37 @@ impl<'a, 'b> Loader<'a, 'b> {
             // Only a row that has failed leaves its document parked, and the rest cannot be judged.
             return match self.bulk.report.failure() {
                 Some(_) => Ok(()),
-                None => Err(Error::invalid("the file", "gives the path of a document to another, and none to it")),
+                None => {
+                    Err(Error::invalid("the file", "gives the path of a document to another, and none to it"))
+                }
             };
         }
         let mut batches = self.references.read()?;
         while let Some(batch) = batches.next_batch()? {
             let (lines, references): (Vec<_>, Vec<_>) = batch.into_iter().unzip();
-            for (position, error) in self.bulk.session.plan(&mut self.set, |set| validation::dangling(set, &references)).await? {
+            for (position, error) in
+                self.bulk.session.plan(&mut self.set, |set| validation::dangling(set, &references)).await?
+            {
                 // Its row has been written, so it cannot be left out any more.
                 match self.options.skip_bad_rows {
-                    true => self.bulk.report.leave_out(lines[position], 0, format!("{error}, and leads nowhere")),
+                    true => {
+                        self.bulk.report.leave_out(lines[position], 0, format!("{error}, and leads nowhere"))
+                    }
                     false => self.bulk.report.refuse(lines[position], error)?,
                 }
             }
             self.set.drain();
         }
-        self.bulk.report.drafts = self.ledger.documents.values().filter(|known| known.is_draft).count() as u64;
+        self.bulk.report.drafts =
+            self.ledger.documents.values().filter(|known| known.is_draft).count() as u64;
         drop((self.set, self.ledger));
         aliases::load(self.bulk, self.catalog, self.aliases).await
     }
 }
 
 fn by_collection(catalog: &Catalog, mut rows: Vec<Row>) -> Vec<(&Collection, Vec<Row>)> {
-    let groups = catalog.collections().map(|own| (own, rows.extract_if(.., |row| row.collection == own.id).collect::<Vec<_>>()));
+    let groups = catalog
+        .collections()
+        .map(|own| (own, rows.extract_if(.., |row| row.collection == own.id).collect::<Vec<_>>()));
     groups.filter(|(_, rows)| !rows.is_empty()).collect()
 }

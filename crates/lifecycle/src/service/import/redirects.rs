@@ -76,7 +76,8 @@ async fn load(bulk: &mut Bulk<'_>, mut feed: Feed<RedirectRow>, options: &Import
             }
         }
         let (index, tx) = (bulk.service.rule_index(), bulk.session.tx().await?);
-        saving::bind(Source::new(tx, &catalog, &index), batch.iter_mut().map(|(_, rule)| rule).collect()).await?;
+        saving::bind(Source::new(tx, &catalog, &index), batch.iter_mut().map(|(_, rule)| rule).collect())
+            .await?;
         for (_, effect) in loader.save(bulk, batch).await? {
             *counter(&mut bulk.report, &effect) += 1;
         }
@@ -102,7 +103,8 @@ fn needless(row: &RedirectRow) -> Option<&'static str> {
         return Some("has a fragment, which browsers do not send");
     }
     let is_bare = |url: &&str| url.starts_with('/') && !url.contains(['?', '#']);
-    let (from, to) = (Some(row.from.trim()).filter(is_bare)?, row.to.as_deref().map(str::trim).filter(is_bare)?);
+    let (from, to) =
+        (Some(row.from.trim()).filter(is_bare)?, row.to.as_deref().map(str::trim).filter(is_bare)?);
     let same = from != to && RequestUrl::parse(to).ok()?.key == RequestUrl::parse(from).ok()?.key;
     same.then_some("is only another spelling of its target, and redirects without a rule")
 }
@@ -128,7 +130,9 @@ impl<'a> RuleLoader<'a> {
     pub fn is_new(&mut self, bulk: &mut Bulk<'_>, line: u64, rule: &Rule) -> bool {
         let target = FixedState::default().hash_one((&rule.to, rule.status));
         // Rules that are switched off or timed stand beside each other, unless they are the same.
-        let identity = rule.identity().unwrap_or_else(|| format!("{} {target} {:?}", rule.source(), (rule.starts_at, rule.ends_at, rule.enabled)));
+        let identity = rule.identity().unwrap_or_else(|| {
+            format!("{} {target} {:?}", rule.source(), (rule.starts_at, rule.ends_at, rule.enabled))
+        });
         match self.seen.entry(Sha256::digest(identity).first_chunk().copied().unwrap_or_default()) {
             Vacant(entry) => {
                 entry.insert((line, target));
@@ -149,7 +153,9 @@ impl<'a> RuleLoader<'a> {
         let effects = saving::merge(bulk.service, tx, self.catalog, &mut rules, &mut changes).await?;
         bulk.write(changes).await?;
         let mut steps = Vec::new();
-        for ((line, rule), effect) in lines.iter().zip(rules).zip(&effects).filter(|(_, effect)| **effect != Effect::Unchanged) {
+        for ((line, rule), effect) in
+            lines.iter().zip(rules).zip(&effects).filter(|(_, effect)| **effect != Effect::Unchanged)
+        {
             effect.warning(&rule).into_iter().for_each(|warning| bulk.report.warn(*line, warning));
             if self.is_operation {
                 let before = if let Effect::Replaced(before) = effect { Some(before.clone()) } else { None };
@@ -171,7 +177,9 @@ impl<'a> RuleLoader<'a> {
         let mut has_taken_back = false;
         while let Some(batch) = batches.next_batch()? {
             let rules: Vec<_> = batch.iter().map(|(_, rule, _)| rule).collect();
-            let trials = checking::try_out(Source::new(bulk.session.tx().await?, self.catalog, &index), &rules).await?;
+            let trials =
+                checking::try_out(Source::new(bulk.session.tx().await?, self.catalog, &index), &rules)
+                    .await?;
             // Of the rules in a loop, the last in the file is the one to leave out.
             for ((line, rule, before), mut trial) in batch.iter().zip(trials).rev() {
                 if trial.refusal.is_some() && has_taken_back {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use docpath_core::id::RedirectId;
-use docpath_core::limits::{BATCH_ITEMS, MAX_PATTERN_RULES, REDIRECT_STEPS};
+use docpath_core::limits::{BATCH_ITEMS, MAX_COMPILED_TOTAL_BYTES, MAX_PATTERN_RULES, REDIRECT_STEPS};
 use docpath_core::rows::MatchKind;
 use docpath_routing::resolve::{Resolution, Resolver, StepKind, Verdict};
 use docpath_routing::rules::{Rule, RuleIndex, target_key};
@@ -45,15 +45,20 @@ pub struct Trial {
 }
 
 pub fn check_count(index: &RuleIndex) -> Result<()> {
-    match index.pattern_count() > MAX_PATTERN_RULES {
-        true => Err(Error::TooLarge(format!("a database holds at most {MAX_PATTERN_RULES} patterns and regexes"))),
+    match index.pattern_count() > MAX_PATTERN_RULES || index.compiled_bytes() > MAX_COMPILED_TOTAL_BYTES {
+        true => Err(Error::TooLarge(format!(
+            "a database holds at most {MAX_PATTERN_RULES} patterns and regexes, which compile to at most {MAX_COMPILED_TOTAL_BYTES} bytes"
+        ))),
         false => Ok(()),
     }
 }
 
 /// Each rule's own URL, resolved at a moment at which the rule applies.
 async fn resolve_sources(source: Source<'_>, rules: &[&Rule]) -> Result<Vec<Option<Resolution>>> {
-    let urls: Vec<_> = rules.iter().map(|rule| rule.sample_url(&source.resolver.router.current).filter(|_| rule.enabled)).collect();
+    let urls: Vec<_> = rules
+        .iter()
+        .map(|rule| rule.sample_url(&source.resolver.router.current).filter(|_| rule.enabled))
+        .collect();
     let jobs = rules.iter().zip(&urls).filter_map(|(rule, url)| {
         let now = rule.starts_at.map_or(source.resolver.now, |start| start.max(source.resolver.now));
         Some((Resolver { now, ..source.resolver }, url.as_deref()?))
@@ -95,16 +100,26 @@ pub async fn try_out(source: Source<'_>, rules: &[&Rule]) -> Result<Vec<Trial>> 
 
 /// The rules that lie on a chain which starts before them, and is longer than a resolve follows.
 async fn on_overlong_chains(source: Source<'_>, rules: &[&Rule]) -> Result<HashSet<RedirectId>> {
-    let mut keys: BTreeSet<_> = rules.iter().filter(|rule| rule.kind == MatchKind::Exact).map(|rule| target_key(&rule.key)).collect();
-    let (mut seen, mut overlong) = (rules.iter().map(|rule| rule.id).collect::<HashSet<_>>(), HashSet::default());
+    let mut keys: BTreeSet<_> =
+        rules.iter().filter(|rule| rule.kind == MatchKind::Exact).map(|rule| target_key(&rule.key)).collect();
+    let (mut seen, mut overlong) =
+        (rules.iter().map(|rule| rule.id).collect::<HashSet<_>>(), HashSet::default());
     for _ in 0..REDIRECT_STEPS {
         if keys.is_empty() {
             break;
         }
-        let (mut earlier, _) = source.reader.rules(&RuleQuery::ByTargetKey(&Vec::from_iter(keys), BATCH_ITEMS)).await?;
-        earlier.retain(|rule| rule.kind == MatchKind::Exact && rule.follows.is_none() && seen.insert(rule.id));
+        let (mut earlier, _) =
+            source.reader.rules(&RuleQuery::ByTargetKey(&Vec::from_iter(keys), BATCH_ITEMS)).await?;
+        earlier
+            .retain(|rule| rule.kind == MatchKind::Exact && rule.follows.is_none() && seen.insert(rule.id));
         for found in resolve_sources(source, &Vec::from_iter(&earlier)).await?.into_iter().flatten() {
-            overlong.extend(found.steps.iter().filter(|_| found.last_kind() == StepKind::TooManySteps).filter_map(|step| step.rule));
+            overlong.extend(
+                found
+                    .steps
+                    .iter()
+                    .filter(|_| found.last_kind() == StepKind::TooManySteps)
+                    .filter_map(|step| step.rule),
+            );
         }
         keys = earlier.iter().map(|rule| target_key(&rule.key)).collect();
     }
@@ -127,5 +142,10 @@ pub async fn leads_to(source: Source<'_>, rules: &[&Rule]) -> Result<Vec<LeadsTo
         (Verdict::Redirect { .. }, last) if last.answers() => LeadsTo::External,
         _ => LeadsTo::NotFound,
     };
-    Ok(asked.into_iter().map(|asked| asked.map_or_else(|known| known, |_| found.next().map_or(LeadsTo::NotFound, destination))).collect())
+    Ok(asked
+        .into_iter()
+        .map(|asked| {
+            asked.map_or_else(|known| known, |_| found.next().map_or(LeadsTo::NotFound, destination))
+        })
+        .collect())
 }

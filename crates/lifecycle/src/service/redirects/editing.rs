@@ -29,7 +29,12 @@ pub struct SavedRule {
 }
 
 /// Adds a rule, or with an `id` puts it in the place of that one. It replaces any other with its identity.
-pub async fn save(service: &Arc<Service>, actor: &str, id: Option<RedirectId>, row: RedirectRow) -> Result<SavedRule> {
+pub async fn save(
+    service: &Arc<Service>,
+    actor: &str,
+    id: Option<RedirectId>,
+    row: RedirectRow,
+) -> Result<SavedRule> {
     let saved = write(service, actor, id, Some(row)).await?;
     saved.ok_or_else(|| no_rule(id.unwrap_or_default()))
 }
@@ -39,7 +44,12 @@ pub async fn remove(service: &Arc<Service>, actor: &str, id: RedirectId) -> Resu
     write(service, actor, Some(id), None).await.map(drop)
 }
 
-async fn write(service: &Arc<Service>, actor: &str, id: Option<RedirectId>, row: Option<RedirectRow>) -> Result<Option<SavedRule>> {
+async fn write(
+    service: &Arc<Service>,
+    actor: &str,
+    id: Option<RedirectId>,
+    row: Option<RedirectRow>,
+) -> Result<Option<SavedRule>> {
     let (service, actor) = (service.clone(), actor.to_owned());
     to_the_end(async move {
         let mut attempts = Attempts::new();
@@ -47,9 +57,12 @@ async fn write(service: &Arc<Service>, actor: &str, id: Option<RedirectId>, row:
             let catalog = service.catalog();
             let session = Session::for_edit(&*service.store, catalog.generation);
             let mut changes = ChangeSet::new(&actor, catalog.generation);
-            let result = session.finish(attempt(&service, &session, &catalog, id, row.as_ref(), &mut changes).await).await;
+            let result = session
+                .finish(attempt(&service, &session, &catalog, id, row.as_ref(), &mut changes).await)
+                .await;
             service.freshness.invalidate(&changes.changes);
-            let is_outdated = matches!(result, Err(Error::Store(StoreError::Reconfigured))) || (result.is_ok() && changes.reindexes_rules);
+            let is_outdated = matches!(result, Err(Error::Store(StoreError::Reconfigured)))
+                || (result.is_ok() && changes.reindexes_rules);
             // If this fails, the next look at the change log catches up.
             if is_outdated && let Err(error) = service.catch_up().await {
                 tracing::debug!(%error, "cannot read the rules again");
@@ -70,7 +83,9 @@ async fn attempt(
     row: Option<&RedirectRow>,
     changes: &mut ChangeSet,
 ) -> Result<Option<SavedRule>> {
-    let validated = row.map(|row| validate(&catalog.router.current, row, HostPolicy::Lone, plan_options().now)).transpose()?;
+    let validated = row
+        .map(|row| validate(&catalog.router.current, row, HostPolicy::Lone, plan_options().now))
+        .transpose()?;
     session.lock(Lock::Rules).await?;
     let tx = session.tx().await?;
     let old = match id {
@@ -84,7 +99,9 @@ async fn attempt(
     saving::bind(Source::new(tx, catalog, &service.rule_index()), vec![&mut rule]).await?;
     let effect = match old {
         Some(old) => replace(service, tx, catalog, old, &mut rule, changes).await?,
-        None => saving::merge(service, tx, catalog, std::slice::from_mut(&mut rule), changes).await?.remove(0),
+        None => {
+            saving::merge(service, tx, catalog, std::slice::from_mut(&mut rule), changes).await?.remove(0)
+        }
     };
     tx.apply(changes).await?;
 
@@ -109,7 +126,8 @@ async fn replace(
     rule: &mut Rule,
     changes: &mut ChangeSet,
 ) -> Result<Effect> {
-    (rule.id, rule.created_at, rule.hits, rule.last_hit_at) = (old.id, old.created_at, old.hits, old.last_hit_at);
+    (rule.id, rule.created_at, rule.hits, rule.last_hit_at) =
+        (old.id, old.created_at, old.hits, old.last_hit_at);
     rule.position = rule.position.or(old.position);
     if rule.syntax().is_some() && rule.position.is_none() {
         rule.position = Some(service.rules_in(tx).await?.next_position());
@@ -121,7 +139,9 @@ async fn replace(
     }
     changes.reindexes_rules |= old.is_indexed();
     let stored = saving::stored_like(tx, std::slice::from_ref(rule)).await?.into_values().flatten();
-    let twin = stored.into_iter().find(|other| other.id != rule.id && other.identity().is_some() && other.identity() == rule.identity());
+    let twin = stored.into_iter().find(|other| {
+        other.id != rule.id && other.identity().is_some() && other.identity() == rule.identity()
+    });
     twin.iter().for_each(|twin| saving::remove(catalog, twin, changes));
     saving::put(catalog, rule, changes);
     Ok(twin.map_or(Effect::Added, |twin| Effect::Replaced(Box::new(twin))))

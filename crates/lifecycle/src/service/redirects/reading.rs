@@ -49,12 +49,22 @@ pub async fn list(service: &Service, request: RuleRequest<'_>) -> Result<(Page<R
         Some((hits.parse().ok()?, id.parse().ok()?))
     };
     let after = request.after.map(|text| parse(text).ok_or_else(bad_cursor)).transpose()?;
-    let query = RuleQuery::Page { site: &catalog.site(request.site)?.config.name, containing, order, after, limit: limit + 1 };
+    let query = RuleQuery::Page {
+        site: &catalog.site(request.site)?.config.name,
+        containing,
+        order,
+        after,
+        limit: limit + 1,
+    };
     misses::flush(service).await;
     let (rules, total) = service.store.primary().rules(&query).await?;
-    let cursor = |rule: &Rule| if order.by_hits { format!("{}.{}", rule.hits, rule.id) } else { rule.id.to_string() };
+    let cursor =
+        |rule: &Rule| if order.by_hits { format!("{}.{}", rule.hits, rule.id) } else { rule.id.to_string() };
     let Page { items, next } = Page::cut(rules, limit, cursor);
-    Ok((Page { items: views(Source::new(service.store.primary(), &catalog, &index), items).await?, next }, total))
+    Ok((
+        Page { items: views(Source::new(service.store.primary(), &catalog, &index), items).await?, next },
+        total,
+    ))
 }
 
 /// One rule.
@@ -62,7 +72,10 @@ pub async fn get(service: &Service, id: RedirectId) -> Result<RuleView> {
     let (catalog, index) = (service.catalog(), service.rule_index());
     misses::flush(service).await;
     let (rules, _) = service.store.primary().rules(&RuleQuery::ById(&[id])).await?;
-    views(Source::new(service.store.primary(), &catalog, &index), rules).await?.pop().ok_or_else(|| no_rule(id))
+    views(Source::new(service.store.primary(), &catalog, &index), rules)
+        .await?
+        .pop()
+        .ok_or_else(|| no_rule(id))
 }
 
 pub(super) fn no_rule(id: RedirectId) -> Error {
@@ -74,10 +87,11 @@ pub(super) async fn views(source: Source<'_>, mut rules: Vec<Rule>) -> Result<Ve
     let destinations = leads_to(source, &Vec::from_iter(&rules)).await?;
     let views = rules.into_iter().zip(destinations).map(|(rule, by_url)| {
         // Another document may have the URL of one that was deleted.
-        let admitted = rule.follows.as_ref().filter(|_| by_url != LeadsTo::Varies).and_then(|(id, locale)| {
-            let document = documents.get(id)?;
-            Some(source.resolver.router.current.collection(document.collection)?.admits(document, locale))
-        });
+        let admitted =
+            rule.follows.as_ref().filter(|_| by_url != LeadsTo::Varies).and_then(|(id, locale)| {
+                let document = documents.get(id)?;
+                Some(source.resolver.router.current.collection(document.collection)?.admits(document, locale))
+            });
         let leads_to = match admitted {
             Some(Err(Obstruction::Gone)) if by_url != LeadsTo::External => LeadsTo::Gone,
             Some(Err(_)) if by_url != LeadsTo::External => LeadsTo::Draft,
@@ -91,9 +105,14 @@ pub(super) async fn views(source: Source<'_>, mut rules: Vec<Rule>) -> Result<Ve
 /// Sets each `to` to where its document is now, forgets hiders that are not public, and returns the documents.
 pub(crate) async fn refresh(source: Source<'_>, rules: &mut [Rule]) -> Result<HashMap<DocumentId, Outline>> {
     let router = source.resolver.router;
-    let ids: Vec<_> = rules.iter().flat_map(|rule| rule.follows.as_ref().map(|(id, _)| *id).into_iter().chain(rule.hidden_by)).collect();
-    let found = source.reader.documents(&DocumentQuery::ById(&ids, Visibility::Published, Detail::Outline)).await?;
-    let documents: HashMap<_, _> = found.into_iter().map(|stored| (stored.outline.id, stored.outline)).collect();
+    let ids: Vec<_> = rules
+        .iter()
+        .flat_map(|rule| rule.follows.as_ref().map(|(id, _)| *id).into_iter().chain(rule.hidden_by))
+        .collect();
+    let found =
+        source.reader.documents(&DocumentQuery::ById(&ids, Visibility::Published, Detail::Outline)).await?;
+    let documents: HashMap<_, _> =
+        found.into_iter().map(|stored| (stored.outline.id, stored.outline)).collect();
     for rule in rules {
         rule.hidden_by.take_if(|id| documents.get(id).is_none_or(|hider| !hider.visible));
         let now = rule.follows.as_ref().and_then(|(id, locale)| {
@@ -101,9 +120,13 @@ pub(crate) async fn refresh(source: Source<'_>, rules: &mut [Rule]) -> Result<Ha
             let written = Target::parse(&rule.absolute(&router.current, rule.to.as_deref()?)?).ok()?;
             let target = match rule.target_varies() {
                 true => document.visible.then(|| router.subtree_target(document, locale, written))?,
-                false => written.moved_to(router.current.collection(document.collection)?.url(document, locale).target()),
+                false => written
+                    .moved_to(router.current.collection(document.collection)?.url(document, locale).target()),
             };
-            let root = PublicUrl { base: site.config.base_url.as_ref().filter(|_| rule.host.is_none()), path: String::new() };
+            let root = PublicUrl {
+                base: site.config.base_url.as_ref().filter(|_| rule.host.is_none()),
+                path: String::new(),
+            };
             let (whole, root) = (target.to_string(), root.fullest());
             Some(whole.strip_prefix(&root).filter(|path| path.starts_with('/')).unwrap_or(&whole).to_owned())
         });

@@ -43,7 +43,8 @@ pub fn local_target(source: Source<'_>, rule: &Rule) -> Option<String> {
 /// A draft counts only where the URL means nothing to the public.
 pub async fn bind(source: Source<'_>, rules: Vec<&mut Rule>) -> Result<()> {
     let literal = rules.into_iter().filter(|rule| rule.syntax().is_none());
-    let (mut urls, mut open): (Vec<_>, Vec<_>) = literal.filter_map(|rule| Some((local_target(source, rule)?, rule))).unzip();
+    let (mut urls, mut open): (Vec<_>, Vec<_>) =
+        literal.filter_map(|rule| Some((local_target(source, rule)?, rule))).unzip();
     for visibility in [Visibility::Published, Visibility::Any] {
         let resolutions = source.seeing(visibility).following(0).resolve(&urls).await?;
         let asked = std::mem::take(&mut urls).into_iter().zip(std::mem::take(&mut open));
@@ -64,7 +65,8 @@ pub async fn bind(source: Source<'_>, rules: Vec<&mut Rule>) -> Result<()> {
 
 /// The stored rules that have the source of one of these, by that source.
 pub async fn stored_like(tx: &dyn Transaction, rules: &[Rule]) -> Result<HashMap<String, Vec<Rule>>> {
-    let keys: Vec<_> = rules.iter().flat_map(|rule| lookup_keys(&rule.key).chain([rule.lookup_key()])).collect();
+    let keys: Vec<_> =
+        rules.iter().flat_map(|rule| lookup_keys(&rule.key).chain([rule.lookup_key()])).collect();
     let mut stored = HashMap::<_, Vec<_>>::default();
     for rule in tx.rules(&RuleQuery::ByLookupKey(&keys)).await?.0 {
         stored.entry(rule.source()).or_default().push(rule);
@@ -90,7 +92,14 @@ pub async fn merge(
     for rule in rules {
         let in_place_of = |old: &Rule| {
             let Rule { id, created_at, hits, last_hit_at, .. } = *old;
-            Rule { id, created_at, hits, last_hit_at, position: rule.position.or(old.position), ..rule.clone() }
+            Rule {
+                id,
+                created_at,
+                hits,
+                last_hit_at,
+                position: rule.position.or(old.position),
+                ..rule.clone()
+            }
         };
         let is_replaced = |old: &&Rule| match rule.identity() {
             Some(identity) => old.identity() == Some(identity),

@@ -27,7 +27,13 @@ pub(super) struct Mover<'a> {
 
 impl<'a> Mover<'a> {
     pub fn new(catalog: &'a Catalog, is_operation: bool) -> Self {
-        Self { set: Bulk::working_set(catalog), moved: HashSet::default(), deferred: Vec::new(), done: Vec::new(), is_operation }
+        Self {
+            set: Bulk::working_set(catalog),
+            moved: HashSet::default(),
+            deferred: Vec::new(),
+            done: Vec::new(),
+            is_operation,
+        }
     }
 
     /// Tries relocations of one collection.
@@ -52,13 +58,17 @@ impl<'a> Mover<'a> {
 
     /// Takes out the relocations that a document outside them stands in the way of, or that wait for such a one.
     pub fn take_blocked(&mut self) -> Vec<(Relocation<'a>, Error)> {
-        let holder = |error: &Error| if let Error::PathConflict(conflict) = error { Some(conflict.holder) } else { None };
+        let holder = |error: &Error| {
+            if let Error::PathConflict(conflict) = error { Some(conflict.holder) } else { None }
+        };
         let waiting: HashSet<_> = self.deferred.iter().map(|(relocation, _)| relocation.document).collect();
         let done: HashSet<_> = self.done.iter().map(|relocation| relocation.document).collect();
         let (mut waiters, mut stuck) = (HashMap::<_, Vec<_>>::default(), Vec::new());
         for (relocation, error) in &self.deferred {
             match holder(error) {
-                Some(holder) if waiting.contains(&holder) => waiters.entry(holder).or_default().push(relocation.document),
+                Some(holder) if waiting.contains(&holder) => {
+                    waiters.entry(holder).or_default().push(relocation.document)
+                }
                 Some(holder) if self.moved.contains(&holder) || done.contains(&holder) => {}
                 _ => stuck.push(relocation.document),
             }

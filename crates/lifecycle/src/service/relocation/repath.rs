@@ -32,7 +32,11 @@ pub struct RepathOptions<'a> {
 /// Re-paths a collection, all or nothing. The report counts the moved documents as `updated`.
 ///
 /// `progress` is told how many documents have been looked at.
-pub async fn repath(service: &Service, options: RepathOptions<'_>, progress: &(dyn Fn(u64) + Sync)) -> Report {
+pub async fn repath(
+    service: &Service,
+    options: RepathOptions<'_>,
+    progress: &(dyn Fn(u64) + Sync),
+) -> Report {
     let mut bulk = Bulk::new(service, options.actor, options.dry_run);
     let outcome = run(&mut bulk, options, progress).await;
     bulk.conclude(outcome).await
@@ -42,7 +46,10 @@ async fn run(bulk: &mut Bulk<'_>, options: RepathOptions<'_>, progress: &(dyn Fn
     let catalog = bulk.begin().await?;
     let collection = catalog.collection(options.collection)?;
     if collection.pattern.is_none() && collection.generator.is_none() {
-        return Err(Error::invalid("collection", "needs use_as_path or path_pattern, from which paths are derived"));
+        return Err(Error::invalid(
+            "collection",
+            "needs use_as_path or path_pattern, from which paths are derived",
+        ));
     }
     if collection.nested {
         bulk.session.lock(Lock::Tree { collection: collection.id, exclusive: true }).await?;
@@ -55,12 +62,18 @@ async fn run(bulk: &mut Bulk<'_>, options: RepathOptions<'_>, progress: &(dyn Fn
         bulk.session
             .plan(&mut mover.set, |set| {
                 set.require_documents(ids.iter().copied())?;
-                set.require_versions(ids.iter().filter_map(|id| Some((*id, set.find(*id)?.state.published_version?))))
+                set.require_versions(
+                    ids.iter().filter_map(|id| Some((*id, set.find(*id)?.state.published_version?))),
+                )
             })
             .await?;
         let mut relocations = Vec::new();
         for id in &ids {
-            match bulk.session.plan(&mut mover.set, |set| relocation::derived(set, collection, *id, options.all)).await {
+            match bulk
+                .session
+                .plan(&mut mover.set, |set| relocation::derived(set, collection, *id, options.all))
+                .await
+            {
                 Ok((own, skips)) => {
                     relocations.extend(own);
                     skipping.extend(skips.then_some(*id));

@@ -60,7 +60,8 @@ async fn move_back<'a>(
 ) -> Result<()> {
     let Some(first) = steps.first() else { return Ok(()) };
     let collection = catalog.collection_by_id(first.collection);
-    let collection = collection.ok_or_else(|| Error::invalid("the operation", "is of a collection that has been removed"))?;
+    let collection = collection
+        .ok_or_else(|| Error::invalid("the operation", "is of a collection that has been removed"))?;
     if collection.nested {
         bulk.session.lock(Lock::Tree { collection: collection.id, exclusive: true }).await?;
     }
@@ -70,7 +71,12 @@ async fn move_back<'a>(
     });
     let reversed = reversed.await?;
     for (step, _) in steps.iter().zip(&reversed).filter(|(_, reversed)| reversed.is_none()) {
-        leave_document(bulk, left, step.document, &format!("it has been edited since it moved to {:?}", step.after.1.path));
+        leave_document(
+            bulk,
+            left,
+            step.document,
+            &format!("it has been edited since it moved to {:?}", step.after.1.path),
+        );
     }
     mover.try_all(bulk, reversed.into_iter().flatten().collect()).await
 }
@@ -86,7 +92,11 @@ fn leave(bulk: &mut Bulk<'_>, message: String) {
     bulk.report.warn(0, Warning { code: "left_out", message });
 }
 
-async fn restore_rules(bulk: &mut Bulk<'_>, catalog: &Catalog, steps: &[(Option<Box<Rule>>, Box<Rule>)]) -> Result<()> {
+async fn restore_rules(
+    bulk: &mut Bulk<'_>,
+    catalog: &Catalog,
+    steps: &[(Option<Box<Rule>>, Box<Rule>)],
+) -> Result<()> {
     if steps.is_empty() {
         return Ok(());
     }
@@ -102,7 +112,13 @@ async fn restore_rules(bulk: &mut Bulk<'_>, catalog: &Catalog, steps: &[(Option<
                 bulk.report.updated += 1;
             }
             None if before.is_none() => bulk.report.unchanged += 1,
-            _ => leave(bulk, format!("the redirect {} from {} was left alone: it has been edited since", after.id, after.from)),
+            _ => leave(
+                bulk,
+                format!(
+                    "the redirect {} from {} was left alone: it has been edited since",
+                    after.id, after.from
+                ),
+            ),
         }
     }
     bulk.write(changes).await
