@@ -3,18 +3,24 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use docpath_lifecycle::{Hooks, Service};
+use docpath_core::slug::Slugifier;
+use docpath_lifecycle::hooks::{Hooks, PathGenerator, SuffixMaker};
+use docpath_lifecycle::service::configuration::{self, ConfigFile, Intent};
 
+use crate::config::Config;
 use crate::database::{Database, Location, given};
 use crate::error::{Error, Result};
-use crate::{Config, PathGenerator, Server, Slugifier, SuffixMaker};
+use crate::server::Server;
+
+/// Who the change log says applied the configuration of a starting server.
+const ACTOR: &str = "serve";
 
 /// Sets up a [`Server`]. Of the environment it reads only the private Postgres's `DOCPATH_PG_*`.
 ///
 /// A hook for one collection takes precedence over the site-wide one.
 #[must_use]
 pub struct Builder {
-    config: Config,
+    file: Option<ConfigFile>,
     hooks: Hooks,
     token: Option<String>,
     pub(crate) location: Location,
@@ -24,8 +30,13 @@ pub struct Builder {
 impl Builder {
     /// A server for this site, on a private Postgres in `.docpath`.
     pub fn new(config: Config) -> Self {
+        Self::from_file(Some(config.0))
+    }
+
+    /// Without a file, the server runs by the configuration in force.
+    pub(crate) fn from_file(file: Option<ConfigFile>) -> Self {
         Self {
-            config,
+            file,
             hooks: Hooks::default(),
             token: None,
             location: Location::default(),
@@ -99,14 +110,19 @@ impl Builder {
         self
     }
 
-    /// Opens and migrates the database, and checks that the stored documents fit the configuration.
+    /// Opens and migrates the database, and puts the configuration in force unless that would break URLs.
     pub async fn start(self) -> Result<Server> {
         if self.token.as_ref().is_some_and(|token| !token.bytes().all(|byte| byte.is_ascii_graphic())) {
             return Err(Error::invalid("the token must be printable ASCII, without spaces"));
         }
         self.http.check().map_err(|error| Error::invalid(error.to_string()))?;
         let database = Database::open(self.location).await?;
-        let service = match Service::start(self.config.0, &self.hooks, database.store()).await {
+        let opened = async {
+            let service =
+                configuration::open(database.store(), self.hooks, self.file, Intent::Write, ACTOR).await?;
+            configuration::warn_of_missing_homes(&service).await.map(|()| service)
+        };
+        let service = match opened.await {
             Ok(service) => Arc::new(service),
             Err(error) => {
                 database.close().await;
@@ -114,7 +130,7 @@ impl Builder {
             }
         };
         if let Some(token) = &self.token {
-            service.accept_token(token);
+            service.tokens.accept_token(token);
         }
         Ok(Server { service, http: self.http, database })
     }

@@ -6,6 +6,7 @@ use std::io::Read;
 use std::path::Path;
 
 use docpath_core::config::{self, STARTER};
+use docpath_lifecycle::service::configuration::ConfigFile;
 use encoding_rs::{Encoding, UTF_8};
 
 use crate::error::{Error, Result};
@@ -14,12 +15,13 @@ const MOST_MIB: usize = 16;
 
 /// A valid configuration: the content of a `docpath.toml`.
 #[derive(Debug, Clone)]
-pub struct Config(pub(crate) config::Config);
+pub struct Config(pub(crate) ConfigFile);
 
 impl Config {
     /// Reads TOML. The error lists every problem with its line.
     pub fn parse(toml: &str) -> Result<Self> {
-        config::Config::parse(toml).map(Self).map_err(Error::invalid)
+        let config = config::Config::parse(toml).map_err(Error::invalid)?;
+        Ok(Self(ConfigFile { source: toml.to_owned(), config }))
     }
 
     /// Reads a file in UTF-8, or in UTF-16 with a byte order mark.
@@ -77,7 +79,7 @@ mod tests {
         let (little, big) = (utf16(&marked, u16::to_le_bytes), utf16(&marked, u16::to_be_bytes));
         for bytes in [TEXT.as_bytes(), marked.as_bytes(), &little, &big] {
             let config = Config::parse(&decode(bytes).unwrap()).unwrap();
-            assert_eq!(config.0.slugs.reserved, ["köln"]);
+            assert_eq!(config.0.config.slugs.reserved, ["köln"]);
         }
     }
 

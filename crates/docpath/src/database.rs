@@ -19,11 +19,19 @@ pub(crate) struct Location {
     pub data_dir: PathBuf,
     pub replica_url: Option<String>,
     pub pool_size: Option<u32>,
+    /// Whether nothing but the migrations may be stored.
+    pub read_only: bool,
 }
 
 impl Default for Location {
     fn default() -> Self {
-        Self { url: None, data_dir: DEFAULT_DATA_DIR.into(), replica_url: None, pool_size: None }
+        Self {
+            url: None,
+            data_dir: DEFAULT_DATA_DIR.into(),
+            replica_url: None,
+            pool_size: None,
+            read_only: false,
+        }
     }
 }
 
@@ -45,6 +53,7 @@ impl Database {
         let mut settings = Settings::new(url);
         settings.replica_url = location.replica_url.and_then(given);
         settings.pool_size = location.pool_size.unwrap_or(settings.pool_size);
+        settings.read_only = location.read_only;
         let postgres = Postgres::connect(&settings).await.map_err(Error::unavailable)?;
         Ok(Self { postgres: Arc::new(postgres), private })
     }

@@ -35,6 +35,6 @@ pub use config::Config;
 pub use docpath_core::Data;
 pub use docpath_core::rows::Status;
 pub use docpath_core::slug::{SlugContext, Slugifier, format_text, is_iso_date, slugify};
-pub use docpath_lifecycle::{Document, PathGenerator, PathRequest, SuffixMaker};
+pub use docpath_lifecycle::hooks::{Document, PathGenerator, PathRequest, SuffixMaker};
 pub use error::Error;
 pub use server::Server;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use docpath_lifecycle::Service;
+use docpath_lifecycle::service::Service;
 use tokio::net::TcpListener;
 
 use crate::database::Database;
@@ -23,7 +23,7 @@ impl Server {
     ///
     /// Only its hash is stored, so this is the one chance to show it.
     pub async fn first_token(&self) -> Result<Option<String>> {
-        self.service.first_token().await.map_err(Error)
+        self.service.tokens.first_token().await.map_err(Error)
     }
 
     /// Answers HTTP until `shutdown` completes, finishes the requests in flight and closes the database.

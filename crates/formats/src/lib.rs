@@ -19,5 +19,7 @@ mod urls;
 
 pub use documents::{DocumentFormat, DocumentWriter, read_documents};
 pub use options::{DateOrder, PostType, ReadOptions};
-pub use redirects::{RedirectFormat, RedirectWriter, Unexpressed, read_redirects};
+pub use redirects::{
+    RedirectFormat, RedirectWriter, SuggestionRow, Unexpressed, read_redirects, write_suggestions,
+};
 pub use urls::read_urls;

@@ -1,16 +1,9 @@
-//! The commands, and the options that they share. Doc comments here are the text of `--help`.
+//! The commands. Doc comments here are the text of `--help`.
 
-use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
+use clap::{Arg, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
-
-use super::{check_urls, export, import, offline, serve, tokens};
-use crate::Config;
-use crate::database::{DEFAULT_DATA_DIR, Location};
-use crate::error::Result;
-
-const DEFAULT_CONFIG: &str = "docpath.toml";
+use super::site::SiteArgs;
+use super::{check_urls, configure, export, import, offline, relocate, serve, suggest, tokens};
 
 /// Readable, unique and stable addresses for the documents of a CMS
 #[derive(Parser)]
@@ -30,37 +23,33 @@ pub enum Command {
     Init,
     /// Validate the configuration, with no database
     Check,
+    /// Show what the configuration file would do to every URL, and fail if any would break
+    Plan(configure::PlanArgs),
+    /// Put the configuration file in force
+    Apply(configure::ApplyArgs),
+    /// Give a collection's documents the paths that its present pattern derives, with redirects
+    Repath(relocate::RepathArgs),
+    /// Take back a repath or an import of redirects
+    Undo(relocate::UndoArgs),
     /// Print the slug of a text, with no database
     Slug(offline::SlugArgs),
     /// Load documents from NDJSON, JSON, CSV, xlsx or a WordPress export, all or nothing
     Import(import::DocumentArgs),
-    /// Load redirects from a table or Netlify's _redirects, all or nothing
-    ImportRedirects(import::FileArgs),
+    /// Load redirects from a table, or from the rules of another server, host or plugin
+    ImportRedirects(import::RedirectArgs),
     /// Print the documents, in a form that import reads back
     Export(export::DocumentArgs),
     /// Print the manual redirects and former paths
     ExportRedirects(export::RedirectArgs),
-    /// Resolve a list or sitemap of URLs, and fail if any is not found
+    /// Resolve the URLs of lists, sitemaps or access logs, and fail if any is broken
     CheckUrls(check_urls::CheckArgs),
+    /// Propose a page for each URL that is not found, as CSV for import-redirects
+    SuggestRedirects(suggest::SuggestArgs),
     /// Create, list and revoke tokens
     #[command(subcommand)]
     Token(tokens::TokenCommand),
     /// Bring the database's schema up to date, as every command does
     Migrate,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Site")]
-pub struct SiteArgs {
-    /// The configuration [default: docpath.toml if it exists, or else the starter]
-    #[arg(long, global = true, env = "DOCPATH_CONFIG", value_name = "FILE")]
-    config: Option<PathBuf>,
-    /// The Postgres to use [default: a private one]
-    #[arg(long, global = true, env = "DATABASE_URL", hide_env_values = true, value_name = "URL")]
-    database_url: Option<String>,
-    /// Where the private Postgres keeps its data
-    #[arg(long, global = true, env = "DOCPATH_DATA_DIR", default_value = DEFAULT_DATA_DIR, value_name = "DIR")]
-    data_dir: PathBuf,
 }
 
 impl Arguments {
@@ -77,28 +66,4 @@ impl Arguments {
 fn ignore_empty_variable(arg: Arg) -> Arg {
     let value = arg.get_env().and_then(std::env::var_os);
     if value.is_some_and(|value| value.is_empty()) { arg.env(None) } else { arg }
-}
-
-impl SiteArgs {
-    pub fn config_path(&self) -> &Path {
-        self.config.as_deref().unwrap_or(Path::new(DEFAULT_CONFIG))
-    }
-
-    /// A file that was named, or is there but cannot be read, never falls back to the starter.
-    pub fn uses_starter(&self) -> bool {
-        let is_missing = |error: std::io::Error| error.kind() == ErrorKind::NotFound;
-        self.config.is_none() && self.config_path().symlink_metadata().is_err_and(is_missing)
-    }
-
-    pub fn config(&self) -> Result<Config> {
-        if self.uses_starter() {
-            tracing::info!("no {DEFAULT_CONFIG} here: using the starter configuration (see `docpath init`)");
-            return Ok(Config::starter());
-        }
-        Config::load(self.config_path())
-    }
-
-    pub fn location(&self) -> Location {
-        Location { url: self.database_url.clone(), data_dir: self.data_dir.clone(), ..Location::default() }
-    }
 }

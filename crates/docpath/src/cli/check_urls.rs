@@ -4,24 +4,26 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Args;
-use docpath_core::limits::BATCH_ITEMS;
-use docpath_core::rows::{Entry, Finding};
-use docpath_formats::read_urls;
-use docpath_lifecycle::store::Visibility;
-use docpath_lifecycle::{Code, Note, Service, Verdict};
+use docpath_core::url::RequestUrl;
+use docpath_lifecycle::service::configuration::Intent;
+use docpath_routing::layout::Router;
+use docpath_routing::resolve::{Resolution, Verdict};
 use serde::Serialize;
-use tokio::sync::mpsc;
 
-use super::args::SiteArgs;
-use super::input::Input;
-use super::output::{list_notes, say, say_json};
+use super::output::{say, say_json, status};
 use super::runner::with_service;
-use crate::error::{Error, Result};
+use super::site::SiteArgs;
+use super::url_files::{Note, Place, UrlFiles, list_notes};
+use crate::error::Result;
 
 #[derive(Args)]
 pub struct CheckArgs {
-    /// A sitemap or a list with one URL on each line, or - for standard input
-    file: PathBuf,
+    /// A list with one URL on each line, a sitemap or an access log, or - for standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Let a redirect pass whose target on this site is not found
+    #[arg(long)]
+    allow_dead_ends: bool,
     /// Print the result as JSON, also on failure
     #[arg(long)]
     json: bool,
@@ -30,12 +32,14 @@ pub struct CheckArgs {
 #[derive(Default, Serialize)]
 struct Outcome {
     counts: Counts,
-    broken: Vec<Link>,
+    broken: Vec<Broken>,
     errors: Vec<Note>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    warnings: Vec<Note>,
 }
 
 /// By the `kind` of verdict.
-#[derive(Default, PartialEq, Serialize)]
+#[derive(Default, Serialize)]
 struct Counts {
     document: u64,
     redirect: u64,
@@ -44,82 +48,83 @@ struct Counts {
 }
 
 #[derive(Serialize)]
-struct Link {
-    line: u64,
+struct Broken {
+    #[serde(flatten)]
+    place: Place,
     url: String,
+    /// Where a dead end leads.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    location: Option<String>,
 }
 
 pub fn run(site: &SiteArgs, args: &CheckArgs) -> Result<ExitCode> {
-    let checked = Input::open(&args.file)
-        .and_then(|(input, _progress)| with_service(site, async move |service| check(&service, input).await));
+    let allow_dead_ends = args.allow_dead_ends;
+    let checked = UrlFiles::open(&args.files).and_then(|(files, _progress)| {
+        with_service(site, Intent::Read, async move |service| {
+            let (catalog, mut outcome) = (service.catalog(), Outcome::default());
+            let count = |place: Place, url: String, resolution: Resolution| {
+                if only_home_answers(&catalog.router, &url, &resolution) {
+                    let message = format!("only the home page answers {url}, whatever its query");
+                    outcome.warnings.push(Note { place: place.clone(), code: "query_ignored", message });
+                }
+                outcome.count(place, url, resolution, allow_dead_ends);
+            };
+            outcome.errors = files.resolve(service, count).await?;
+            Ok(outcome)
+        })
+    });
     let outcome = match checked {
         Err(error) if args.json => {
-            Outcome { errors: vec![note(0, error.0.code(), error.to_string())], ..Outcome::default() }
+            let note =
+                Note { place: Place::default(), code: error.0.code().as_str(), message: error.to_string() };
+            Outcome { errors: vec![note], ..Outcome::default() }
         }
         checked => checked?,
     };
     if args.json { say_json(&outcome) } else { outcome.describe() }?;
-    let passed = outcome.broken.is_empty() && outcome.errors.is_empty();
-    Ok(if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(status(outcome.broken.is_empty() && outcome.errors.is_empty()))
 }
 
-async fn check(service: &Service, input: Input) -> Result<Outcome> {
-    let (sender, mut receiver) = mpsc::channel(BATCH_ITEMS);
-    let reader = std::thread::spawn(move || {
-        read_urls(input.into_reader(), &mut |entry| sender.blocking_send(entry).is_ok());
-    });
-    let mut outcome = Outcome::default();
-    let mut entries = Vec::new();
-    while receiver.recv_many(&mut entries, BATCH_ITEMS).await > 0 {
-        let links: Vec<Link> = entries.drain(..).filter_map(|entry| outcome.link_of(entry)).collect();
-        let urls: Vec<&str> = links.iter().map(|link| link.url.as_str()).collect();
-        let (resolutions, _) = service.resolve_all(&urls, Visibility::Published).await.map_err(Error)?;
-        for (link, resolution) in links.into_iter().zip(resolutions) {
-            outcome.count(link, &resolution.verdict);
-        }
+/// A URL such as `/?p=99` stood for a page of its own, and passes although that page is lost.
+fn only_home_answers(router: &Router, url: &str, resolution: &Resolution) -> bool {
+    if resolution.reached.is_none() || resolution.rules_hit().next().is_some() {
+        return false;
     }
-    reader.join().map_err(|_| Error::unavailable("the file could not be read to its end"))?;
-    if outcome.counts == Counts::default() && outcome.errors.is_empty() {
-        outcome.errors.push(note(0, Code::Validation, "the file has no URLs".to_owned()));
-    }
-    Ok(outcome)
+    let with_query =
+        RequestUrl::parse(url).ok().filter(|url| url.query.as_ref().is_some_and(|q| !q.is_empty()));
+    with_query.map(|url| router.locate(url)).is_some_and(|address| {
+        let mut readings = address.below_base_path().into_iter().chain([address]);
+        readings.any(|address| address.locale().is_some_and(|(_, rest)| rest.is_empty()))
+    })
 }
 
 impl Outcome {
-    /// The entry's URL. Any other entry is an error, because what it stands for goes unchecked.
-    fn link_of(&mut self, Entry { line, finding }: Entry<String>) -> Option<Link> {
-        self.errors.push(match finding {
-            Finding::Row(url) => return Some(Link { line, url }),
-            Finding::TooLarge(message) => note(line, Code::TooLarge, message),
-            Finding::Invalid(message) | Finding::LeftOut { message, .. } => {
-                note(line, Code::Validation, message)
-            }
-        });
-        None
-    }
-
-    fn count(&mut self, link: Link, verdict: &Verdict) {
-        match verdict {
-            Verdict::Document { .. } => self.counts.document += 1,
-            Verdict::Redirect { .. } => self.counts.redirect += 1,
+    fn count(&mut self, place: Place, url: String, resolution: Resolution, allow_dead_ends: bool) {
+        let is_dead_end = resolution.is_dead_end() && !allow_dead_ends;
+        match resolution.verdict {
+            Verdict::Document => self.counts.document += 1,
             Verdict::Gone { .. } => self.counts.gone += 1,
-            Verdict::NotFound { .. } => {
+            Verdict::Redirect { location, .. } => {
+                self.counts.redirect += 1;
+                self.broken.extend(is_dead_end.then_some(Broken { place, url, location: Some(location) }));
+            }
+            Verdict::NotFound => {
                 self.counts.not_found += 1;
-                self.broken.push(link);
+                self.broken.push(Broken { place, url, location: None });
             }
         }
     }
 
     fn describe(&self) -> Result<()> {
+        list_notes("warning", &self.warnings);
         list_notes("error", &self.errors);
-        for Link { line, url } in &self.broken {
-            say(format_args!("line {line}: not_found: {url}"))?;
+        for Broken { place, url, location } in &self.broken {
+            match location {
+                Some(end) => say(format_args!("{place}dead end: {url} leads to {end}, which is not_found")),
+                None => say(format_args!("{place}not_found: {url}")),
+            }?;
         }
         let Counts { document, redirect, gone, not_found } = self.counts;
         say(format_args!("{document} document, {redirect} redirect, {gone} gone, {not_found} not_found"))
     }
-}
-
-fn note(line: u64, code: Code, message: String) -> Note {
-    Note { line, code: code.to_string(), message }
 }

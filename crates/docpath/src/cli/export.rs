@@ -3,11 +3,13 @@
 use std::io;
 
 use clap::{Args, ValueEnum};
-use docpath_formats::{DocumentFormat, DocumentWriter, RedirectFormat, RedirectWriter};
+use docpath_formats::{DocumentFormat, DocumentWriter, RedirectFormat, RedirectWriter, Unexpressed};
+use docpath_lifecycle::service::configuration::Intent;
+use docpath_lifecycle::service::export::{RedirectScope, export_documents, export_redirects};
 
-use super::args::SiteArgs;
-use super::output::written;
+use super::output::{remark, written};
 use super::runner::with_service;
+use super::site::SiteArgs;
 use crate::error::{Error, Result};
 
 #[derive(Args)]
@@ -25,6 +27,9 @@ pub struct RedirectArgs {
     /// The format to print
     #[arg(long, default_value = "csv")]
     format: RedirectChoice,
+    /// Only this site [default: all for csv, and else the top-level one]
+    #[arg(long, value_name = "NAME")]
+    site: Option<String>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -45,14 +50,16 @@ pub fn documents(site: &SiteArgs, args: DocumentArgs) -> Result<()> {
         DocumentChoice::Ndjson => DocumentFormat::Ndjson,
         DocumentChoice::Csv => DocumentFormat::Csv,
     };
-    with_service(site, async move |service| {
-        let only = args.collection.as_deref();
+    with_service(site, Intent::Read, async move |service| {
+        let (catalog, only) = (service.catalog(), args.collection.as_deref());
         let collections: Vec<_> = match only {
-            Some(name) => vec![&**service.site().collection_option(name).map_err(Error)?],
-            None => service.site().config.collections.values().collect(),
+            Some(name) => vec![&**catalog.collection_option(name).map_err(Error)?],
+            None => catalog.config.collections.values().collect(),
         };
         let mut out = Sink(DocumentWriter::new(io::stdout(), format, &collections));
-        service.export(only, &mut |row| out.accepts(|writer| writer.write(&row))).await.map_err(Error)?;
+        export_documents(service, only, &mut |row| out.accepts(|writer| writer.write(&row)))
+            .await
+            .map_err(Error)?;
         written(out.0.and_then(DocumentWriter::finish))
     })
 }
@@ -65,10 +72,15 @@ pub fn redirects(site: &SiteArgs, args: RedirectArgs) -> Result<()> {
     };
     // A web server does not follow a chain to its end, as resolve does.
     let flatten = format != RedirectFormat::Csv;
-    with_service(site, async move |service| {
+    with_service(site, Intent::Read, async move |service| {
         let mut out = Sink(RedirectWriter::new(io::stdout(), format));
-        let mut emit = |row| out.accepts(|writer| writer.write(&row));
-        service.export_redirects(flatten, &mut emit).await.map_err(Error)?;
+        let warn = |unexpressed: Option<Unexpressed>| {
+            unexpressed.into_iter().for_each(|rule| remark(&format!("warning: {rule}")))
+        };
+        let mut emit = |row| out.accepts(|writer| writer.write(&row).map(warn));
+        export_redirects(service, RedirectScope { site: args.site.as_deref(), flatten }, &mut emit)
+            .await
+            .map_err(Error)?;
         written(out.0.and_then(RedirectWriter::finish))
     })
 }

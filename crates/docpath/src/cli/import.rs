@@ -2,24 +2,25 @@
 
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::Arc;
 
 use clap::Args;
-use docpath_formats::{DateOrder, ReadOptions, read_documents, read_redirects};
-use docpath_lifecycle::{ConflictPolicy, Feed, ImportOptions, Report, Service};
+use docpath_core::rows::Status;
+use docpath_formats::{DateOrder, PostType, ReadOptions, read_documents, read_redirects};
+use docpath_http::wire;
+use docpath_lifecycle::model::import::{ConflictPolicy, ImportOptions};
+use docpath_lifecycle::service::Service;
+use docpath_lifecycle::service::feed::Feed;
+use docpath_lifecycle::service::import::{import_documents, import_redirects};
+use docpath_lifecycle::service::report::Report;
 
-use super::args::SiteArgs;
 use super::input::Input;
-use super::output::{list_notes, remark, say, say_json};
-use super::runner::with_service;
-use crate::Status;
+use super::output::Reporting;
+use super::runner::{ACTOR, intent, with_service};
+use super::site::SiteArgs;
 use crate::error::Result;
 
-/// Who the change log says made these changes.
-const ACTOR: &str = "cli";
-
 #[derive(Args)]
-pub struct FileArgs {
+struct FileArgs {
     /// The file, or - for standard input; its format is recognised by content
     file: PathBuf,
     /// Report what would happen, and change nothing
@@ -28,6 +29,12 @@ pub struct FileArgs {
     /// Print the report as JSON, also on failure
     #[arg(long)]
     json: bool,
+    /// Import the good rows, and report the others as warnings
+    #[arg(long)]
+    skip_bad_rows: bool,
+    /// How to read a date like 03/04/2030
+    #[arg(long, value_name = "dmy|mdy")]
+    date_order: Option<DateOrder>,
     /// The encoding of a file that is not UTF-8, UTF-16 or Windows-1252
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
@@ -52,15 +59,27 @@ pub struct DocumentArgs {
     on_conflict: Option<ConflictPolicy>,
     #[command(flatten)]
     file: FileArgs,
-    /// How to read a date like 03/04/2030
-    #[arg(long, value_name = "dmy|mdy")]
-    date_order: Option<DateOrder>,
     /// Where WordPress posts go [default: posts]
     #[arg(long, value_name = "NAME")]
     posts_collection: Option<String>,
     /// Where WordPress pages go [default: pages]
     #[arg(long, value_name = "NAME")]
     pages_collection: Option<String>,
+    /// Where the items of a further WordPress post type go; repeatable
+    #[arg(long = "type", value_name = "NAME=COLLECTION")]
+    types: Vec<PostType>,
+}
+
+#[derive(Args)]
+pub struct RedirectArgs {
+    #[command(flatten)]
+    file: FileArgs,
+    /// The site of rules that name none [default: the top-level one]
+    #[arg(long, value_name = "NAME")]
+    site: Option<String>,
+    /// Drop the host from every rule, so that each applies to this site
+    #[arg(long)]
+    drop_hosts: bool,
 }
 
 fn status(text: &str) -> serde_json::Result<Status> {
@@ -70,7 +89,7 @@ fn status(text: &str) -> serde_json::Result<Status> {
 pub fn documents(site: &SiteArgs, args: DocumentArgs) -> Result<ExitCode> {
     let read = ReadOptions {
         collection: args.collection,
-        date_order: args.date_order,
+        types: args.types,
         posts_collection: args.posts_collection,
         pages_collection: args.pages_collection,
         ..args.file.read_options()
@@ -78,17 +97,19 @@ pub fn documents(site: &SiteArgs, args: DocumentArgs) -> Result<ExitCode> {
     let options =
         ImportOptions { status: args.status, on_conflict: args.on_conflict, ..args.file.import_options() };
     args.file.run(site, async move |service, input| {
-        let config = service.site().config.clone();
+        let config = service.catalog().config.clone();
         let feed = Feed::spawn(move |emit| read_documents(input.into_reader(), &config, &read, emit));
-        service.import(feed, options).await
+        import_documents(service, feed, &options).await
     })
 }
 
-pub fn redirects(site: &SiteArgs, args: FileArgs) -> Result<ExitCode> {
-    let (read, options) = (args.read_options(), args.import_options());
-    args.run(site, async move |service, input| {
+pub fn redirects(site: &SiteArgs, args: RedirectArgs) -> Result<ExitCode> {
+    let read = args.file.read_options();
+    let options =
+        ImportOptions { site: args.site, drop_hosts: args.drop_hosts, ..args.file.import_options() };
+    args.file.run(site, async move |service, input| {
         let feed = Feed::spawn(move |emit| read_redirects(input.into_reader(), &read, emit));
-        service.import_redirects(feed, options).await
+        import_redirects(service, feed, &options).await
     })
 }
 
@@ -96,6 +117,7 @@ impl FileArgs {
     fn read_options(&self) -> ReadOptions {
         ReadOptions {
             encoding: self.encoding.clone(),
+            date_order: self.date_order,
             sheet: self.sheet.clone(),
             ignore_columns: self.ignore_column.clone(),
             ..ReadOptions::default()
@@ -103,36 +125,25 @@ impl FileArgs {
     }
 
     fn import_options(&self) -> ImportOptions {
-        ImportOptions { actor: ACTOR.to_owned(), dry_run: self.dry_run, ..ImportOptions::default() }
+        ImportOptions {
+            actor: ACTOR.to_owned(),
+            dry_run: self.dry_run,
+            skip_bad_rows: self.skip_bad_rows,
+            ..ImportOptions::default()
+        }
     }
 
     fn run(
         &self,
         site: &SiteArgs,
-        import: impl AsyncFnOnce(Arc<Service>, Input) -> Report + Send + 'static,
+        import: impl AsyncFnOnce(&Service, Input) -> Report + Send + 'static,
     ) -> Result<ExitCode> {
         let outcome = Input::open(&self.file).and_then(|(input, _progress)| {
-            with_service(site, async move |service| Ok(import(service, input).await))
+            with_service(site, intent(self.dry_run), async move |service| Ok(import(service, input).await))
         });
-        let report = match outcome {
-            Err(error) if self.json => Report::failed(&error.0),
-            outcome => outcome?,
-        };
-        if self.json { say_json(&report) } else { self.describe(&report) }?;
-        Ok(if report.failure().is_some() { ExitCode::FAILURE } else { ExitCode::SUCCESS })
-    }
-
-    fn describe(&self, report: &Report) -> Result<()> {
-        list_notes("warning", &report.warnings);
-        list_notes("error", &report.errors);
-        if report.failure().is_some() {
-            remark("the import failed");
-            return Ok(());
-        }
-        let Report { created, updated, unchanged, skipped, .. } = report;
-        let ending = if self.dry_run { " (a dry run: nothing was changed)" } else { "" };
-        say(format_args!(
-            "{created} created, {updated} updated, {unchanged} unchanged, {skipped} skipped{ending}"
-        ))
+        let reporting = Reporting { name: "import", json: self.json, dry_run: self.dry_run };
+        reporting.print::<wire::Report>(outcome, |Report { created, updated, unchanged, skipped, .. }| {
+            format!("{created} created, {updated} updated, {unchanged} unchanged, {skipped} skipped")
+        })
     }
 }

@@ -3,10 +3,10 @@
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
-use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 
+use super::progress::{self, Progress};
 use crate::error::{Error, Result};
 
 const WITH_LENGTH: &str = "{spinner} {wide_bar} {bytes} of {total_bytes} read, {elapsed}";
@@ -18,9 +18,6 @@ pub struct Input {
     bar: ProgressBar,
 }
 
-/// Clears the progress bar when it is dropped.
-pub struct Progress(ProgressBar);
-
 impl Input {
     /// Opens `path`, or standard input for `-`.
     pub fn open(path: &Path) -> Result<(Self, Progress)> {
@@ -31,8 +28,13 @@ impl Input {
         } else {
             Self::file(path).map_err(|error| Error::invalid(format!("cannot read {path:?}: {error}")))?
         };
-        let progress = Progress(input.bar.clone());
+        let progress = input.progress();
         Ok((input, progress))
+    }
+
+    /// What ends its bar.
+    pub fn progress(&self) -> Progress {
+        Progress(self.bar.clone())
     }
 
     fn file(path: &Path) -> io::Result<Self> {
@@ -46,23 +48,11 @@ impl Input {
 
     /// The bytes. From here on the bar is drawn, if standard error is a terminal.
     pub fn into_reader(self) -> impl Read {
-        if !self.bar.is_hidden() {
-            self.bar.enable_steady_tick(Duration::from_millis(100));
-        }
+        progress::start(&self.bar);
         self.bar.wrap_read(self.reader)
     }
 }
 
-impl Drop for Progress {
-    fn drop(&mut self) {
-        self.0.finish_and_clear();
-    }
-}
-
 fn bar(length: Option<u64>) -> ProgressBar {
-    let (bar, template) = match length {
-        Some(length) => (ProgressBar::new(length), WITH_LENGTH),
-        None => (ProgressBar::no_length(), WITHOUT_LENGTH),
-    };
-    bar.with_style(ProgressStyle::with_template(template).expect("both templates are valid"))
+    progress::bar(length, if length.is_some() { WITH_LENGTH } else { WITHOUT_LENGTH })
 }

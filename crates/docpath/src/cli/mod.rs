@@ -2,19 +2,26 @@
 
 mod args;
 mod check_urls;
+mod configure;
 mod export;
 mod import;
 mod input;
 mod offline;
 mod output;
+mod progress;
+mod relocate;
 mod runner;
 mod sample;
 mod serve;
+mod site;
+mod suggest;
 mod tokens;
+mod url_files;
 
 use std::io;
 use std::process::ExitCode;
 
+use docpath_lifecycle::service::configuration::Intent;
 use tracing_subscriber::EnvFilter;
 
 use crate::error::Result;
@@ -38,6 +45,11 @@ fn run(Arguments { site, command }: Arguments) -> Result<ExitCode> {
         Command::Import(args) => return import::documents(&site, args),
         Command::ImportRedirects(args) => return import::redirects(&site, args),
         Command::CheckUrls(args) => return check_urls::run(&site, &args),
+        Command::SuggestRedirects(args) => return suggest::run(&site, &args),
+        Command::Plan(args) => return configure::plan(&site, &args),
+        Command::Repath(args) => return relocate::repath(&site, args),
+        Command::Undo(args) => return relocate::undo(&site, &args),
+        Command::Apply(args) => configure::apply(&site, &args)?,
         Command::Serve(args) => serve::run(&site, args)?,
         Command::Init => offline::init(&site)?,
         Command::Check => offline::check(&site)?,
@@ -46,7 +58,7 @@ fn run(Arguments { site, command }: Arguments) -> Result<ExitCode> {
         Command::ExportRedirects(args) => export::redirects(&site, args)?,
         Command::Token(command) => tokens::run(&site, command)?,
         Command::Migrate => {
-            runner::with_store(&site, async |_| Ok(()))?;
+            runner::with_store(&site, Intent::Write, async |_| Ok(()))?;
             output::say("the database is up to date")?;
         }
     }

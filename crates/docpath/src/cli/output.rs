@@ -2,8 +2,9 @@
 
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
+use std::process::ExitCode;
 
-use docpath_lifecycle::Note;
+use docpath_lifecycle::service::report::{Note, Report};
 use serde::Serialize;
 
 use crate::error::{Error, Result};
@@ -33,14 +34,58 @@ pub fn complain(error: &Error) {
     format!("error: {error}").lines().for_each(remark);
 }
 
-/// Prints what is wrong with a file, or worth knowing about it.
-pub fn list_notes(severity: &str, notes: &[Note]) {
-    for Note { line, code, message } in notes {
-        match line {
-            0 => remark(&format!("{severity}: {message} ({code})")),
-            _ => remark(&format!("{severity}: line {line}: {message} ({code})")),
-        }
+/// The exit status of a command that has run to its end.
+pub fn status(passed: bool) -> ExitCode {
+    if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+/// How the report of a bulk change is printed.
+pub struct Reporting<'a> {
+    /// What the change is called, as in "the import failed".
+    pub name: &'a str,
+    pub json: bool,
+    pub dry_run: bool,
+}
+
+impl Reporting<'_> {
+    /// Prints the report as the `Json` that HTTP answers with, or else its notes and `counts`.
+    pub fn print<Json: Serialize + for<'r> From<&'r Report>>(
+        &self,
+        outcome: Result<Report>,
+        counts: impl FnOnce(&Report) -> String,
+    ) -> Result<ExitCode> {
+        let report = match outcome {
+            Err(error) if self.json => Report::failed(&error.0),
+            outcome => outcome?,
+        };
+        if self.json { say_json(&Json::from(&report)) } else { self.describe(&report, counts) }?;
+        Ok(status(report.failure().is_none()))
     }
+
+    fn describe(&self, report: &Report, counts: impl FnOnce(&Report) -> String) -> Result<()> {
+        for (severity, notes) in [("warning", &report.warnings), ("error", &report.errors)] {
+            for Note { line, code, message } in notes {
+                remark(&format!("{severity}: {}{message} ({code})", place(None, *line)));
+            }
+        }
+        if report.failure().is_some() {
+            remark(&format!("the {} failed", self.name));
+            return Ok(());
+        }
+        let ending = if self.dry_run { " (a dry run: nothing was changed)" } else { "" };
+        say(format_args!("{}{ending}", counts(report)))?;
+        if report.drafts > 0 {
+            let are = if report.drafts == 1 { "document is a draft" } else { "documents are drafts" };
+            remark(&format!("note: {} {are}, which the public does not see", report.drafts));
+        }
+        report.operation.map_or(Ok(()), |id| say(format_args!("to take it back: docpath undo {id}")))
+    }
+}
+
+/// The start of a line about a place in a file. Line 0 is the whole file.
+pub fn place(file: Option<&str>, line: u64) -> String {
+    let file = file.map(|name| format!("{name}: ")).unwrap_or_default();
+    if line == 0 { file } else { format!("{file}line {line}: ") }
 }
 
 /// Prints one line to standard error.

@@ -5,15 +5,20 @@ use std::io::{self, IsTerminal};
 use std::sync::Arc;
 use std::task::Poll;
 
+use docpath_lifecycle::hooks::Hooks;
+use docpath_lifecycle::service::Service;
+use docpath_lifecycle::service::configuration::{self, Intent};
 use docpath_lifecycle::store::Store;
-use docpath_lifecycle::{Hooks, Service};
 use tokio::runtime::Runtime;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 use tokio::sync::oneshot;
 
-use super::args::SiteArgs;
-use crate::database::Database;
+use super::site::SiteArgs;
+use crate::database::{Database, Location};
 use crate::error::{Error, Result};
+
+/// Who the change log says made the changes of a command.
+pub const ACTOR: &str = "cli";
 
 /// The signals that ask the process to end. From its creation on, they do not kill it.
 pub struct Stop(Vec<Signal>);
@@ -58,11 +63,13 @@ pub fn runtime() -> Result<(Runtime, Stop)> {
 /// Runs `job` on the migrated database. It has a thread of its own, and may block on a pipe.
 pub fn with_store<T: Send + 'static>(
     site: &SiteArgs,
+    intent: Intent,
     job: impl AsyncFnOnce(Arc<dyn Store>) -> Result<T> + Send + 'static,
 ) -> Result<T> {
     let interrupted = || Error::unavailable("interrupted");
     let (runtime, mut stop) = runtime()?;
-    let database = runtime.block_on(stop.or(Database::open(site.location()))).ok_or_else(interrupted)??;
+    let location = Location { read_only: intent == Intent::Read, ..site.location() };
+    let database = runtime.block_on(stop.or(Database::open(location))).ok_or_else(interrupted)??;
     let (handle, store) = (runtime.handle().clone(), database.store());
     let (sender, receiver) = oneshot::channel();
     std::thread::spawn(move || sender.send(handle.block_on(job(store))).is_ok());
@@ -80,11 +87,16 @@ pub fn with_store<T: Send + 'static>(
 /// Runs `job` on the configured site, as [`with_store`] does.
 pub fn with_service<T: Send + 'static>(
     site: &SiteArgs,
-    job: impl AsyncFnOnce(Arc<Service>) -> Result<T> + Send + 'static,
+    intent: Intent,
+    job: impl AsyncFnOnce(&Service) -> Result<T> + Send + 'static,
 ) -> Result<T> {
-    let config = site.config()?;
-    with_store(site, async move |store| {
-        let service = Service::start(config.0, &Hooks::default(), store).await.map_err(Error)?;
-        job(Arc::new(service)).await
+    let file = site.file()?;
+    with_store(site, intent, async move |store| {
+        job(&configuration::open(store, Hooks::default(), file, intent, ACTOR).await.map_err(Error)?).await
     })
+}
+
+/// That of a command that takes `--dry-run`.
+pub fn intent(dry_run: bool) -> Intent {
+    if dry_run { Intent::Read } else { Intent::Write }
 }

@@ -9,11 +9,12 @@ use clap::{Args, value_parser};
 use nix::sys::resource::{Resource, getrlimit, rlim_t, setrlimit};
 use tokio::net::{TcpListener, TcpSocket};
 
-use super::args::SiteArgs;
 use super::output::say;
+use super::site::SiteArgs;
 use super::{runner, sample};
+use crate::builder::Builder;
 use crate::error::{Error, Result};
-use crate::{Builder, Server};
+use crate::server::Server;
 
 /// A burst of new connections past the backlog waits a second for a retry.
 const BACKLOG: u32 = 4096;
@@ -84,7 +85,7 @@ fn raise_open_file_limit() -> nix::Result<()> {
 fn builder(site: &SiteArgs, args: &ServeArgs) -> Result<Builder> {
     // It has no flag, because other users can read a process's arguments.
     let token = std::env::var_os("DOCPATH_TOKEN").unwrap_or_default();
-    let mut builder = Builder::new(site.config()?).token(token.to_string_lossy());
+    let mut builder = Builder::from_file(site.file()?).token(token.to_string_lossy());
     builder = args.cors_origin.iter().fold(builder, Builder::cors_origin);
     if let Some(size) = args.cache_mb {
         builder = builder.cache_mb(size);

@@ -1,12 +1,14 @@
 //! `token create`, `list` and `revoke`.
 
 use clap::Subcommand;
+use docpath_lifecycle::model::token::{Role, Token};
+use docpath_lifecycle::service::configuration::Intent;
+use docpath_lifecycle::service::tokens;
 use docpath_lifecycle::store::Store;
-use docpath_lifecycle::{Role, Token};
 
-use super::args::SiteArgs;
 use super::output::say;
 use super::runner::with_store;
+use super::site::SiteArgs;
 use crate::error::{Error, Result};
 
 #[derive(Subcommand)]
@@ -29,7 +31,8 @@ pub enum TokenCommand {
 }
 
 pub fn run(site: &SiteArgs, command: TokenCommand) -> Result<()> {
-    with_store(site, async move |store| match command {
+    let intent = if matches!(command, TokenCommand::List) { Intent::Read } else { Intent::Write };
+    with_store(site, intent, async move |store| match command {
         TokenCommand::Create { name, role } => create(&*store, &name, role).await,
         TokenCommand::List => list(&*store).await,
         TokenCommand::Revoke { name } => revoke(&*store, &name).await,
@@ -37,7 +40,7 @@ pub fn run(site: &SiteArgs, command: TokenCommand) -> Result<()> {
 }
 
 async fn create(store: &dyn Store, name: &str, role: Role) -> Result<()> {
-    match Token::create(store, name, role).await.map_err(Error)? {
+    match tokens::create(store, name, role).await.map_err(Error)? {
         Some(secret) => say(secret),
         None => Err(Error::invalid(format!("a token named {name:?} exists; revoke it first"))),
     }

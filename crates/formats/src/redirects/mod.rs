@@ -14,6 +14,7 @@ mod rank_math;
 mod redirection;
 mod regex;
 mod row;
+mod suggestions;
 mod table;
 mod url;
 mod vercel;
@@ -30,6 +31,7 @@ use crate::report::{Halt, Report};
 use crate::source::table::Table;
 use crate::source::{self, Bytes, Source, delimited, workbook};
 use first_match::Rules;
+pub use suggestions::{SuggestionRow, write_suggestions};
 pub use write::{RedirectFormat, RedirectWriter, Unexpressed};
 
 /// Reads a table or JSON rows, or the rules of another server or plugin, recognised by content.

@@ -1,13 +1,18 @@
 //! The example site of `serve --sample`.
 
-use std::sync::Arc;
-
+use docpath_core::id::DocumentId;
+use docpath_core::rows::Status;
 use docpath_formats::{ReadOptions, read_documents, read_redirects};
-use docpath_lifecycle::store::Visibility;
-use docpath_lifecycle::{Code, ConflictPolicy, Feed, ImportOptions, Report, Service, Verdict};
-use uuid::{Uuid, uuid};
+use docpath_lifecycle::error::Code;
+use docpath_lifecycle::model::import::{ConflictPolicy, ImportOptions};
+use docpath_lifecycle::service::feed::Feed;
+use docpath_lifecycle::service::import::{import_documents, import_redirects};
+use docpath_lifecycle::service::report::Report;
+use docpath_lifecycle::service::{Service, changes, lookups};
+use docpath_routing::outline::Visibility;
+use docpath_routing::resolve::Verdict;
+use uuid::uuid;
 
-use crate::Status;
 use crate::error::{Error, Result};
 
 const DOCUMENTS: &[u8] = include_bytes!("documents.ndjson");
@@ -17,10 +22,10 @@ const REDIRECTS: &[u8] = include_bytes!("redirects.csv");
 const URLS: &str = include_str!("urls.txt");
 
 /// The collection and id of the first of [`DOCUMENTS`].
-const HOME: (&str, Uuid) = ("pages", uuid!("01900000-0000-7000-8000-000000000001"));
+const HOME: (&str, DocumentId) = ("pages", DocumentId(uuid!("01900000-0000-7000-8000-000000000001")));
 
 /// Loads the sample, unless it was loaded before or the site uses one of its URLs.
-pub async fn load(service: &Arc<Service>) -> Result<()> {
+pub async fn load(service: &Service) -> Result<()> {
     if was_loaded(service).await? {
         tracing::info!("the sample is already loaded");
         return Ok(());
@@ -29,19 +34,19 @@ pub async fn load(service: &Arc<Service>) -> Result<()> {
         tracing::warn!("the sample was not loaded, because the site already uses {url}");
         return Ok(());
     }
-    let config = service.site().config.clone();
+    let config = service.catalog().config.clone();
     let documents =
         Feed::spawn(move |emit| read_documents(DOCUMENTS, &config, &ReadOptions::default(), emit));
-    check(&service.import(documents, options()).await)?;
+    check(&import_documents(service, documents, &options()).await)?;
     let redirects = Feed::spawn(|emit| read_redirects(REDIRECTS, &ReadOptions::default(), emit));
-    check(&service.import_redirects(redirects, options()).await)?;
+    check(&import_redirects(service, redirects, &options()).await)?;
     tracing::info!("loaded the sample");
     Ok(())
 }
 
 /// The history outlives a rename and a deletion.
 async fn was_loaded(service: &Service) -> Result<bool> {
-    match service.history(HOME.0, HOME.1, None, Some(1)).await {
+    match changes::history(service, HOME.0, HOME.1, None, Some(1)).await {
         Ok(_) => Ok(true),
         Err(error) if error.code() == Code::NotFound => Ok(false),
         Err(error) => Err(Error(error)),
@@ -50,8 +55,8 @@ async fn was_loaded(service: &Service) -> Result<bool> {
 
 async fn url_in_use(service: &Service) -> Result<Option<&'static str>> {
     let urls: Vec<&str> = URLS.lines().collect();
-    let (resolutions, _) = service.resolve_all(&urls, Visibility::Any).await.map_err(Error)?;
-    let used = resolutions.iter().position(|found| !matches!(found.verdict, Verdict::NotFound { .. }));
+    let (resolutions, _) = lookups::resolve(service, &urls, Visibility::Any).await.map_err(Error)?;
+    let used = resolutions.iter().position(|found| found.resolution.verdict != Verdict::NotFound);
     Ok(used.map(|index| urls[index]))
 }
 
@@ -60,7 +65,7 @@ fn options() -> ImportOptions {
         actor: "sample".to_owned(),
         status: Some(Status::Published),
         on_conflict: Some(ConflictPolicy::Fail),
-        dry_run: false,
+        ..ImportOptions::default()
     }
 }
 
