@@ -5,9 +5,11 @@ use std::io::{BufRead, BufReader, BufWriter, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use docpath_local_postgres::{Binaries, LocalPostgres, Options};
+use serde_json::Value;
 use tempfile::TempDir;
 
 use crate::Plan;
@@ -67,6 +69,25 @@ impl<'a> Lab<'a> {
         command.current_dir(self.folder.path()).env_clear();
         command.env("DATABASE_URL", self.postgres.url()).env("DOCPATH_TOKEN", TOKEN);
         command
+    }
+
+    /// Runs a command and returns its report. `peak` is raised to its memory, in MB.
+    pub fn report(&self, arguments: &[&str], peak: &mut f64) -> Result<Value> {
+        // A file, as a long report would fill a pipe.
+        let output = self.path("report.json");
+        let running =
+            Running::start(self.docpath().args(arguments).arg("--json").stdout(File::create(&output)?))?;
+        while let Ok(megabytes) = running.peak_megabytes() {
+            *peak = peak.max(megabytes);
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        Ok(serde_json::from_str(&fs::read_to_string(output)?)?)
+    }
+
+    /// Copies the database, on which no server may be running, and returns the copy's URL.
+    pub fn copy_database(&self, name: &str) -> Result<String> {
+        self.psql(&format!("CREATE DATABASE {name} TEMPLATE postgres"))?;
+        Ok(format!("{}&dbname={name}", self.postgres.url()))
     }
 
     pub fn serve(&self, flags: &[&str]) -> Result<Server> {

@@ -1,10 +1,12 @@
 //! Measures docpath and its baselines in turn, on loopback. `docs/performance.md` gives the method.
 
+mod changes;
 mod lab;
 mod nginx;
 mod process;
 mod reads;
 mod results;
+mod rules;
 mod writes;
 mod wrk;
 
@@ -44,11 +46,26 @@ struct Plan {
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Part {
+    /// Cached lookups beside nginx, and beside writes
     Cached,
+    /// Lookups without the cache, beside pgbench
     Uncached,
+    /// The memory of a server
     Memory,
+    /// Creates beside pgbench
     Create,
+    /// The import beside COPY
     Import,
+    /// Unique URLs against 2,000 patterns beside nginx, at the first size
+    Patterns,
+    /// 10,000 patterns beside 1,000, at the first size
+    ManyRules,
+    /// Cached page views with and without patterns, at the first size
+    PageViews,
+    /// `plan` and `apply` of a new prefix under a running server
+    Layout,
+    /// `repath` beside the import
+    Repath,
 }
 
 impl Plan {
@@ -63,17 +80,24 @@ fn main() -> Result<()> {
     let mut results = Results::default();
     for size in &plan.sizes {
         let lab = Lab::new(&plan, binary.clone(), *size)?;
-        writes::import(&lab, &mut results)?;
+        let import = writes::import(&lab, &mut results)?;
+        if Some(size) == plan.sizes.first() {
+            rules::measure(&lab, &mut results)?;
+        }
         type Measure = fn(&Lab<'_>, &mut Results) -> Result<()>;
-        // Creating comes last, as it changes the number of documents.
-        let parts: [(Part, Measure); 4] = [
+        // What changes the documents or their URLs comes last.
+        let parts: [(Part, Measure); 5] = [
             (Part::Uncached, reads::uncached),
             (Part::Cached, reads::cached),
             (Part::Memory, reads::memory),
             (Part::Create, writes::create),
+            (Part::Layout, changes::layout),
         ];
         for (_, measure) in parts.into_iter().filter(|(part, _)| plan.includes(*part)) {
             measure(&lab, &mut results)?;
+        }
+        if plan.includes(Part::Repath) {
+            changes::repath(&lab, import, &mut results)?;
         }
     }
     results.note(format!("slugs per second, on one core: {:.0}", slugs_per_second()));

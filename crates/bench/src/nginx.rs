@@ -1,8 +1,8 @@
-//! The static server that cached lookups are measured against.
+//! The static server that lookups are measured against.
 
 use std::fs;
 use std::net::{TcpListener, TcpStream};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
@@ -11,9 +11,8 @@ use anyhow::{Result, ensure};
 use crate::lab::{Lab, Server};
 use crate::process::Running;
 
-/// Serves `body` for each post's URL, with `$number` replaced by what a `map` holds for it.
-pub fn serve(lab: &Lab<'_>, body: &str) -> Result<Server> {
-    let map = lab.write_lines("nginx.map", |_, number| format!("/de/posts/post-{number} {number};"))?;
+/// Serves `body` for each URL of the file `map`, with `$value` replaced by what that holds for it.
+pub fn serve(lab: &Lab<'_>, map: &Path, body: &str) -> Result<Server> {
     let address = TcpListener::bind("127.0.0.1:0")?.local_addr()?;
     let temporary =
         ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(|kind| format!("{kind}_temp_path {kind};"));
@@ -23,10 +22,10 @@ pub fn serve(lab: &Lab<'_>, body: &str) -> Result<Server> {
             {temporary}
             access_log off; keepalive_requests 1000000000; default_type application/json;
             map_hash_max_size {slots}; map_hash_bucket_size 512;
-            map $uri $number {{ include {map:?}; }}
+            map $uri $value {{ include {map:?}; }}
             server {{
                 listen {address} reuseport;
-                location / {{ if ($number = '') {{ return 404; }} return 200 '{body}'; }}
+                location / {{ if ($value = '') {{ return 404; }} return 200 '{body}'; }}
             }}
         }}",
         temporary = temporary.join(" "),

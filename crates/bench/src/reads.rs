@@ -10,15 +10,19 @@ use crate::wrk::{self, Lookup};
 use crate::{nginx, process};
 
 const FOUND: &str = r#""url":"/de/posts/post-{n}""#;
-const RESOLVE: &str = "/v1/resolve?url=/de/posts/post-{n}";
+pub const RESOLVE: &str = "/v1/resolve?url=/de/posts/post-{n}";
 const BY_PATH: &str = "/v1/collections/posts/by-path/post-{n}?locale=de";
-const MISS: Lookup =
-    Lookup { target: "/v1/resolve?url=/posts/junk-{n}", expected: "not_found", keys: 1_000_000_000 };
+const MISS: Lookup = Lookup {
+    target: "/v1/resolve?url=/posts/junk-{n}",
+    expected: "not_found",
+    keys: 1_000_000_000,
+    groups: 1,
+};
 const REDIRECTS: u64 = 50_000;
 const SMALL_CACHE_MB: u64 = 64;
 
-fn posts(lab: &Lab<'_>, target: &'static str) -> Lookup {
-    Lookup { target, expected: FOUND, keys: lab.size }
+pub fn posts(lab: &Lab<'_>, target: &'static str) -> Lookup {
+    Lookup { target, expected: FOUND, keys: lab.size, groups: 1 }
 }
 
 pub fn cached(lab: &Lab<'_>, results: &mut Results) -> Result<()> {
@@ -28,7 +32,8 @@ pub fn cached(lab: &Lab<'_>, results: &mut Results) -> Result<()> {
         // nginx sends an answer of the same shape and size.
         let last = lab.size - 1;
         let answer = lookup.check(&Agent::new_with_defaults(), &server.url, last)?;
-        let nginx = nginx::serve(lab, &answer.replace(&format!("post-{last}"), "post-$number"))?;
+        let map = lab.write_lines("nginx.map", |_, number| format!("/de/posts/post-{number} {number};"))?;
+        let nginx = nginx::serve(lab, &map, &answer.replace(&format!("post-{last}"), "post-$value"))?;
         let baseline = || posts(lab, "/de/posts/post-{n}").run(lab, &nginx);
         results.compare(lab, name, Target::Rate("nginx", 0.85), || lookup.run(lab, &server), baseline)?;
         if target == RESOLVE {
@@ -75,8 +80,12 @@ pub fn uncached(lab: &Lab<'_>, results: &mut Results) -> Result<()> {
     results.compare(lab, "findByPath, cache off", Target::Rate("pgbench", 0.55), ours, || {
         lab.pgbench(&script, &[])
     })?;
-    let redirect =
-        Lookup { target: "/v1/resolve?url=/old-{n}", expected: r#""location":"/posts/post-{n}""#, keys };
+    let redirect = Lookup {
+        target: "/v1/resolve?url=/old-{n}",
+        expected: r#""location":"/posts/post-{n}""#,
+        keys,
+        groups: 1,
+    };
     results.measure(lab, "resolve of a redirect, cache off", || redirect.run(lab, &server))?;
     results.measure(lab, "resolve of a miss, cache off", || MISS.run(lab, &server))
 }

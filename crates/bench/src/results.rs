@@ -37,7 +37,7 @@ pub struct Results {
     notes: Vec<String>,
 }
 
-fn median(runs: &[Run]) -> Run {
+pub fn median(runs: &[Run]) -> Run {
     let of = |figure: &dyn Fn(&Run) -> Option<f64>| {
         let mut figures: Vec<_> = runs.iter().filter_map(figure).collect();
         figures.sort_by(f64::total_cmp);
@@ -63,13 +63,13 @@ impl Results {
             Ok((ours, baseline))
         };
         let (ours, baseline): (Vec<_>, Vec<_>) = (0..lab.plan.runs).map(pair).collect::<Result<_>>()?;
-        self.lines.push(Line {
-            work,
-            size: lab.size,
-            ours: median(&ours),
-            against: Some((target, median(&baseline))),
-        });
+        self.record(lab, work, median(&ours), (target, median(&baseline)));
         Ok(())
+    }
+
+    /// Adds work that has been run.
+    pub fn record(&mut self, lab: &Lab<'_>, work: &'static str, ours: Run, against: (Target, Run)) {
+        self.lines.push(Line { work, size: lab.size, ours, against: Some(against) });
     }
 
     /// Runs work that has no baseline.
@@ -93,13 +93,16 @@ impl Results {
     /// A bar for each share of a baseline's rate, with a mark at its target.
     pub fn chart(&self) -> String {
         const LEFT: f64 = 400.0;
-        const UNIT: f64 = 260.0;
         let mut lines: Vec<_> = self.lines.iter().filter_map(|line| Some((line, line.against?))).collect();
         lines.sort_by_key(|(line, _)| line.work);
+        let longest = lines
+            .iter()
+            .map(|(line, (target, baseline))| (line.ours.rate / baseline.rate).max(target.least_share().1));
+        let unit = 300.0 / longest.fold(1.0, f64::max);
         let bars = (0..).zip(&lines).map(|(row, (line, (target, baseline)))| {
             let (name, least) = target.least_share();
             let (share, top) = (line.ours.rate / baseline.rate, 44 + row * 26);
-            let (width, mark, text) = (share * UNIT, LEFT + least * UNIT, top + 14);
+            let (width, mark, text) = (share * unit, LEFT + least * unit, top + 14);
             format!(
                 r##"<text x="12" y="{text}">{} / {name}, {}</text>
 <rect x="{LEFT}" y="{top}" width="{width:.0}" height="18" rx="2" fill="#5b8def"/>

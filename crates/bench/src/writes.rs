@@ -1,16 +1,13 @@
 //! Importing and creating, beside the least that Postgres must do for each.
 
-use std::io::read_to_string;
-use std::process::Stdio;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
-use serde_json::{Value, json};
+use anyhow::{Result, ensure};
+use serde_json::json;
 
 use crate::lab::{CONNECTIONS, Lab, TOKEN};
-use crate::process::{self, Running};
-use crate::results::{Results, Run, Target};
-use crate::{Part, wrk};
+use crate::results::{Results, Run, Target, median};
+use crate::{Part, process, wrk};
 
 const COLLECTION: &str = "ffffffff-0000-4000-8000-000000000000";
 
@@ -28,8 +25,8 @@ const BARE_DOCUMENTS: &str = "
     INSERT INTO bare.documents SELECT document_id, collection_id, now() FROM bare.paths;
     INSERT INTO bare.versions SELECT document_id, 1, jsonb_build_object('title', path) FROM bare.paths";
 
-/// Also loads the documents that the other parts read.
-pub fn import(lab: &Lab<'_>, results: &mut Results) -> Result<()> {
+/// Also loads the documents that the other parts read, and returns how quickly.
+pub fn import(lab: &Lab<'_>, results: &mut Results) -> Result<Run> {
     lab.write_lines("posts.ndjson", |_, number| {
         let data =
             json!({ "title": format!("The post with the number {number}"), "published_on": "2030-01-31" });
@@ -38,8 +35,8 @@ pub fn import(lab: &Lab<'_>, results: &mut Results) -> Result<()> {
     // The ids rise, as docpath's do.
     let rows = lab
         .write_lines("paths.tsv", |place, number| format!("{place:032x}\ten\t{COLLECTION}\tpost-{number}"))?;
-    let mut peak = 0.0;
-    let mut ours = || import_once(lab, &mut peak);
+    let (mut peak, mut runs) = (0.0, Vec::new());
+    let mut ours = || import_once(lab, &mut peak).inspect(|run| runs.push(*run));
     let baseline = || {
         lab.psql(BARE_PATHS)?;
         timed(lab, || lab.psql(&format!("\\copy bare.paths FROM '{}'", rows.display())).map(drop))
@@ -48,12 +45,17 @@ pub fn import(lab: &Lab<'_>, results: &mut Results) -> Result<()> {
         results.compare(lab, "import", Target::Time("COPY", 6.0), ours, baseline)?;
         results.note(format!("memory of importing {} rows: {peak:.0} MB", lab.size));
     } else {
-        ours().and(baseline())?;
+        ours()?;
+        if lab.plan.includes(Part::Create) {
+            baseline()?;
+        }
     }
-    lab.settle()
+    lab.settle()?;
+    Ok(median(&runs))
 }
 
-fn timed(lab: &Lab<'_>, load: impl FnOnce() -> Result<()>) -> Result<Run> {
+/// The rate of work that handles every document once.
+pub fn timed(lab: &Lab<'_>, load: impl FnOnce() -> Result<()>) -> Result<Run> {
     lab.settle()?;
     let started = Instant::now();
     load()?;
@@ -64,15 +66,8 @@ fn import_once(lab: &Lab<'_>, peak: &mut f64) -> Result<Run> {
     lab.psql("DROP SCHEMA public CASCADE; CREATE SCHEMA public")?;
     process::output(lab.docpath().arg("migrate"))?;
     timed(lab, || {
-        let arguments =
-            ["import", "posts.ndjson", "--collection", "posts", "--status", "published", "--json"];
-        let mut import = Running::start(lab.docpath().args(arguments).stdout(Stdio::piped()))?;
-        while let Ok(megabytes) = import.peak_megabytes() {
-            *peak = peak.max(megabytes);
-            std::thread::sleep(Duration::from_millis(5));
-        }
-        let report: Value =
-            serde_json::from_str(&read_to_string(import.0.stdout.take().context("no report")?)?)?;
+        let report =
+            lab.report(&["import", "posts.ndjson", "--collection", "posts", "--status", "published"], peak)?;
         ensure!(report["created"] == lab.size, "the import went wrong: {report}");
         Ok(())
     })

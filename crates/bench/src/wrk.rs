@@ -21,6 +21,8 @@ pub struct Lookup {
     pub expected: &'static str,
     /// The numbers are below this.
     pub keys: u64,
+    /// `{group}` stands for the number modulo this.
+    pub groups: u64,
 }
 
 const REPORTING: &str = "
@@ -74,10 +76,12 @@ pub fn beside<T>(mut step: impl FnMut() -> Result<()> + Send, work: impl FnOnce(
 impl Lookup {
     /// Reading bodies in wrk would slow it and flatter the ratio, so another client checks a sample.
     pub fn run(self, lab: &Lab<'_>, server: &Server) -> Result<Run> {
-        let (before, after) = self.target.split_once("{n}").context("a target needs {n}")?;
+        let target = self.target.replace("{n}", "' .. n .. '");
+        let target = target.replace("{group}", &format!("' .. n % {} .. '", self.groups));
         let request = format!(
             "function request()
-                return 'GET {before}' .. math.random(0, {}) .. '{after} HTTP/1.1\\r\\nHost: localhost\\r\\n\\r\\n'
+                local n = math.random(0, {})
+                return 'GET {target} HTTP/1.1\\r\\nHost: localhost\\r\\n\\r\\n'
             end",
             self.keys - 1
         );
@@ -103,15 +107,22 @@ impl Lookup {
 
     /// Returns the answer, if it is right.
     pub fn check(self, agent: &Agent, url: &str, key: u64) -> Result<String> {
-        let [target, expected] =
-            [self.target, self.expected].map(|text| text.replace("{n}", &key.to_string()));
-        let body = agent
-            .get(format!("{url}{target}"))
-            .call()
-            .context(target.clone())?
-            .body_mut()
-            .read_to_string()?;
-        ensure!(body.contains(&expected), "wrong answer to {target}: {body}");
+        let body = self.ask(agent, url, key)?;
+        ensure!(self.is_right(key, &body), "wrong answer to {}: {body}", self.fill(self.target, key));
         Ok(body)
+    }
+
+    /// Returns the answer, if it comes with 200.
+    pub fn ask(self, agent: &Agent, url: &str, key: u64) -> Result<String> {
+        let target = self.fill(self.target, key);
+        Ok(agent.get(format!("{url}{target}")).call().context(target)?.body_mut().read_to_string()?)
+    }
+
+    pub fn is_right(self, key: u64, answer: &str) -> bool {
+        answer.contains(&self.fill(self.expected, key))
+    }
+
+    fn fill(self, text: &str, key: u64) -> String {
+        text.replace("{n}", &key.to_string()).replace("{group}", &(key % self.groups).to_string())
     }
 }
