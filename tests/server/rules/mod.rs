@@ -1,0 +1,12 @@
+//! Redirect rules: what they match, in which order, and how they are read, edited and moved in and out.
+
+mod editing;
+mod explain;
+mod files;
+mod fleet;
+mod hosts;
+mod loops;
+mod matching;
+mod nginx;
+mod options;
+mod order;
