@@ -7,12 +7,16 @@ use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, ETAG, VARY};
 use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use axum::response::Response;
 use bytes::Bytes;
-use docpath_lifecycle::{Basis, Code};
+use docpath_lifecycle::error::Code;
+use docpath_lifecycle::service::freshness::CacheDependencies;
+use docpath_lifecycle::service::misses::Tally;
 use serde::Serialize;
 use triomphe::ThinArc;
 
+use crate::etag;
 use crate::problem::{self, Problem};
-use crate::{Settings, etag};
+use crate::settings::Settings;
+use crate::wire::json::to_json;
 
 pub const STALE: HeaderName = HeaderName::from_static("docpath-stale");
 const JSON: HeaderValue = HeaderValue::from_static("application/json");
@@ -21,12 +25,12 @@ const JSON: HeaderValue = HeaderValue::from_static("application/json");
 const HEADERS: usize = 12;
 
 /// What an answer says.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Outcome {
     /// A document, a redirect or a list.
     Found,
-    /// A verdict of `gone`, or of `not_found` with the URL to count.
-    Absent(Option<Box<str>>),
+    /// A verdict of `gone` or `not_found`.
+    Absent,
     /// `ERR_NOT_FOUND`.
     NotFound,
 }
@@ -36,12 +40,23 @@ pub struct Rendered {
     body: Vec<u8>,
     revision: Option<i64>,
     outcome: Outcome,
+    tally: Option<Box<Tally>>,
 }
 
 impl Rendered {
     /// `revision` is that of the one document that `value` shows, if it does.
     pub fn new(value: &impl Serialize, revision: Option<i64>, outcome: Outcome) -> Self {
-        Self { body: to_json(value), revision, outcome }
+        Self { body: to_json(value), revision, outcome, tally: None }
+    }
+
+    /// An answer that is no JSON, and is never sent as it is.
+    pub fn text(body: String, outcome: Outcome) -> Self {
+        Self { body: body.into_bytes(), revision: None, outcome, tally: None }
+    }
+
+    /// With what it counts as each time that a visitor is given it.
+    pub fn counted_as(self, tally: Option<Tally>) -> Self {
+        Self { tally: tally.map(Box::new), ..self }
     }
 
     pub fn not_found(detail: String) -> Self {
@@ -50,16 +65,16 @@ impl Rendered {
 
     /// Seals it for one caller.
     pub fn seal(self) -> Answer {
-        self.seal_for("", Basis::default())
+        self.seal_for("", CacheDependencies::default())
     }
 
     /// Seals it for a cache, with the request target that it answers.
-    pub fn seal_for(self, target: &str, basis: Basis) -> Answer {
+    pub fn seal_for(self, target: &str, dependencies: CacheDependencies) -> Answer {
         let tag = etag::of(&self.body, self.revision);
         let (tag_start, body_start) = (target.len() as u32, (target.len() + tag.len()) as u32);
         let bytes = [target.as_bytes(), tag.as_bytes(), &self.body].concat();
         Answer(ThinArc::from_header_and_slice(
-            Sealed { tag_start, body_start, outcome: self.outcome, basis },
+            Sealed { tag_start, body_start, outcome: self.outcome, tally: self.tally, dependencies },
             &bytes,
         ))
     }
@@ -75,7 +90,8 @@ struct Sealed {
     tag_start: u32,
     body_start: u32,
     outcome: Outcome,
-    basis: Basis,
+    tally: Option<Box<Tally>>,
+    dependencies: CacheDependencies,
 }
 
 /// Who may keep a response.
@@ -96,24 +112,33 @@ impl Answer {
         &self.0.slice[..self.sealed().tag_start as usize]
     }
 
-    pub fn outcome(&self) -> &Outcome {
-        &self.sealed().outcome
+    pub fn outcome(&self) -> Outcome {
+        self.sealed().outcome
     }
 
-    pub fn basis(&self) -> &Basis {
-        &self.sealed().basis
+    pub fn tally(&self) -> Option<&Tally> {
+        self.sealed().tally.as_deref()
+    }
+
+    pub fn into_body(self) -> Bytes {
+        let start = self.sealed().body_start as usize;
+        Bytes::from_owner(self).slice(start..)
+    }
+
+    pub fn dependencies(&self) -> &CacheDependencies {
+        &self.sealed().dependencies
     }
 
     /// The sizes of its allocations.
     pub fn allocations(&self) -> [usize; 3] {
-        let missed = if let Outcome::Absent(Some(url)) = self.outcome() { url.len() } else { 0 };
-        [size_of::<(usize, usize, Sealed)>() + self.0.slice.len(), self.basis().heap_bytes(), missed]
+        let tally = self.tally().map_or(0, Tally::heap_bytes);
+        [size_of::<(usize, usize, Sealed)>() + self.0.slice.len(), self.dependencies().heap_bytes(), tally]
     }
 
     /// The response to a request with these headers.
     pub fn respond(self, request: &HeaderMap, reuse: Reuse<'_>) -> Response {
         let (tag_start, body_start) = (self.sealed().tag_start as usize, self.sealed().body_start as usize);
-        let is_error = *self.outcome() == Outcome::NotFound;
+        let is_error = self.outcome() == Outcome::NotFound;
         let mut body = Bytes::from_owner(self);
         let tag = body.split_to(body_start).slice(tag_start..);
 
@@ -171,10 +196,4 @@ impl PublicCaching {
         headers.insert(CACHE_CONTROL, self.cache_control.clone());
         headers.insert(VARY, self.vary.clone());
     }
-}
-
-pub fn to_json(value: &impl Serialize) -> Vec<u8> {
-    let mut json = Vec::with_capacity(1024);
-    serde_json::to_writer(&mut json, value).expect("every answer's maps have text keys");
-    json
 }

@@ -7,7 +7,7 @@ use std::hash::BuildHasher;
 
 use axum::http::header::{IF_MATCH, IF_NONE_MATCH};
 use axum::http::{HeaderMap, HeaderName};
-use docpath_lifecycle::Precondition;
+use docpath_lifecycle::model::edit::Precondition;
 use foldhash::quality::FixedState;
 
 /// The tag of `content`, which shows one document if there is a `revision`.
@@ -26,7 +26,7 @@ pub fn is_known(headers: &HeaderMap, tag: &[u8]) -> bool {
         .any(|known| known == "*" || known.trim_start_matches("W/").as_bytes() == opaque)
 }
 
-/// What `If-Match` demands. A weak or foreign tag matches nothing.
+/// What `If-Match` demands. A tag that a compressing proxy has made weak counts, and a foreign one does not.
 pub fn precondition(headers: &HeaderMap) -> Precondition {
     if !headers.contains_key(IF_MATCH) {
         Precondition::None
@@ -38,7 +38,7 @@ pub fn precondition(headers: &HeaderMap) -> Precondition {
 }
 
 fn revision(tag: &str) -> Option<i64> {
-    tag.strip_prefix('"')?.strip_suffix('"')?.split_once('-')?.0.parse().ok()
+    tag.trim_start_matches("W/").strip_prefix('"')?.strip_suffix('"')?.split_once('-')?.0.parse().ok()
 }
 
 fn listed(headers: &HeaderMap, name: HeaderName) -> impl Iterator<Item = &str> {
@@ -55,10 +55,10 @@ mod tests {
     }
 
     #[test]
-    fn if_match_reads_the_revisions_of_strong_tags() {
+    fn if_match_reads_the_revisions_of_strong_and_weak_tags() {
         let list = format!(r#"{}, W/"8-ab", "ab", 9-ab"#, of(b"x", Some(7)));
         assert!(
-            matches!(precondition(&headers(IF_MATCH, &list)), Precondition::Revisions(found) if found == [7])
+            matches!(precondition(&headers(IF_MATCH, &list)), Precondition::Revisions(found) if found == [7, 8])
         );
         assert!(
             matches!(precondition(&headers(IF_MATCH, "")), Precondition::Revisions(found) if found.is_empty())

@@ -10,7 +10,8 @@ use axum::body::Body;
 use axum::http::header::{AUTHORIZATION, CACHE_CONTROL, CONNECTION};
 use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, Request};
 use axum::response::{IntoResponse, Response};
-use docpath_lifecycle::{Code, Service};
+use docpath_lifecycle::error::Code;
+use docpath_lifecycle::service::Service;
 use hyper::body::Incoming;
 use tokio::sync::Semaphore;
 use tower::ServiceExt;
@@ -19,12 +20,13 @@ use uuid::Uuid;
 
 use crate::app::App;
 use crate::cors::{self, Cors};
-use crate::lookup::{self, Lookup};
+use crate::lookup::{self, Gate, Lookup};
 use crate::problem::{Cause, Problem, Result};
 use crate::request::access;
 use crate::request::body::Progress;
+use crate::settings::Settings;
 use crate::workers::Workers;
-use crate::{Settings, limits, routes};
+use crate::{limits, routes};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 const PRIVATE: HeaderValue = HeaderValue::from_static("private, no-store");
@@ -53,7 +55,7 @@ pub struct Gateway {
 
 impl Gateway {
     pub fn new(service: Arc<Service>, settings: &Settings) -> io::Result<Self> {
-        let app = Arc::new(App::new(service, settings));
+        let app = Arc::new(App::new(service, settings, routes::openapi_json));
         Ok(Self {
             cors: Cors::new(&settings.cors_origins)?,
             router: routes::router(&app),
@@ -76,12 +78,15 @@ impl Gateway {
 
         let mut response = if admission == Admission::Shed && request.uri().path() != HEALTH_ROUTE {
             Problem::overloaded("connections").into_response()
+        } else if let Some(gate) = Gate::at(request.uri().path()).filter(|_| is_read(&request)) {
+            // A proxy passes on the visitor's query and `Authorization`, which are not meant for docpath.
+            self.app.lookups.pass_gate(gate, request.headers()).await
         } else if lookup::target(request.uri()).len() > limits::TARGET_BYTES {
             let detail =
                 format!("the request's URL is longer than the limit of {} bytes", limits::TARGET_BYTES);
             Problem::new(Code::TooLarge, detail).into_response()
         } else if let Some(lookup) = public_lookup(&request) {
-            self.app.look_up(lookup, request.uri(), request.headers()).await
+            self.app.lookups.look_up(lookup, request.uri(), request.headers()).await
         } else if grant.is_some() && cors::is_preflight(&request) {
             cors::preflight()
         } else {
@@ -134,9 +139,13 @@ impl Gateway {
     }
 }
 
+fn is_read(request: &Request<Incoming>) -> bool {
+    matches!(*request.method(), Method::GET | Method::HEAD)
+}
+
 fn public_lookup(request: &Request<Incoming>) -> Option<Lookup<'_>> {
-    let is_read = matches!(*request.method(), Method::GET | Method::HEAD);
-    Lookup::at(request.uri().path()).filter(|_| is_read && !request.headers().contains_key(AUTHORIZATION))
+    Lookup::at(request.uri().path())
+        .filter(|_| is_read(request) && !request.headers().contains_key(AUTHORIZATION))
 }
 
 /// The caller's id if it is safe in a log, and otherwise a new one.

@@ -14,15 +14,15 @@ mod gateway;
 mod limits;
 mod lookup;
 mod metrics;
-mod openapi;
 mod problem;
 mod request;
 mod routes;
 mod server;
 mod settings;
 mod sitemap;
+pub mod wire;
 mod workers;
 
-pub use openapi::openapi_json;
+pub use routes::openapi_json;
 pub use server::serve;
 pub use settings::Settings;

@@ -20,7 +20,7 @@ pub const IN_FLIGHT: usize = 1024;
 pub const BUFFERED_BYTES: usize = 64 << 20;
 /// Bytes of text whose slug is made at once, without waiting for a turn.
 pub const LONG_SLUG_INPUT: usize = 4096;
-/// Imports in flight.
+/// Imports, exports, re-paths and undos in flight.
 pub const IMPORTS: usize = 4;
 /// Sitemaps being sent.
 pub const SITEMAPS: usize = 32;

@@ -3,7 +3,8 @@
 use std::sync::atomic::AtomicU64;
 
 use axum::http::StatusCode;
-use docpath_lifecycle::{Service, Trust};
+use docpath_lifecycle::service::Service;
+use docpath_lifecycle::service::freshness::Trust;
 use prometheus_client::encoding::text::encode;
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
@@ -66,7 +67,7 @@ impl Metrics {
             self.stale_answers.clone(),
         );
 
-        let (freshness, (open, in_use)) = (service.freshness(), service.pool_use());
+        let (freshness, (open, in_use)) = (&service.freshness, service.pool_use());
         let gauges = [
             ("cache_bytes", "Memory that the cache holds", cache_bytes as f64),
             ("cache_age_seconds", "Time since the change log was last read", freshness.age().as_secs_f64()),

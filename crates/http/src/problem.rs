@@ -3,13 +3,13 @@
 use axum::http::header::{CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
-use docpath_lifecycle::store::StoreError;
-use docpath_lifecycle::{Code, Error};
+use docpath_lifecycle::error::{Code, Error, StoreError};
 use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use crate::answer::to_json;
+use crate::wire::enums;
+use crate::wire::json::to_json;
 
 pub const MEDIA_TYPE: &str = "application/problem+json";
 
@@ -30,7 +30,7 @@ pub struct Problem {
     status: u16,
     /// A sentence for people.
     detail: String,
-    code: Code,
+    code: enums::Code,
     details: Box<Details>,
     #[serde(skip)]
     cause: Option<Cause>,
@@ -38,6 +38,7 @@ pub struct Problem {
 
 /// Facts that depend on the code.
 #[derive(Debug, Default, Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
 struct Details {
     /// `ERR_VALIDATION`: the field or parameter at fault.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -59,6 +60,14 @@ struct Details {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     holder: Option<Uuid>,
+    /// `ERR_PATH_CONFLICT`: the holder's collection, which may be another with the same prefix.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    holder_collection: Option<String>,
+    /// `ERR_PATH_CONFLICT`: the holder's title, or null if it has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>)]
+    holder_title: Option<Option<String>>,
     /// `ERR_PATH_CONFLICT`: a free path, or null if no suffix fits.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<String>)]
@@ -79,11 +88,20 @@ impl Problem {
             Code::PathConflict | Code::IdConflict | Code::HasChildren => StatusCode::CONFLICT,
             Code::Stale => StatusCode::PRECONDITION_FAILED,
             Code::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
+            Code::Internal => StatusCode::INTERNAL_SERVER_ERROR,
             Code::Unavailable => StatusCode::SERVICE_UNAVAILABLE,
         };
         let (detail, details) = (shortened(detail.into()), Box::default());
-        Self { kind: "about:blank", title: "", status: 0, detail, code, details, cause: None }
-            .with_status(status)
+        Self {
+            kind: "about:blank",
+            title: "",
+            status: 0,
+            detail,
+            code: enums::Code(code),
+            details,
+            cause: None,
+        }
+        .with_status(status)
     }
 
     /// A validation problem whose sentence is `field` followed by `problem`.
@@ -94,6 +112,16 @@ impl Problem {
     /// A failure on this side, whose cause goes to the log alone.
     pub fn unavailable(detail: &str, cause: impl ToString) -> Self {
         Self { cause: Some(Cause(cause.to_string())), ..Self::new(Code::Unavailable, detail) }
+    }
+
+    /// A fault of docpath's own, whose cause goes to the log alone.
+    pub fn internal(cause: impl ToString) -> Self {
+        let detail = "docpath failed to answer this request: its log has the cause, under the request's id";
+        Self { cause: Some(Cause(cause.to_string())), ..Self::new(Code::Internal, detail) }
+    }
+
+    pub fn unknown_route() -> Self {
+        Self::new(Code::NotFound, "there is no such route: /docs lists them")
     }
 
     /// A refusal because the server has too many of `what`.
@@ -109,7 +137,7 @@ impl Problem {
     }
 
     pub fn code(&self) -> Code {
-        self.code
+        self.code.0
     }
 
     /// The response, with the keys of `members` beside the problem's own.
@@ -126,7 +154,7 @@ impl Problem {
         let body = to_json(&Extended { problem: &self, members });
         let mut response =
             (status, [(CONTENT_TYPE, HeaderValue::from_static(MEDIA_TYPE))], body).into_response();
-        match self.code {
+        match self.code() {
             Code::Unauthenticated => {
                 response.headers_mut().insert(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"))
             }
@@ -161,13 +189,16 @@ impl From<Error> for Problem {
                 *problem.details = Details {
                     field: None,
                     collection: Some(conflict.collection),
-                    locale: Some(conflict.locale),
-                    path: Some(conflict.path),
-                    holder: Some(conflict.holder),
-                    suggestion: Some(conflict.suggestion),
+                    locale: Some(conflict.locale.to_string()),
+                    path: Some(conflict.path.into()),
+                    holder: Some(conflict.holder.0),
+                    holder_collection: Some(conflict.holder_collection),
+                    holder_title: Some(conflict.holder_title),
+                    suggestion: Some(conflict.suggestion.map(Into::into)),
                 }
             }
-            _ if problem.code == Code::Unavailable => problem.cause = Some(Cause(error.to_string())),
+            _ if problem.code() == Code::Internal => return Self::internal(error),
+            _ if problem.code() == Code::Unavailable => problem.cause = Some(Cause(error.to_string())),
             _ => {}
         }
         problem
@@ -186,7 +217,9 @@ mod tests {
 
     #[test]
     fn what_the_database_said_is_logged_and_not_sent() {
-        let problem = Problem::from(Error::Store(StoreError::Unavailable("db.internal refused".into())));
+        let problem = Problem::from(Error::Store(StoreError::Unavailable(
+            docpath_lifecycle::error::Cause::new("db.internal refused"),
+        )));
         assert!(!serde_json::to_string(&problem).unwrap().contains("db.internal"));
         let response = problem.into_response();
         assert_eq!(response.headers()[RETRY_AFTER], "1");

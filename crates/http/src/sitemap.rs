@@ -1,17 +1,22 @@
 //! Splitting the sitemap at the protocol's limits, and streaming a part of it.
 
+use std::collections::HashMap;
 use std::hash::{BuildHasher, Hasher};
 use std::sync::Arc;
 
 use axum::body::Body;
+use docpath_core::id::DocumentId;
+use docpath_core::url::Host;
 use docpath_formats::sitemap::{URLSET_END, URLSET_START, write_url};
-use docpath_lifecycle::{Error, Service, Trust};
+use docpath_lifecycle::error::Error;
+use docpath_lifecycle::service::Service;
+use docpath_lifecycle::service::documents::sitemap_page;
+use docpath_lifecycle::service::freshness::Trust;
 use foldhash::quality::FixedState;
 use futures_util::{StreamExt, TryStreamExt, stream};
 use serde::{Deserialize, Serialize};
 use tokio::sync::{Mutex, Semaphore};
 use utoipa::IntoParams;
-use uuid::Uuid;
 
 use crate::limits;
 use crate::problem::{Problem, Result};
@@ -31,9 +36,19 @@ const PLANNED: Size = Size { urls: 45_000, bytes: 45_000_000 };
 #[into_params(parameter_in = Query)]
 pub struct Part {
     /// In a part that the index lists: the id after which it starts.
-    from: Option<Uuid>,
+    #[param(value_type = Option<Uuid>)]
+    from: Option<DocumentId>,
     /// In a part that the index lists: the id at which it ends.
-    to: Option<Uuid>,
+    #[param(value_type = Option<Uuid>)]
+    to: Option<DocumentId>,
+}
+
+/// Whose sitemap it is.
+pub struct Origin {
+    /// The configured host, if there is one.
+    pub host: Option<Host>,
+    /// What goes before a path.
+    pub base: String,
 }
 
 /// How the whole sitemap is split.
@@ -62,7 +77,7 @@ impl Size {
 }
 
 pub struct Sitemaps {
-    latest: Mutex<Option<Arc<Plan>>>,
+    latest: Mutex<HashMap<Option<Host>, Arc<Plan>>>,
     sending: Arc<Semaphore>,
 }
 
@@ -72,29 +87,31 @@ impl Sitemaps {
     }
 
     /// A plan that knows of every change before the call. Concurrent callers share one pass.
-    pub async fn plan(&self, service: &Service) -> Result<Arc<Plan>> {
-        let freshness = service.freshness();
+    pub async fn plan(&self, service: &Service, host: &Option<Host>) -> Result<Arc<Plan>> {
+        let freshness = &service.freshness;
         let is_current = || freshness.trust() == Trust::Current;
         let (was_current, tick) = (is_current(), freshness.tick());
         if was_current {
             let mut latest = self.latest.lock().await;
-            if let Some(plan) = latest.as_ref().filter(|plan| plan.tick >= tick) {
+            if let Some(plan) = latest.get(host).filter(|plan| plan.tick >= tick) {
                 return Ok(plan.clone());
             }
             if is_current() {
-                return Ok(latest.insert(Arc::new(make_plan(service).await?)).clone());
+                let plan = Arc::new(make_plan(service, host.as_ref()).await?);
+                latest.insert(host.clone(), plan.clone());
+                return Ok(plan);
             }
         }
         // In an outage, callers who queued would each wait for the failures of all before them.
         let _permit = self.sending.try_acquire().map_err(|_| Problem::overloaded("sitemap requests"))?;
-        Ok(Arc::new(make_plan(service).await?))
+        Ok(Arc::new(make_plan(service, host.as_ref()).await?))
     }
 
     /// The XML of one part. A failure after the first page can only abort the body.
-    pub async fn stream(&self, service: Arc<Service>, base: String, part: Part) -> Result<Body> {
+    pub async fn stream(&self, service: Arc<Service>, origin: Origin, part: Part) -> Result<Body> {
         let permit =
             self.sending.clone().try_acquire_owned().map_err(|_| Problem::overloaded("sitemap requests"))?;
-        let mut pages = Pages { service, base, rest: Some(part), sent: Size::default() };
+        let mut pages = Pages { service, origin, rest: Some(part), sent: Size::default() };
         let first = URLSET_START.to_owned() + &pages.next().await?.unwrap_or_default();
         // A body is read on its connection's thread.
         let workers = Workers::current();
@@ -109,13 +126,13 @@ impl Sitemaps {
     }
 }
 
-async fn make_plan(service: &Service) -> Result<Plan> {
-    let tick = service.freshness().tick();
-    let base = service.site().config.base_url.clone().unwrap_or_else(|| "x".repeat(BASE_BYTES));
+async fn make_plan(service: &Service, host: Option<&Host>) -> Result<Plan> {
+    let tick = service.freshness.tick();
+    let base = "x".repeat(BASE_BYTES);
     let (mut parts, mut hasher, mut xml) = (Vec::new(), FixedState::default().build_hasher(), String::new());
     let (mut total, mut filled, mut part) = (Size::default(), Size::default(), Part::default());
     loop {
-        let page = service.sitemap_page(part.to).await?;
+        let page = sitemap_page(service, host, part.to.unwrap_or_default()).await?;
         if page.is_empty() {
             parts.push(Part { to: None, ..part });
             parts.retain(|_| !total.fits(MOST));
@@ -137,7 +154,7 @@ async fn make_plan(service: &Service) -> Result<Plan> {
 
 struct Pages {
     service: Arc<Service>,
-    base: String,
+    origin: Origin,
     rest: Option<Part>,
     sent: Size,
 }
@@ -146,9 +163,11 @@ impl Pages {
     async fn next(&mut self) -> Result<Option<String>, Error> {
         let Some(part) = self.rest.take() else { return Ok(None) };
         let mut xml = String::new();
-        for (id, urls) in self.service.sitemap_page(part.from).await? {
+        for (id, urls) in
+            sitemap_page(&self.service, self.origin.host.as_ref(), part.from.unwrap_or_default()).await?
+        {
             let start = xml.len();
-            urls.iter().for_each(|url| write_url(&mut xml, &self.base, url));
+            urls.iter().for_each(|url| write_url(&mut xml, &self.origin.base, url));
             self.sent = self.sent.plus(Size { urls: urls.len(), bytes: xml.len() - start });
             let belongs = part.to.is_none_or(|to| id <= to) && self.sent.fits(MOST);
             self.rest = belongs.then_some(Part { from: Some(id), ..part });

@@ -1,6 +1,6 @@
 //! Where everything but an anonymous lookup runs, so that no import or large edit holds up a page view.
 
-use docpath_lifecycle::Error;
+use docpath_lifecycle::error::{Cause, Error};
 use tokio::runtime::Handle;
 use tokio::task::JoinSet;
 
@@ -23,7 +23,10 @@ impl Workers {
         task.spawn_on(work, &self.0);
         async move {
             let outcome = task.join_next().await.expect("a task was just added");
-            outcome.map_err(|error| Error::Unavailable(format!("the request did not finish: {error}")))?
+            outcome.map_err(|error| match error.is_panic() {
+                true => Error::Internal(Cause::new(error.to_string())),
+                false => Error::Unavailable(Cause::new("the server is stopping")),
+            })?
         }
     }
 }

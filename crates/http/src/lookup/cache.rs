@@ -3,7 +3,7 @@
 use std::borrow::Borrow;
 use std::hash::{Hash, Hasher};
 
-use docpath_lifecycle::Basis;
+use docpath_lifecycle::service::freshness::CacheDependencies;
 use foldhash::fast::RandomState;
 use quick_cache::Weighter;
 use quick_cache::sync::{Cache, DefaultLifecycle};
@@ -32,20 +32,20 @@ impl AnswerCache {
         Self { found: shelf(bytes - bytes / ABSENT_SHARE), absent: shelf(bytes / ABSENT_SHARE) }
     }
 
-    /// The answer for `target` if its basis `holds`. An outdated one is dropped.
-    pub fn get(&self, target: &str, holds: impl Fn(&Basis) -> bool) -> Option<Answer> {
+    /// The answer for `target` if what it depends on `is_fresh`. An outdated one is dropped.
+    pub fn get(&self, target: &str, is_fresh: impl Fn(&CacheDependencies) -> bool) -> Option<Answer> {
         [&self.found, &self.absent].into_iter().find_map(|shelf| {
             let answer = shelf.get(target.as_bytes())?;
-            if holds(answer.basis()) {
+            if is_fresh(answer.dependencies()) {
                 return Some(answer);
             }
-            shelf.remove_if(target.as_bytes(), |current| !holds(current.basis()));
+            shelf.remove_if(target.as_bytes(), |current| !is_fresh(current.dependencies()));
             None
         })
     }
 
     pub fn insert(&self, answer: &Answer) {
-        let shelf = if *answer.outcome() == Outcome::Found { &self.found } else { &self.absent };
+        let shelf = if answer.outcome() == Outcome::Found { &self.found } else { &self.absent };
         shelf.insert(Key(answer.clone()), answer.clone());
     }
 
@@ -94,7 +94,7 @@ mod tests {
     use crate::answer::Rendered;
 
     fn answer(target: &str, outcome: Outcome) -> Answer {
-        Rendered::new(&"body", None, outcome).seal_for(target, Basis::default())
+        Rendered::new(&"body", None, outcome).seal_for(target, CacheDependencies::default())
     }
 
     #[test]

@@ -2,16 +2,24 @@
 
 use std::borrow::Cow;
 
-use docpath_lifecycle::store::Visibility;
-use docpath_lifecycle::{Basis, Service, Step, Verdict};
-use percent_encoding::percent_decode_str;
-use serde::{Deserialize, Serialize};
-use utoipa::{IntoParams, ToSchema};
+use docpath_lifecycle::service::Service;
+use docpath_lifecycle::service::freshness::CacheDependencies;
+use docpath_lifecycle::service::lookups::{self, Resolved};
+use docpath_lifecycle::service::misses::Tally;
+use docpath_routing::outline;
+use docpath_routing::resolve::Verdict;
+use percent_encoding::{AsciiSet, percent_decode_str, percent_encode};
+use serde::Deserialize;
+use utoipa::IntoParams;
 
 use crate::answer::{Outcome, Rendered};
 use crate::problem::{Problem, Result};
 use crate::request::access::Access;
 use crate::request::query::{self, ViewQuery};
+use crate::wire::document::Document;
+use crate::wire::enums::Visibility;
+use crate::wire::page::all;
+use crate::wire::verdict::Resolution;
 
 pub const RESOLVE_ROUTE: &str = "/v1/resolve";
 pub const BY_PATH_ROUTE: &str = "/v1/collections/{collection}/by-path/{path}";
@@ -35,18 +43,6 @@ pub struct ResolveQuery {
     explain: Option<bool>,
 }
 
-/// A verdict, and on request how it came about.
-#[derive(Serialize, ToSchema)]
-#[schema(as = Resolution)]
-pub struct Explained<'a> {
-    #[serde(flatten)]
-    verdict: &'a Verdict,
-    /// The URLs on the way, with `explain=true`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(nullable = false)]
-    steps: Option<&'a [Step]>,
-}
-
 impl<'a> Lookup<'a> {
     /// The lookup whose route this path is.
     pub fn at(path: &'a str) -> Option<Self> {
@@ -62,7 +58,7 @@ impl<'a> Lookup<'a> {
         service: &Service,
         query: Option<&str>,
         access: Access,
-    ) -> Result<(Rendered, Basis)> {
+    ) -> Result<(Rendered, CacheDependencies)> {
         let query = query.unwrap_or_default();
         match self {
             Self::Resolve => resolve(service, query, access).await,
@@ -71,27 +67,43 @@ impl<'a> Lookup<'a> {
     }
 }
 
-async fn resolve(service: &Service, query: &str, access: Access) -> Result<(Rendered, Basis)> {
+async fn resolve(service: &Service, query: &str, access: Access) -> Result<(Rendered, CacheDependencies)> {
     let (options, urls) = query::parse_except::<ResolveQuery>(query, |key| key == "url")?;
     let [(_, url)] = urls[..] else { return Err(Problem::invalid("url", "must be given, and only once")) };
     let explain = options.explain == Some(true);
     if explain {
         access.require(Access::Editor)?;
     }
-    // Unlike in a form, `+` stays a plus. What is not UTF-8 is left for the service to find undecodable.
-    let url = percent_decode_str(url).decode_utf8().unwrap_or(Cow::Borrowed(url));
-    let (resolutions, basis) = service.resolve_all(&[&url], access.visibility(options.status)?).await?;
-    let resolution = &resolutions[0];
+    // Unlike in a form, `+` stays a plus.
+    let url: Cow<'_, [u8]> = percent_decode_str(url).into();
+    let url = as_text(&url);
+    let (mut resolved, dependencies) = resolve_one(service, &url, access.visibility(options.status)?).await?;
+    let (outcome, tally) = (outcome(&resolved), Tally::of(&resolved.resolution));
+    let revision = resolved.page.as_ref().map(|page| page.document.revision);
+    let steps = explain.then(|| all(std::mem::take(&mut resolved.resolution.steps)));
+    let resolution = Resolution { verdict: resolved.into(), steps };
+    Ok((Rendered::new(&resolution, revision, outcome).counted_as(tally), dependencies))
+}
 
-    let (revision, outcome) = match &resolution.verdict {
-        Verdict::Document { document, .. } => (Some(document.revision()), Outcome::Found),
-        Verdict::Redirect { .. } => (None, Outcome::Found),
-        Verdict::Gone { .. } | Verdict::NotFound { .. } => {
-            (None, Outcome::Absent(resolution.missed().map(Box::from)))
-        }
-    };
-    let explained = Explained { verdict: &resolution.verdict, steps: explain.then_some(&resolution.steps) };
-    Ok((Rendered::new(&explained, revision, outcome), basis))
+/// A URL with escapes in the place of the bytes that are not UTF-8, which means the same.
+pub(super) fn as_text(url: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(url).map_or_else(|_| percent_encode(url, &AsciiSet::EMPTY).into(), Cow::Borrowed)
+}
+
+pub(super) async fn resolve_one(
+    service: &Service,
+    url: &str,
+    visibility: outline::Visibility,
+) -> Result<(Resolved, CacheDependencies)> {
+    let (mut resolved, dependencies) = lookups::resolve(service, &[url], visibility).await?;
+    Ok((resolved.pop().ok_or_else(|| Problem::internal("a URL got no verdict"))?, dependencies))
+}
+
+pub(super) fn outcome(resolved: &Resolved) -> Outcome {
+    match resolved.resolution.verdict {
+        Verdict::Document | Verdict::Redirect { .. } => Outcome::Found,
+        Verdict::Gone { .. } | Verdict::NotFound => Outcome::Absent,
+    }
 }
 
 async fn by_path(
@@ -100,16 +112,16 @@ async fn by_path(
     path: &str,
     query: &str,
     access: Access,
-) -> Result<(Rendered, Basis)> {
+) -> Result<(Rendered, CacheDependencies)> {
     let options: ViewQuery = query::parse(query)?;
     let collection = percent_decode_str(collection).decode_utf8_lossy();
     // No document has the empty path, just as none has a path that is not UTF-8.
     let path = percent_decode_str(path).decode_utf8().unwrap_or_default();
     let view = access.view(options.locale.as_deref(), options.status)?;
-    let (document, basis) = service.find_by_path(&collection, &path, view).await?;
-    let rendered = match document {
-        Some(document) => Rendered::new(&document, Some(document.revision()), Outcome::Found),
+    let (document, dependencies) = lookups::find_by_path(service, &collection, &path, view).await?;
+    let rendered = match document.map(Document::from) {
+        Some(document) => Rendered::new(&document, Some(document.revision), Outcome::Found),
         None => Rendered::not_found(format!("no document in {collection} has this path")),
     };
-    Ok((rendered, basis))
+    Ok((rendered, dependencies))
 }

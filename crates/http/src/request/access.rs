@@ -1,21 +1,22 @@
 //! Who is calling, and what they may do.
 
 use std::convert::Infallible;
-use std::sync::Arc;
 
 use axum::extract::FromRequestParts;
 use axum::http::header::AUTHORIZATION;
 use axum::http::request::Parts;
 use axum::http::{Extensions, HeaderMap};
-use docpath_lifecycle::store::Visibility;
-use docpath_lifecycle::{Caller, Error, Precondition, Role, Service, View};
+use docpath_lifecycle::error::Error;
+use docpath_lifecycle::model::token::{Caller, Role};
+use docpath_lifecycle::service::Service;
+use docpath_lifecycle::service::documents::View;
+use docpath_routing::outline;
 use serde::Serialize;
 
-use crate::app::App;
-use crate::etag;
-use crate::problem::{Problem, Result};
+use crate::problem::Result;
+use crate::wire::enums::Visibility;
 
-const NEEDS_TOKEN: Error =
+pub const NEEDS_TOKEN: Error =
     Error::Unauthenticated("this needs a token, sent as `Authorization: Bearer <token>`");
 
 /// What a caller has, or a route needs. A higher level includes the lower.
@@ -46,11 +47,11 @@ impl Access {
     }
 
     /// The visibility that a `status` parameter asks for, if this caller may have it.
-    pub fn visibility(self, status: Option<Visibility>) -> Result<Visibility> {
+    pub fn visibility(self, status: Option<Visibility>) -> Result<outline::Visibility> {
         if status == Some(Visibility::Any) {
             self.require(Self::Preview)?;
         }
-        Ok(status.unwrap_or_default())
+        Ok(status.map(Into::into).unwrap_or_default())
     }
 
     pub fn view(self, locale: Option<&str>, status: Option<Visibility>) -> Result<View<'_>> {
@@ -68,7 +69,7 @@ impl<S: Sync> FromRequestParts<S> for Access {
 
 /// Whether a token means anything at this path. Elsewhere the header may be meant for a proxy.
 pub fn takes_token(path: &str) -> bool {
-    path.starts_with("/v1/") || path == "/metrics"
+    (path.starts_with("/v1/") && !path.starts_with("/v1/gate")) || path == "/metrics"
 }
 
 /// The holder of the request's token, if it has one. A bad token is never taken for none.
@@ -76,28 +77,8 @@ pub async fn authenticate(service: &Service, headers: &HeaderMap) -> Result<Opti
     let Some(header) = headers.get(AUTHORIZATION) else { return Ok(None) };
     match str::from_utf8(header.as_bytes()).ok().and_then(|text| text.split_once(' ')) {
         Some((scheme, secret)) if scheme.eq_ignore_ascii_case("bearer") => {
-            Ok(Some(service.authenticate(secret.trim()).await?))
+            Ok(Some(service.tokens.authenticate(secret.trim()).await?))
         }
         _ => Err(Error::Unauthenticated("the Authorization header must be `Bearer <token>`").into()),
-    }
-}
-
-/// Who makes a write, and on what condition.
-pub struct Writer {
-    pub service: Arc<Service>,
-    pub actor: String,
-    pub precondition: Precondition,
-}
-
-impl FromRequestParts<Arc<App>> for Writer {
-    type Rejection = Problem;
-
-    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self> {
-        let caller = parts.extensions.remove::<Caller>().ok_or(NEEDS_TOKEN)?;
-        Ok(Self {
-            service: app.service.clone(),
-            actor: caller.name,
-            precondition: etag::precondition(&parts.headers),
-        })
     }
 }

@@ -8,7 +8,7 @@ use axum::body::{Body, HttpBody};
 use axum::extract::{FromRequest, Request};
 use bytes::Bytes;
 use docpath_core::limits::{DOCUMENT_BYTES, UPLOAD_BYTES};
-use docpath_lifecycle::Code;
+use docpath_lifecycle::error::Code;
 use http_body_util::BodyExt;
 use hyper::body::Incoming;
 use serde::de::{DeserializeOwned, IgnoredAny};
@@ -17,7 +17,7 @@ use tokio::io::AsyncWriteExt;
 use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::timeout;
 
-use super::refusal;
+use super::refusal::refusal;
 use crate::limits::CLIENT_PATIENCE;
 use crate::problem::{Problem, Result};
 

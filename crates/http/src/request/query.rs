@@ -2,14 +2,14 @@
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
-use docpath_lifecycle::store::Visibility;
 use percent_encoding::percent_decode_str;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use utoipa::IntoParams;
 
-use super::refusal;
+use super::refusal::refusal;
 use crate::problem::{Problem, Result};
+use crate::wire::enums::Visibility;
 
 /// A key and its value, both still encoded.
 pub type RawPair<'a> = (&'a str, &'a str);
@@ -50,6 +50,32 @@ pub struct PageQuery {
     /// The most items to return.
     #[param(minimum = 1, maximum = 1000)]
     pub limit: Option<usize>,
+}
+
+/// As on the command line, naming a flag sets it.
+#[derive(Clone, Copy, Default, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+pub enum Flag {
+    #[serde(alias = "")]
+    True,
+    #[default]
+    False,
+}
+
+impl Flag {
+    pub fn is_set(self) -> bool {
+        self == Self::True
+    }
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields, rename_all = "camelCase")]
+#[into_params(parameter_in = Query)]
+pub struct WriteQuery {
+    /// Gives the answer that the write would, and stores nothing.
+    #[serde(default)]
+    #[param(value_type = Option<bool>)]
+    pub dry_run: Flag,
 }
 
 pub fn parse<T: DeserializeOwned>(query: &str) -> Result<T> {

@@ -2,8 +2,8 @@
 
 use axum::extract::{FromRequestParts, RawPathParams};
 use axum::http::request::Parts;
+use docpath_core::id::{DocumentId, OperationId, RedirectId};
 use utoipa::IntoParams;
-use uuid::Uuid;
 
 use crate::problem::{Problem, Result};
 
@@ -22,14 +22,32 @@ pub struct AtDocument {
     #[param(example = "posts")]
     pub collection: String,
     /// The document's id.
-    pub id: Uuid,
+    #[param(value_type = Uuid)]
+    pub id: DocumentId,
 }
 
 #[derive(IntoParams)]
 #[into_params(parameter_in = Path)]
 pub struct AtRedirect {
     /// The redirect's id.
-    pub id: Uuid,
+    #[param(value_type = Uuid)]
+    pub id: RedirectId,
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Path)]
+pub struct AtOperation {
+    /// The `operation` of a report.
+    #[param(value_type = Uuid)]
+    pub id: OperationId,
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Path)]
+pub struct InLocale {
+    /// The translation's locale.
+    #[param(example = "de")]
+    pub locale: String,
 }
 
 impl<S: Send + Sync> FromRequestParts<S> for InCollection {
@@ -56,7 +74,23 @@ impl<S: Send + Sync> FromRequestParts<S> for AtRedirect {
     }
 }
 
-async fn id(parts: &mut Parts) -> Result<Uuid> {
+impl<S: Send + Sync> FromRequestParts<S> for AtOperation {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        Ok(Self { id: id(parts).await? })
+    }
+}
+
+impl<S: Send + Sync> FromRequestParts<S> for InLocale {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        Ok(Self { locale: parameter(parts, "locale").await? })
+    }
+}
+
+async fn id<Id: std::str::FromStr>(parts: &mut Parts) -> Result<Id> {
     parameter(parts, "id").await?.parse().map_err(|_| Problem::invalid("id", "must be a UUID"))
 }
 

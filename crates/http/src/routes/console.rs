@@ -11,8 +11,8 @@ use axum::http::{HeaderMap, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
 use utoipa_swagger_ui::Config;
 
-use super::{IfNoneMatch, unknown_route};
-use crate::problem::Result;
+use super::conditions::IfNoneMatch;
+use crate::problem::{Problem, Result};
 use crate::{cors, etag};
 
 const ADMIN_POLICY: &str =
@@ -48,7 +48,7 @@ pub async fn admin_file(uri: Uri, headers: HeaderMap) -> Result<Response> {
 }
 
 fn embedded(name: &str, headers: &HeaderMap) -> Result<Response> {
-    let (media_type, content) = docpath_console::file(name).ok_or_else(unknown_route)?;
+    let (media_type, content) = docpath_console::file(name).ok_or_else(Problem::unknown_route)?;
     let mut response = file(media_type, Cow::Borrowed(content), ADMIN_POLICY, headers);
     if name == WIDGET {
         // Browsers fetch modules under CORS, and the widget is for other sites' forms.
@@ -71,7 +71,7 @@ pub async fn docs_file(uri: Uri, headers: HeaderMap) -> Result<Response> {
     let found = utoipa_swagger_ui::serve(file_name(&uri), Arc::new(config))
         .ok()
         .flatten()
-        .ok_or_else(unknown_route)?;
+        .ok_or_else(Problem::unknown_route)?;
     Ok(file(&found.content_type, found.bytes, DOCS_POLICY, &headers))
 }
 

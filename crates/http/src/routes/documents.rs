@@ -6,21 +6,25 @@ use axum::Json;
 use axum::extract::State;
 use axum::http::{HeaderMap, Uri};
 use axum::response::Response;
-use docpath_lifecycle::store::Visibility;
-use docpath_lifecycle::{Change, Document, ListRequest, Page, VersionSummary};
+use docpath_core::id::DocumentId;
+use docpath_lifecycle::service::listing::{self, ListRequest};
+use docpath_lifecycle::service::{changes, documents};
 use serde::Deserialize;
 use utoipa::openapi::Required;
 use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
 use utoipa::{IntoParams, PartialSchema};
-use uuid::Uuid;
 
-use super::IfNoneMatch;
+use super::conditions::IfNoneMatch;
 use crate::answer::{Outcome, Rendered, Reuse};
 use crate::app::App;
 use crate::problem::{Problem, Result};
 use crate::request::access::Access;
 use crate::request::query::{self, PageQuery, Query};
 use crate::request::route::{AtDocument, InCollection};
+use crate::wire::change::Change;
+use crate::wire::document::{Document, VersionSummary};
+use crate::wire::enums::Visibility;
+use crate::wire::page::Page;
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -47,8 +51,10 @@ pub async fn get(
     headers: HeaderMap,
 ) -> Result<Response> {
     let view = access.view(query.locale.as_deref(), query.status)?;
-    let document = app.service.get(&at.collection, at.id, view, query.fallback != Some(false)).await?;
-    let answer = Rendered::new(&document, Some(document.revision()), Outcome::Found).seal();
+    let falls_back = query.fallback != Some(false);
+    let document =
+        Document::from(documents::get(&app.service, &at.collection, at.id, view, falls_back).await?);
+    let answer = Rendered::new(&document, Some(document.revision), Outcome::Found).seal();
     Ok(answer.respond(&headers, reuse(&app, access)))
 }
 
@@ -135,11 +141,11 @@ pub async fn list(
         after: query.after.as_deref(),
         limit: query.limit,
     };
-    let page = app.service.list(&at.collection, &request).await?;
+    let page: Page<Document> = listing::list(&app.service, &at.collection, &request).await?.into();
     Ok(Rendered::new(&page, None, Outcome::Found).seal().respond(&headers, reuse(&app, access)))
 }
 
-fn parent(text: &str) -> Result<Option<Uuid>> {
+fn parent(text: &str) -> Result<Option<DocumentId>> {
     let id = (text != "null").then(|| text.parse());
     id.transpose().map_err(|_| Problem::invalid("parent", "must be a document's id, or null for the roots"))
 }
@@ -157,7 +163,11 @@ pub async fn versions(
     at: AtDocument,
     Query(page): Query<PageQuery>,
 ) -> Result<Json<Page<VersionSummary>>> {
-    Ok(Json(app.service.versions(&at.collection, at.id, page.after.as_deref(), page.limit).await?))
+    Ok(Json(
+        documents::versions(&app.service, &at.collection, at.id, page.after.as_deref(), page.limit)
+            .await?
+            .into(),
+    ))
 }
 
 /// List a document's changes
@@ -169,5 +179,9 @@ pub async fn history(
     at: AtDocument,
     Query(page): Query<PageQuery>,
 ) -> Result<Json<Page<Change>>> {
-    Ok(Json(app.service.history(&at.collection, at.id, page.after.as_deref(), page.limit).await?))
+    Ok(Json(
+        changes::history(&app.service, &at.collection, at.id, page.after.as_deref(), page.limit)
+            .await?
+            .into(),
+    ))
 }

@@ -6,20 +6,24 @@ use axum::Json;
 use axum::extract::State;
 use axum::http::{HeaderMap, Uri};
 use axum::response::Response;
-use docpath_lifecycle::store::Visibility;
-use docpath_lifecycle::{Document, Resolution, Verdict};
+use docpath_lifecycle::service::lookups;
+use docpath_lifecycle::service::misses::Tally;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{IfNoneMatch, unknown_route};
+use super::conditions::IfNoneMatch;
 use crate::answer::Reuse;
 use crate::app::App;
-use crate::lookup::{BY_PATH_ROUTE, Explained, Lookup, RESOLVE_ROUTE, ResolveQuery};
-use crate::problem::Result;
+use crate::lookup::{BY_PATH_ROUTE, Lookup, RESOLVE_ROUTE, ResolveQuery};
+use crate::problem::{Problem, Result};
 use crate::request::access::Access;
 use crate::request::body::Object;
 use crate::request::query::ViewQuery;
 use crate::request::route::InCollection;
+use crate::wire::document::Document;
+use crate::wire::enums::Visibility;
+use crate::wire::page::all;
+use crate::wire::verdict::{Resolution, Verdict};
 
 /// Resolve a URL
 ///
@@ -30,7 +34,7 @@ use crate::request::route::InCollection;
         ResolveQuery, IfNoneMatch,
     ),
     responses(
-        (status = 200, description = "The verdict.", body = Explained, headers(
+        (status = 200, description = "The verdict.", body = Resolution, headers(
             ("ETag" = String),
             ("Docpath-Stale" = u64, description = "During an outage: seconds since it was known to be right."),
         )),
@@ -68,7 +72,7 @@ pub async fn find_by_path(
 }
 
 async fn look_up(app: &App, access: Access, uri: &Uri, headers: &HeaderMap) -> Result<Response> {
-    let lookup = Lookup::at(uri.path()).ok_or_else(unknown_route)?;
+    let lookup = Lookup::at(uri.path()).ok_or_else(Problem::unknown_route)?;
     let (rendered, _) = lookup.read(&app.service, uri.query(), access).await?;
     Ok(rendered.seal().respond(headers, Reuse::Nobody))
 }
@@ -101,9 +105,12 @@ pub async fn resolve_many(
     Object(request): Object<ResolveRequest>,
 ) -> Result<Json<Verdicts>> {
     let urls: Vec<&str> = request.urls.iter().map(String::as_str).collect();
-    let (resolutions, _) = app.service.resolve_all(&urls, access.visibility(request.status)?).await?;
+    let (resolutions, _) = lookups::resolve(&app.service, &urls, access.visibility(request.status)?).await?;
     if access == Access::Anonymous {
-        resolutions.iter().filter_map(Resolution::missed).for_each(|url| app.service.count_miss(url));
+        resolutions
+            .iter()
+            .filter_map(|one| Tally::of(&one.resolution))
+            .for_each(|tally| tally.count(&app.service));
     }
-    Ok(Json(Verdicts { items: resolutions.into_iter().map(|resolution| resolution.verdict).collect() }))
+    Ok(Json(Verdicts { items: all(resolutions) }))
 }

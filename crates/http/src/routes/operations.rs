@@ -1,17 +1,17 @@
 //! What a load balancer, a monitor and a code generator ask.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use axum::Json;
 use axum::extract::State;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::IntoResponse;
-use docpath_lifecycle::{Code, Trust};
+use docpath_lifecycle::error::Code;
+use docpath_lifecycle::service::freshness::Trust;
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::app::App;
-use crate::openapi_json;
 use crate::problem::{Problem, Result};
 
 /// The answer of a check that passes.
@@ -32,7 +32,7 @@ pub async fn health() -> Json<Health> {
 #[utoipa::path(get, path = "/readyz", operation_id = "getReadiness", tag = "Operations",
     responses((status = 200, description = "The database answered within the last second.", body = Health)))]
 pub async fn readiness(State(app): State<Arc<App>>) -> Result<Json<Health>> {
-    match app.service.freshness().trust() {
+    match app.service.freshness.trust() {
         Trust::Current => Ok(health().await),
         Trust::Unconfirmed => {
             Err(Problem::new(Code::Unavailable, "the database has not answered for a second"))
@@ -46,14 +46,13 @@ pub async fn readiness(State(app): State<Arc<App>>) -> Result<Json<Health>> {
     responses((status = 200, description = "Metrics for Prometheus.", body = String, content_type = "application/openmetrics-text")))]
 pub async fn metrics(State(app): State<Arc<App>>) -> Result<impl IntoResponse> {
     let text = app.metrics.render(&app.service, app.lookups.cache_bytes());
-    let text = text.map_err(|error| Problem::unavailable("the metrics cannot be written", error))?;
+    let text = text.map_err(Problem::internal)?;
     Ok(([(CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], text))
 }
 
 /// Get this document
 #[utoipa::path(get, path = "/openapi.json", operation_id = "getOpenApi", tag = "Operations",
     responses((status = 200, description = "The OpenAPI document.", body = Object)))]
-pub async fn openapi() -> impl IntoResponse {
-    static DOCUMENT: LazyLock<String> = LazyLock::new(openapi_json);
-    ([(CONTENT_TYPE, "application/json")], DOCUMENT.as_str())
+pub async fn openapi(State(app): State<Arc<App>>) -> impl IntoResponse {
+    ([(CONTENT_TYPE, "application/json")], app.openapi.clone())
 }

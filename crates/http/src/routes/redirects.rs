@@ -1,28 +1,45 @@
-//! Manual redirects.
+//! Redirect rules.
 
+use std::io::{self, Seek};
 use std::sync::Arc;
 
 use axum::Json;
+use axum::body::Body;
 use axum::extract::State;
 use axum::http::StatusCode;
-use docpath_core::rows::RedirectRow;
-use docpath_lifecycle::{Page, Redirect, SavedRedirect};
-use serde::Deserialize;
+use axum::http::header::CONTENT_TYPE;
+use axum::response::{IntoResponse, Response};
+use docpath_formats::{RedirectFormat, RedirectWriter};
+use docpath_lifecycle::service::export::{RedirectScope, export_redirects};
+use docpath_lifecycle::service::redirects::{self, RuleRequest};
+use docpath_lifecycle::store::RuleOrder;
+use futures_util::stream;
+use serde::{Deserialize, Serialize};
+use tokio::io::AsyncReadExt;
 use utoipa::{IntoParams, ToSchema};
 
+use super::writer::Writer;
 use crate::app::App;
-use crate::problem::Result;
-use crate::request::access::Writer;
+use crate::problem::{Problem, Result};
 use crate::request::body::Object;
 use crate::request::query::Query;
 use crate::request::route::AtRedirect;
+use crate::wire::page::Page;
+use crate::wire::redirect::{NewRedirect, Redirect, SavedRedirect};
+
+const CHUNK_BYTES: usize = 64 << 10;
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct RedirectQuery {
-    /// Only those whose `from` or `to` contains this.
+    /// The site; the top-level one if absent.
+    site: Option<String>,
+    /// Only those whose `from`, `to`, `host` or `note` contains this.
     q: Option<String>,
+    /// The order, reversed by `-`; the oldest first if absent.
+    #[param(inline)]
+    sort: Option<Sort>,
     /// The `next` of the page before.
     after: Option<String>,
     /// The most items to return.
@@ -30,34 +47,57 @@ pub struct RedirectQuery {
     limit: Option<usize>,
 }
 
-/// List manual redirects
+#[derive(Clone, Copy, Deserialize, ToSchema)]
+enum Sort {
+    #[serde(rename = "createdAt")]
+    Oldest,
+    #[serde(rename = "-createdAt")]
+    Newest,
+    #[serde(rename = "hits")]
+    FewestHits,
+    #[serde(rename = "-hits")]
+    MostHits,
+}
+
+/// A page of redirects.
+#[derive(Serialize, ToSchema)]
+pub struct Redirects {
+    #[serde(flatten)]
+    #[schema(inline)]
+    page: Page<Redirect>,
+    /// How many there are on all pages.
+    total: i64,
+}
+
+/// List redirects
 #[utoipa::path(get, path = "/v1/redirects", operation_id = "listRedirects", tag = "Redirects",
     params(RedirectQuery),
-    responses((status = 200, description = "A page of redirects.", body = inline(Page<Redirect>))))]
+    responses((status = 200, description = "A page of redirects.", body = Redirects)))]
 pub async fn list(
     State(app): State<Arc<App>>,
     Query(query): Query<RedirectQuery>,
-) -> Result<Json<Page<Redirect>>> {
-    Ok(Json(app.service.redirects(query.q.as_deref(), query.after.as_deref(), query.limit).await?))
+) -> Result<Json<Redirects>> {
+    let order = RuleOrder {
+        by_hits: matches!(query.sort, Some(Sort::FewestHits | Sort::MostHits)),
+        descending: matches!(query.sort, Some(Sort::Newest | Sort::MostHits)),
+    };
+    let (site, containing, after) = (query.site.as_deref(), query.q.as_deref(), query.after.as_deref());
+    let request = RuleRequest { site, containing, order, after, limit: query.limit };
+    let (page, total) = redirects::list(&app.service, request).await?;
+    Ok(Json(Redirects { page: page.into(), total }))
 }
 
-/// A manual redirect to add.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct NewRedirect {
-    /// The old URL, percent-encoded.
-    #[schema(example = "/old")]
-    from: String,
-    /// A site URL or an `http(s)` one. A document's URL follows that document. Absent for 410.
-    #[schema(example = "/about")]
-    to: Option<String>,
-    /// 301, 302, 307 or 308, or 410 without `to`. The first that fits if absent.
-    status: Option<u16>,
-    /// Whether URLs below `from` follow too.
-    prefix: Option<bool>,
+/// Get a redirect
+#[utoipa::path(get, path = "/v1/redirects/{id}", operation_id = "getRedirect", tag = "Redirects",
+    params(AtRedirect),
+    responses((status = 200, description = "The redirect.", body = Redirect)))]
+pub async fn get(State(app): State<Arc<App>>, at: AtRedirect) -> Result<Json<Redirect>> {
+    Ok(Json(redirects::get(&app.service, at.id).await?.into()))
 }
 
-/// Add a manual redirect
+/// Add a redirect
+///
+/// It replaces the enabled, untimed one with the same site, host, match and `from`.
 #[utoipa::path(post, path = "/v1/redirects", operation_id = "createRedirect", tag = "Redirects",
     request_body = NewRedirect,
     responses((status = 201, description = "The redirect.", body = SavedRedirect)))]
@@ -65,16 +105,86 @@ pub async fn create(
     writer: Writer,
     Object(new): Object<NewRedirect>,
 ) -> Result<(StatusCode, Json<SavedRedirect>)> {
-    let row =
-        RedirectRow { from: new.from, to: new.to, status: new.status, prefix: new.prefix == Some(true) };
-    Ok((StatusCode::CREATED, Json(writer.service.add_redirect(&writer.actor, row).await?)))
+    let saved = redirects::save(&writer.service, &writer.actor, None, new.into()).await?;
+    Ok((StatusCode::CREATED, Json(saved.into())))
 }
 
-/// Remove a manual redirect
+/// Replace a redirect
+///
+/// It keeps its id and its hits, and its `position` unless one is given.
+#[utoipa::path(put, path = "/v1/redirects/{id}", operation_id = "updateRedirect", tag = "Redirects",
+    params(AtRedirect), request_body = NewRedirect,
+    responses((status = 200, description = "The redirect.", body = SavedRedirect)))]
+pub async fn replace(
+    writer: Writer,
+    at: AtRedirect,
+    Object(new): Object<NewRedirect>,
+) -> Result<Json<SavedRedirect>> {
+    Ok(Json(redirects::save(&writer.service, &writer.actor, Some(at.id), new.into()).await?.into()))
+}
+
+/// Remove a redirect
 #[utoipa::path(delete, path = "/v1/redirects/{id}", operation_id = "deleteRedirect", tag = "Redirects",
     params(AtRedirect),
     responses((status = 204, description = "It is removed.")))]
 pub async fn delete(writer: Writer, at: AtRedirect) -> Result<StatusCode> {
-    writer.service.remove_redirect(&writer.actor, at.id).await?;
+    redirects::remove(&writer.service, &writer.actor, at.id).await?;
     Ok(StatusCode::NO_CONTENT)
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct ExportQuery {
+    /// `csv` if absent.
+    #[param(inline)]
+    format: Option<Format>,
+    /// Only this site's. If absent, CSV has every site's, and the others the top-level one's.
+    site: Option<String>,
+}
+
+#[derive(Clone, Copy, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+enum Format {
+    Csv,
+    Nginx,
+    Netlify,
+}
+
+/// Export redirects
+///
+/// Former paths are among them. Comments in the file name the rules that its format cannot express.
+#[utoipa::path(get, path = "/v1/redirects/export", operation_id = "exportRedirects", tag = "Redirects",
+    params(ExportQuery),
+    responses((status = 200, description = "The file.", content((String = "text/csv"), (String = "text/plain")),
+        headers(("Docpath-Unexpressed" = u64, description = "How many rules the format cannot express.")))))]
+pub async fn export(State(app): State<Arc<App>>, Query(query): Query<ExportQuery>) -> Result<Response> {
+    let (format, media_type) = match query.format.unwrap_or(Format::Csv) {
+        Format::Csv => (RedirectFormat::Csv, "text/csv; charset=utf-8"),
+        Format::Nginx => (RedirectFormat::Nginx, "text/plain; charset=utf-8"),
+        Format::Netlify => (RedirectFormat::Netlify, "text/plain; charset=utf-8"),
+    };
+    let _permit = app.bulk_turn()?;
+    // Through a file, so that a slow client holds no transaction open.
+    let failed = |error: io::Error| Problem::unavailable("the server cannot store the export", error);
+    let mut file = tempfile::tempfile().map_err(failed)?;
+    let (mut writer, mut unexpressed) = (RedirectWriter::new(&file, format).map_err(failed)?, Ok(0));
+    let mut emit = |row| {
+        match writer.write(&row) {
+            Ok(gap) => unexpressed.iter_mut().for_each(|count| *count += u64::from(gap.is_some())),
+            Err(error) => unexpressed = Err(error),
+        }
+        unexpressed.is_ok()
+    };
+    let scope = RedirectScope { site: query.site.as_deref(), flatten: format != RedirectFormat::Csv };
+    export_redirects(&app.service, scope, &mut emit).await?;
+    let unexpressed = unexpressed.map_err(failed)?.to_string();
+    writer.finish().and_then(|()| file.rewind()).map_err(failed)?;
+
+    let chunks = stream::try_unfold(tokio::fs::File::from_std(file), async |mut file| {
+        let mut chunk = Vec::with_capacity(CHUNK_BYTES);
+        io::Result::Ok((file.read_buf(&mut chunk).await? > 0).then_some((chunk, file)))
+    });
+    Ok(([(CONTENT_TYPE, media_type)], [("docpath-unexpressed", unexpressed)], Body::from_stream(chunks))
+        .into_response())
 }

@@ -5,21 +5,23 @@ use std::time::Instant;
 
 use axum::Router;
 use axum::extract::{Request, State};
-use axum::http::Method;
+use axum::http::{Method, StatusCode};
 use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
+use docpath_lifecycle::error::Code;
 use prometheus_client::metrics::histogram::Histogram;
 use serde_json::Value;
 use tokio::sync::Semaphore;
 
-use super::{Annotated, Table, console, fill, unknown_route, wrong_method};
+use super::table::{Annotated, Table, fill};
+use super::{console, openapi};
 use crate::app::App;
-use crate::problem::Result;
+use crate::limits;
+use crate::problem::{Problem, Result};
 use crate::request::access::Access;
 use crate::request::body;
 use crate::request::query::{self, NoQuery};
-use crate::{limits, openapi};
 
 /// Every route of the API, and the static files, which are no part of it.
 pub fn router(app: &Arc<App>) -> Router {
@@ -30,9 +32,14 @@ pub fn router(app: &Arc<App>) -> Router {
         .route("/docs/{file}", get(console::docs_file))
         .route("/admin/", get(console::admin))
         .route("/admin/{file}", get(console::admin_file))
-        .fallback(async || unknown_route())
+        .fallback(async || Problem::unknown_route())
         .method_not_allowed_fallback(async |method: Method| wrong_method(&method))
         .with_state(app.clone())
+}
+
+fn wrong_method(method: &Method) -> Problem {
+    let detail = format!("this route does not take {method}: the Allow header lists what it takes");
+    Problem::new(Code::Validation, detail).with_status(StatusCode::METHOD_NOT_ALLOWED)
 }
 
 struct Routing<'a> {

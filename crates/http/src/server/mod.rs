@@ -8,7 +8,8 @@ use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
 
-use docpath_lifecycle::{Service, Trust};
+use docpath_lifecycle::service::freshness::Trust;
+use docpath_lifecycle::service::{Service, background, misses};
 use tokio::net::TcpListener;
 use tokio::sync::{oneshot, watch};
 use tokio::task::JoinSet;
@@ -16,9 +17,9 @@ use tokio::time::{sleep, timeout};
 
 use threads::Threads;
 
-use crate::Settings;
 use crate::gateway::{Admission, Gateway};
 use crate::limits::{CONNECTIONS, SHED_CONNECTIONS, SHUTDOWN_PATIENCE};
+use crate::settings::Settings;
 
 const FIRST_CONFIRMATION: Duration = Duration::from_secs(3);
 const LAST_FLUSH: Duration = Duration::from_secs(2);
@@ -42,14 +43,14 @@ pub async fn serve(
     };
     let served = tokio::select! {
         served = serving => served,
-        never = service.run_background() => match never {},
+        never = background::run(&service) => match never {},
     };
-    timeout(LAST_FLUSH, service.flush_misses()).await.ok();
+    timeout(LAST_FLUSH, misses::flush(&service)).await.ok();
     served
 }
 
 async fn confirmation(service: &Service) {
-    while service.freshness().trust() != Trust::Current {
+    while service.freshness.trust() != Trust::Current {
         sleep(Duration::from_millis(2)).await;
     }
 }

@@ -1,18 +1,19 @@
 //! The OpenAPI document: the routes' own annotations, and what follows from their kind.
 
-use docpath_core::config::Block;
-use docpath_lifecycle::VersionSummary;
 use serde_json::{Map, Value, json};
 use utoipa::OpenApi;
 use utoipa::openapi::Paths;
 
+use super::table::{self, Annotated, Table};
 use crate::problem::{self, Problem};
 use crate::request::access::{Access, takes_token};
-use crate::routes::{self, Annotated, Table};
+use crate::wire::document::VersionSummary;
+use crate::wire::redirect::Miss;
+use crate::wire::site::Block;
 
 /// The schemas that no route's annotation leads to.
 #[derive(OpenApi)]
-#[openapi(components(schemas(Problem, Block, VersionSummary)))]
+#[openapi(components(schemas(Problem, Block, VersionSummary, Miss)))]
 struct Shared;
 
 /// The OpenAPI document that `/openapi.json` serves.
@@ -30,7 +31,7 @@ pub fn openapi_json() -> String {
             "securitySchemes": { "bearer": { "type": "http", "scheme": "bearer" } },
         },
     });
-    let Description(mut document) = routes::fill(Description(outline));
+    let Description(mut document) = table::fill(Description(outline));
     document.sort_all_objects();
     format!("{document:#}\n")
 }
@@ -75,13 +76,17 @@ fn complete(route: &str, access: Access, operation: &mut Value) {
         ("404", has_parameter(operation, "in", "path"), "`ERR_NOT_FOUND`"),
         ("412", has_parameter(operation, "name", "If-Match"), "`ERR_STALE`"),
         ("413", true, "`ERR_TOO_LARGE`"),
+        ("500", takes_token(route), "`ERR_INTERNAL`"),
         ("503", route != "/healthz", "`ERR_UNAVAILABLE`"),
     ];
+    // The gate's 404, 410 and 451 are verdicts.
+    let is_verdict = |status: &str| route.starts_with("/v1/gate") && ["404", "410", "451"].contains(&status);
+    let is_problem = |status: &str| status >= "400" && !is_verdict(status);
     let Some(responses) = operation["responses"].as_object_mut() else { return };
     for (status, _, description) in shared.into_iter().filter(|(_, applies, _)| *applies) {
         responses.entry(status).or_insert(json!({ "description": description }));
     }
-    for (status, response) in responses.iter_mut().filter(|(status, _)| status.as_str() >= "400") {
+    for (status, response) in responses.iter_mut().filter(|(status, _)| is_problem(status)) {
         response["content"][problem::MEDIA_TYPE] =
             json!({ "schema": { "$ref": "#/components/schemas/Problem" } });
         if status == "503" {

@@ -1,0 +1,14 @@
+//! The JSON of the API. Its keys are a promise, so they stand here and not on the service's types.
+
+pub(crate) mod change;
+pub(crate) mod document;
+pub(crate) mod edit;
+pub(crate) mod enums;
+pub(crate) mod json;
+pub(crate) mod page;
+pub(crate) mod redirect;
+mod report;
+pub(crate) mod site;
+pub(crate) mod verdict;
+
+pub use report::{MoveReport, Report};
