@@ -47,7 +47,11 @@ impl Key {
             Self::Id => row.id = Some(text.parse().map_err(|_| refused(NOT_AN_ID))?),
             Self::Path => row.path = Some(text),
             Self::Locale => row.locale = Some(text),
-            Self::Status => row.status = Some(status(&text).ok_or_else(|| refused(NOT_A_STATUS))?),
+            Self::Status => {
+                let known = STATUSES.iter().find(|(name, ..)| name.eq_ignore_ascii_case(&text));
+                let (_, status, withheld) = known.ok_or_else(|| refused(NOT_A_STATUS))?;
+                (row.status, row.withheld) = (Some(*status), *withheld);
+            }
             Self::Aliases if text.starts_with('[') => {
                 let aliases = serde_json::from_str(&text);
                 row.aliases = aliases.map_err(|_| refused("is not a JSON list of URLs"))?;
@@ -67,9 +71,19 @@ const NOT_AN_ID: &str =
     "is not a UUID; leave it out with --ignore-column, or write data.id for a field of that name";
 const NOT_A_STATUS: &str = "is neither draft nor published; write data.status for a field of that name";
 
-fn status(text: &str) -> Option<Status> {
-    let named = [("draft", Status::Draft), ("published", Status::Published)];
-    named.into_iter().find(|(name, _)| name.eq_ignore_ascii_case(text)).map(|(_, status)| status)
+/// Each word for the status of a row's version, and for whether its locale is withheld.
+const STATUSES: [(&str, Status, bool); 4] = [
+    ("draft", Status::Draft, false),
+    ("published", Status::Published, false),
+    ("withheld", Status::Published, true),
+    ("withheld_draft", Status::Draft, true),
+];
+
+/// What a file has as the `status` of `row`.
+pub fn status_word(row: &DocumentRow) -> Option<&'static str> {
+    let is_own =
+        |(_, status, withheld): &&(_, _, _)| (Some(*status), *withheld) == (row.status, row.withheld);
+    STATUSES.iter().find(is_own).map(|(word, ..)| *word)
 }
 
 /// Gives a field its value, which a row may do once.

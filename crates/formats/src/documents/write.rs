@@ -6,12 +6,12 @@ use std::io::{self, BufWriter, Write};
 use docpath_core::Data;
 use docpath_core::config::Collection;
 use docpath_core::field::Field;
-use docpath_core::rows::{DocumentRow, Status};
+use docpath_core::rows::DocumentRow;
 use serde::Serialize;
 use uuid::Uuid;
 
 use super::aliases;
-use super::row::{FIELD_PREFIX, Key};
+use super::row::{FIELD_PREFIX, Key, status_word};
 use crate::cell;
 use crate::csv_writer::CsvWriter;
 use crate::report::quoted;
@@ -72,7 +72,7 @@ struct JsonRow<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     locale: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    status: Option<Status>,
+    status: Option<&'static str>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     aliases: &'a [String],
     data: &'a Data,
@@ -85,7 +85,7 @@ impl<'a> From<&'a DocumentRow> for JsonRow<'a> {
             id: row.id,
             path: row.path.as_deref(),
             locale: row.locale.as_deref(),
-            status: row.status,
+            status: status_word(row),
             aliases: &row.aliases,
             data: &row.data,
         }
@@ -121,17 +121,12 @@ impl<W: Write> CsvOutput<W> {
 
     fn write(&mut self, row: &DocumentRow) -> io::Result<()> {
         let text = |text: &Option<String>| text.as_deref().map(cell::from_text).unwrap_or_default();
-        let status = match row.status {
-            Some(Status::Draft) => "draft",
-            Some(Status::Published) => "published",
-            None => "",
-        };
         let mut cells = vec![
             cell::from_text(&row.collection),
             row.id.map(|id| id.to_string()).unwrap_or_default(),
             text(&row.path),
             text(&row.locale),
-            status.to_owned(),
+            status_word(row).unwrap_or_default().to_owned(),
             aliases_cell(&row.aliases)?,
         ];
         cells.resize(self.width, String::new());

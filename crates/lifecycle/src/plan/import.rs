@@ -239,9 +239,7 @@ impl RowPlan<'_> {
             }
             position => {
                 publish::insert(set, *id, content, self.status(), &claim, position?);
-                if row.file.withheld && collection.drafts {
-                    translation::set_status(set, collection, *id, locale, Status::Draft)?;
-                }
+                self.withhold_or_release(set, *id)?;
                 Ok(RowOutcome::Done(RowEffect {
                     created: true,
                     changed: true,
@@ -275,12 +273,25 @@ impl RowPlan<'_> {
     /// A row that a document has already only publishes it, if that is due.
     fn leave(&self, set: &mut WorkingSet<'_>, id: DocumentId) -> Planned<RowOutcome> {
         let collection = self.prepared.collection;
-        let changed = !set.state(collection, id)?.is_public() && self.publishes_unchanged(set, id)?;
-        if changed {
+        let publishes = !set.state(collection, id)?.is_public() && self.publishes_unchanged(set, id)?;
+        if publishes {
             publish::publish(set, collection, id)?;
         }
+        let changed = self.withhold_or_release(set, id)? || publishes;
         self.warn_if_still_public(set, id)?;
         Ok(RowOutcome::Done(RowEffect { changed, ..RowEffect::unchanged(id) }))
+    }
+
+    /// Only a status in the row itself releases a withheld locale. Returns whether that changed anything.
+    fn withhold_or_release(&self, set: &mut WorkingSet<'_>, id: DocumentId) -> Planned<bool> {
+        let Prepared { row, collection, locale, .. } = self.prepared;
+        let status = match (set.state(collection, id)?.drafting.withheld.contains(locale), row.file.withheld)
+        {
+            (false, true) if collection.drafts => Status::Draft,
+            (true, false) if row.file.status == Some(Status::Published) => Status::Published,
+            _ => return Ok(false),
+        };
+        translation::set_status(set, collection, id, locale, status).map(|()| true)
     }
 
     /// A document that an editor has withdrawn is published again only by a status in its own row.
@@ -324,6 +335,7 @@ impl RowPlan<'_> {
             return Ok(outcome);
         }
         let effect = self.save_if_new(set, id, path_given)?;
+        self.withhold_or_release(set, id)?;
         self.warn_if_still_public(set, id)?;
         Ok(RowOutcome::Done(RowEffect {
             changed: effect.versioned || *set.state(collection, id)? != before,
