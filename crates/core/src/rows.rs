@@ -62,6 +62,8 @@ pub enum Finding<Row> {
     Invalid(String),
     /// Something past a limit, which fails the import. The text states the limit.
     TooLarge(String),
+    /// The rules were written for another server, so one that cannot be used here is only left out.
+    Foreign,
     /// Something left out on purpose.
     LeftOut {
         /// How many items this adds to the report's `skipped`.

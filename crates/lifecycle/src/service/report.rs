@@ -125,6 +125,7 @@ impl Report {
             Finding::Row(row) => return Some((entry.line, row)),
             Finding::Invalid(message) => self.error(entry.line, Code::Validation, message),
             Finding::TooLarge(message) => self.error(entry.line, Code::TooLarge, message),
+            Finding::Foreign => {}
             Finding::LeftOut { skipped, message } => self.leave_out(entry.line, skipped, message),
         }
         None

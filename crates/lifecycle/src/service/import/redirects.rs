@@ -3,7 +3,7 @@
 use std::collections::hash_map::Entry::{Occupied, Vacant};
 use std::hash::BuildHasher;
 
-use docpath_core::rows::{MatchKind, RedirectRow};
+use docpath_core::rows::{Finding, MatchKind, RedirectRow};
 use docpath_core::url::RequestUrl;
 use docpath_routing::rules::{HostPolicy, Rule, host_in, validate};
 use foldhash::quality::FixedState;
@@ -36,7 +36,9 @@ pub async fn import_redirects(service: &Service, feed: Feed<RedirectRow>, option
 async fn load(bulk: &mut Bulk<'_>, mut feed: Feed<RedirectRow>, options: &ImportOptions) -> Result<()> {
     // What a host means depends on whether the file has others, so it is read to its end first.
     let (mut rows, mut hosts, mut count) = (Spool::default(), HashSet::default(), 0);
+    let mut is_foreign = false;
     while let Some(entries) = feed.next().await? {
+        is_foreign |= entries.iter().any(|entry| entry.finding == Finding::Foreign);
         for (line, mut row) in entries.into_iter().filter_map(|entry| bulk.report.row_of(entry)) {
             hosts.extend(host_in(&row).0.filter(|_| hosts.len() < 2).map(str::to_ascii_lowercase));
             row.site = row.site.or_else(|| options.site.clone());
@@ -45,6 +47,8 @@ async fn load(bulk: &mut Bulk<'_>, mut feed: Feed<RedirectRow>, options: &Import
         }
     }
     bulk.report.require_rows(count)?;
+    // Such a file is right for its own server, so its owner has nothing to correct.
+    bulk.report.skips_bad_rows |= is_foreign;
     let policy = match hosts.len() {
         _ if options.drop_hosts => HostPolicy::Drop,
         0 | 1 => HostPolicy::Lone,
