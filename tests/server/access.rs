@@ -5,7 +5,9 @@ use serde_json::json;
 use crate::support::{CONFIG, Client, EDITOR_TOKEN, Server, Site, serve, text, wait_until};
 
 /// Every operation that is on neither list needs an editor, so a new one cannot be left open.
-const OPEN: [&str; 12] = [
+const OPEN: [&str; 14] = [
+    "GET /v1/gate",
+    "GET /v1/gate/missing",
     "GET /v1/collections/{collection}/by-path/{path}",
     "GET /v1/collections/{collection}/documents",
     "GET /v1/collections/{collection}/documents/{id}",
@@ -35,8 +37,11 @@ fn every_documented_operation_asks_for_the_right_token() {
     let specification = server.anonymous.get("/openapi.json").ok();
     let mut walked = Vec::new();
     for (template, operations) in specification["paths"].as_object().unwrap() {
-        let route =
-            template.replace("{collection}", "posts").replace("{id}", &post.id).replace("{path}", "story");
+        let route = template
+            .replace("{collection}", "posts")
+            .replace("{id}", &post.id)
+            .replace("{path}", "story")
+            .replace("{locale}", "de");
         for (method, operation) in operations.as_object().unwrap() {
             let name = format!("{} {template}", method.to_uppercase());
             let (role, expected) = match (OPEN.contains(&&*name), FOR_PREVIEW.contains(&&*name)) {

@@ -68,14 +68,15 @@ fn invalid_paths_are_refused_by_every_write() {
 #[test]
 fn a_path_may_not_fall_under_another_prefix() {
     let server = serve();
-    for path in ["de", "en", "de-AT", "posts", "news"] {
+    for path in ["de", "en", "de-AT"] {
         server.try_create("pages", json!({"path": path, "data": {}})).invalid("path");
     }
-    server.try_create("pages", json!({"data": {"title": "Posts"}})).invalid("posts");
+    server.try_create("pages", json!({"data": {"title": "DE"}})).invalid("de");
+    server.publish("pages", "posts");
     server.publish("pages", "design");
     server.publish("pages", "design/de");
     server.publish("posts", "de");
-    server.resolves(&[("/design/de", "200 design/de"), ("/posts/de", "200 de")]);
+    server.resolves(&[("/posts", "200 posts"), ("/design/de", "200 design/de"), ("/posts/de", "200 de")]);
 }
 
 #[test]
@@ -133,6 +134,7 @@ fn one_of_many_concurrent_creates_wins_the_path() {
     let details = json!({
         "collection": "posts", "locale": "en", "path": "same",
         "holder": won[0].json["id"], "suggestion": "same-2",
+        "holderCollection": "posts", "holderTitle": null,
     });
     for reply in lost {
         assert_eq!(reply.fails("ERR_PATH_CONFLICT")["details"], details);

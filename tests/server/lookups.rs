@@ -1,7 +1,11 @@
 //! Finding a document by its path: whatever a write accepts, a lookup finds.
 
-use docpath_lifecycle::store::{PathQuery, Store, StoreError, Visibility};
+use docpath_core::path::Path;
+use docpath_lifecycle::error::StoreError;
+use docpath_lifecycle::store::Store;
 use docpath_postgres::{Postgres, Settings};
+use docpath_routing::outline::Visibility;
+use docpath_routing::resolve::PathQuery;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use serde_json::json;
@@ -145,16 +149,12 @@ fn a_lookup_that_the_database_refuses_fails_no_other_in_its_batch() {
     let (refused, found) = runtime.block_on(async {
         let store = Postgres::connect(&Settings::new(server.site.database_url())).await.unwrap();
         let ask = |path: &str| {
-            let (chain, path) = (vec!["en".into()], path.into());
-            store.primary().holders_of(vec![PathQuery {
-                collection,
-                chain,
-                path,
-                visibility: Visibility::Any,
-            }])
+            let (chain, path) = (vec!["en".into()], Path::unchecked(path));
+            let query = PathQuery { collection, chain, path, visibility: Visibility::Any };
+            store.primary().holders(vec![vec![query]])
         };
         tokio::join!(ask("nul\0"), ask("page"))
     });
     assert!(matches!(refused, Err(StoreError::Rejected(_))), "{refused:?}");
-    assert_eq!(found.unwrap()[0][0].id.to_string(), post.id);
+    assert_eq!(found.unwrap()[0][0].outline.id.to_string(), post.id);
 }

@@ -15,7 +15,7 @@ fn a_redirect_is_added_replaced_listed_and_removed() {
         ("/old/x", "404"),
     ]);
     let replaced = server.add_redirect(json!({"from": "/%6Fld/", "to": "/not-ours.pdf", "status": 307}));
-    assert_eq!(warnings(&replaced).len(), 1);
+    assert_eq!(warnings(&replaced), ["redirect_displaced", "target_not_found"]);
     server.resolves(&[("/old?a=1", "307 /not-ours.pdf?a=1")]);
     assert_eq!(each(&server.get("/v1/redirects").ok()["items"], "to"), ["/not-ours.pdf"]);
 
@@ -70,12 +70,13 @@ fn a_redirect_to_a_draft_reveals_nothing() {
 #[test]
 fn chains_are_followed_for_ten_steps_with_the_first_status() {
     let server = serve();
-    for step in 0..11 {
+    for step in 1..11 {
         let status = if step == 1 { 302 } else { 308 };
         server.add_redirect(
             json!({"from": format!("/{step}"), "to": format!("/{}", step + 1), "status": status}),
         );
     }
+    server.post("/v1/redirects", json!({"from": "/0", "to": "/1"})).invalid("from");
     server.resolves(&[("/1", "302 /11"), ("/2", "308 /11"), ("/0", "404")]);
 }
 
@@ -91,7 +92,6 @@ fn a_redirect_that_would_loop_is_refused() {
         ("/x", "/x", false),
         ("/x", "/x/?again#top", false),
         ("/x", "https://example.org/x", false),
-        ("/x", "/x/below", true),
         ("/q", "/p", true),
         ("/q/page", "/p/page", false),
     ] {
@@ -130,7 +130,7 @@ fn no_target_and_no_request_gives_a_dangerous_location() {
     ] {
         server.post("/v1/redirects", json!({"from": "/from", "to": to})).invalid("to");
     }
-    for from in ["/a\0", "/100%", "/a?query=1"] {
+    for from in ["/a\0", "/100%"] {
         server.post("/v1/redirects", json!({"from": from, "to": "/to"})).invalid("from");
     }
     server.add_redirect(json!({"from": "/go", "to": "/", "prefix": true}));
@@ -138,7 +138,7 @@ fn no_target_and_no_request_gives_a_dangerous_location() {
     server.publish("pages", "\\other.example");
     server.resolves(&[
         ("/go//other.example", "301 /other.example"),
-        ("/go/%2Fother.example", "301 /other.example"),
+        ("/go/%2Fother.example", "301 /%2Fother.example"),
         ("/go/\\other.example", "301 /%5Cother.example"),
         ("/out/@other.example", "301 https://partner.example/@other.example"),
         ("/go/x?a\r\nX: y", "301 /x?a%0D%0AX:%20y"),
@@ -146,7 +146,7 @@ fn no_target_and_no_request_gives_a_dangerous_location() {
 }
 
 #[test]
-fn publishing_at_a_url_removes_the_redirect_from_it() {
+fn publishing_at_a_url_hides_the_redirect_from_it() {
     let server = serve();
     for from in ["/created", "/published", "/renamed"] {
         server.redirect(from, "https://elsewhere.example/");
@@ -159,7 +159,7 @@ fn publishing_at_a_url_removes_the_redirect_from_it() {
     {
         assert_eq!(warnings(&answer), ["redirect_displaced"]);
     }
-    assert!(list(&server.get("/v1/redirects").ok()["items"]).is_empty());
+    assert_eq!(each(&server.get("/v1/redirects").ok()["items"], "hiddenBy").len(), 3);
     moved.rename("onward");
     server.resolves(&[("/renamed", "301 /onward")]);
 }

@@ -94,7 +94,7 @@ fn the_home_is_served_at_the_prefix_in_every_locale() {
         ("/de/start", "301 /de"),
     ]);
     home.rename("welcome");
-    server.resolves(&[("/", "301 /welcome"), ("/de", "301 /de/start")]);
+    server.resolves(&[("/", "200 home"), ("/de", "200 Start"), ("/welcome", "301 /"), ("/home", "301 /")]);
 }
 
 #[test]

@@ -4,6 +4,10 @@ use serde_json::json;
 
 use crate::support::{CONFIG, Site, serve, text, wait_until, warnings};
 
+fn alternate(locale: &str, url: &str) -> serde_json::Value {
+    json!({"locale": locale, "url": url, "absoluteUrl": format!("https://example.org{url}")})
+}
+
 #[test]
 fn fields_and_paths_fall_back_along_the_chain() {
     let server = serve();
@@ -68,10 +72,7 @@ fn a_path_derived_from_a_draft_translation_waits_for_publication() {
     story.retitle("de", "Geheim", "draft");
     server.resolves(&[("/de/news/launch", "200 launch"), ("/de/news/geheim", "404")]);
     assert!(!server.anonymous.get("/sitemap.xml").text.contains("geheim"));
-    assert_eq!(
-        server.resolve("/news/launch")["alternates"],
-        json!([{"locale": "en", "url": "/news/launch"}])
-    );
+    assert_eq!(server.resolve("/news/launch")["alternates"], json!([alternate("en", "/news/launch")]));
     // A version holds every locale, so publishing in French publishes German too.
     story.retitle("fr", "Lancement", "published");
     server.resolves(&[("/de/news/launch", "301 /de/news/geheim"), ("/de/news/geheim", "200 Geheim")]);
@@ -125,7 +126,7 @@ fn a_translated_path_may_shadow_a_fallback_path() {
     assert_eq!(server.by_path("news", "gift", "locale=de").ok()["id"], poison.id);
     let german = format!("{}?locale=de", present.route);
     assert_eq!(server.anonymous.get(&german).ok()["url"], "/news/gift");
-    assert_eq!(server.resolve("/news/gift")["alternates"], json!([{"locale": "en", "url": "/news/gift"}]));
+    assert_eq!(server.resolve("/news/gift")["alternates"], json!([alternate("en", "/news/gift")]));
 
     // A draft hides nothing from the public.
     poison.set_status("draft");
@@ -140,9 +141,9 @@ fn alternates_list_the_default_and_each_translation_or_own_path() {
     story.update(json!({"locale": "fr", "status": "published", "data": {"body": "Texte"}})).ok();
     story.rename_in("de", "geschichte");
     let expected = json!([
-        {"locale": "en", "url": "/news/story"},
-        {"locale": "de", "url": "/de/news/geschichte"},
-        {"locale": "fr", "url": "/fr/news/story"},
+        alternate("en", "/news/story"),
+        alternate("de", "/de/news/geschichte"),
+        alternate("fr", "/fr/news/story"),
     ]);
     for url in ["/news/story", "/de-AT/news/geschichte", "/th/news/story"] {
         assert_eq!(server.anonymous.resolve(url)["alternates"], expected, "{url}");

@@ -69,7 +69,7 @@ fn a_cursor_skips_no_late_commit_across_a_restore() {
     let site = Site::new(CONFIG);
     let original = site.serve();
     let mut slow = site.session();
-    slow.run("begin; insert into docpath_changes (action, actor, from_path, to_path) values (8, 'test', '/a', '/late')");
+    slow.run("begin; insert into docpath_changes (action, actor, from_path, to_path, generation) values (8, 'test', '/a', '/late', 1)");
     original.publish("posts", "early");
     let mut cursor = String::new();
     assert_eq!(paths_after(&original, &mut cursor), ["early"]);

@@ -150,8 +150,8 @@ fn a_server_follows_a_transaction_that_commits_after_later_ones() {
     slow.run(&format!(
         "begin;
          with withdrawn as (update docpath_documents set published_version = null where id = '{}' returning *)
-         insert into docpath_changes (action, collection_id, document_id, actor)
-         select 5, collection_id, id, 'test' from withdrawn",
+         insert into docpath_changes (action, collection_id, document_id, actor, generation)
+         select 5, collection_id, id, 'test', 1 from withdrawn",
         late.id
     ));
     early.retitle("en", "edited", "published");

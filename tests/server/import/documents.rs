@@ -102,12 +102,13 @@ fn aliases_become_redirects_that_follow_the_document() {
     let file = ndjson(&[json!({"id": id(1), "path": "hello", "title": "Hello", "aliases": aliases})]);
     let command = "import --collection posts --status published";
     assert_eq!(counts(&load(&server.site, command, &file)), [1, 0, 0, 0]);
-    assert_eq!(list(&server.get("/v1/redirects").ok()["items"]).len(), 2);
+    assert_eq!(list(&server.get("/v1/redirects").ok()["items"]).len(), 3);
     let before = server.site.stored();
     assert_eq!(counts(&load(&server.site, command, &file)), [0, 0, 1, 0]);
     assert_eq!(server.site.stored(), before);
     server.doc(server.by_path("posts", "hello", "").ok()).rename("moved");
     server.resolves(&[("/2019/hello.html", "301 /posts/moved"), ("/hi", "301 /posts/moved"), ("/", "404")]);
+    server.resolves(&[("/?p=1", "301 /posts/moved")]);
 }
 
 #[test]

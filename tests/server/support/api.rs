@@ -231,7 +231,8 @@ impl Site {
     pub fn stored(&self) -> String {
         self.sql(
             "select tablename, query_to_xml(
-                 format('select count(*), md5(string_agg(t::text, '''' order by t::text)) from %I.%I t',
+                 format('select count(*), md5(string_agg(t, '''' order by t)) from (
+                             select (to_jsonb(r) - ''hits'' - ''last_hit_at'')::text as t from %I.%I r) rows',
                         schemaname, tablename), false, true, '')
              from pg_tables where schemaname = current_schema and tablename not like '%miss%' order by 1",
         )

@@ -84,6 +84,13 @@ async fn write(
         planned => planned?,
     };
 
+    if saved.warnings.iter().any(|warning| warning.code == "path_ignored") && !edit.dry_run {
+        tracing::warn!(
+            collection = collection.name,
+            locale = operation.locale(),
+            "ignoring a path on a translation"
+        );
+    }
     let diff = Diff::take(&mut set, &edit.actor, true);
     if !edit.dry_run {
         logged.clone_from(&diff.changes.changes);
