@@ -21,7 +21,9 @@ fn first_column(csv: &str) -> Vec<String> {
 #[track_caller]
 fn assert_no_broken_link(site: &Site, urls: &[String]) {
     site.write("urls", urls.join("\n"));
-    let counts = site.run(&["check-urls", "urls", "--json"]).exits(0).json()["counts"].clone();
+    // Two of MDN's redirects lead to its front page, which is not among its documents.
+    let counts =
+        site.run(&["check-urls", "urls", "--json", "--allow-dead-ends"]).exits(0).json()["counts"].clone();
     assert_eq!(
         counts["document"].as_u64().unwrap() + counts["redirect"].as_u64().unwrap(),
         urls.len() as u64
