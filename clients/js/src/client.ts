@@ -1,6 +1,8 @@
 import { type CollectionClient, collectionClient } from './collection.js';
+import { askGate, type GateOptions } from './gate.js';
+import { missesClient, redirectsClient } from './redirects.js';
 import { type ClientOptions, createSend } from './transport.js';
-import type { Body, CallOptions, Data, Query } from './types.js';
+import type { Body, CallOptions, Data, Query, Upload, WriteOptions } from './types.js';
 
 /** A connection to a docpath server. */
 export type Client = ReturnType<typeof createClient>;
@@ -40,17 +42,23 @@ export function createClient(options: ClientOptions) {
       return (await send('get', '/v1/changes', { query, signal })).body;
     },
 
-    /** Manual redirects. */
-    redirects: {
-      async list({ signal, ...query }: Query<'/v1/redirects'> & CallOptions = {}) {
-        return (await send('get', '/v1/redirects', { query, signal })).body;
-      },
-      async create(body: Body<'/v1/redirects', 'post'>, call?: CallOptions) {
-        return (await send('post', '/v1/redirects', { ...call, body })).body;
-      },
-      async delete(id: string, call?: CallOptions): Promise<void> {
-        await send('delete', '/v1/redirects/{id}', { ...call, params: { id } });
-      },
+    /** Imports a file of documents, all or nothing. */
+    async import(file: Upload, { signal, ...query }: Query<'/v1/import', 'post'> & CallOptions = {}) {
+      return (await send('post', '/v1/import', { file, query, signal })).body;
     },
+
+    /** Takes back a re-path or an import of redirects, named by the `operation` of its report. */
+    async undo(id: string, call?: Omit<WriteOptions, 'ifMatch'>) {
+      return (await send('post', '/v1/operations/{id}/undo', { ...call, params: { id } })).body;
+    },
+
+    /** Asks the gate about a visitor's URL. It is for servers: a browser hides a redirect from scripts. */
+    gate: (url: string | URL, call?: GateOptions) => askGate(send, url, call),
+
+    /** Redirect rules. */
+    redirects: redirectsClient(send),
+
+    /** The URLs that visitors asked for in vain. */
+    misses: missesClient(send),
   };
 }

@@ -4,6 +4,7 @@ import type {
   Body,
   CallOptions,
   Document,
+  Effects,
   FindOptions,
   Page,
   PatchOperation,
@@ -38,8 +39,17 @@ export function collectionClient<T>(send: Send, collection: string) {
     return (await send('get', DOCUMENTS, here({ query, signal }))).body as Page<Document<T>>;
   }
 
+  /** Says which URLs deleting a document would change. */
+  function remove(id: string, call: WriteOptions & { dryRun: true }): Promise<Effects>;
+  /** Deletes a document, and frees its path. */
+  function remove(id: string, call?: WriteOptions): Promise<void>;
+  async function remove(id: string, call?: WriteOptions): Promise<Effects | void> {
+    return (await send('delete', DOCUMENT, at(id, call))).body;
+  }
+
   return {
     find,
+    delete: remove,
 
     /** Every matching document, fetched a page at a time. */
     async *findAll(options: FindOptions = {}): AsyncGenerator<Document<T>> {
@@ -68,7 +78,7 @@ export function collectionClient<T>(send: Send, collection: string) {
     },
 
     /** Creates a document: a draft, unless `status` says otherwise. */
-    async create(body: WithData<Body<typeof DOCUMENTS, 'post'>, T>, call?: CallOptions) {
+    async create(body: WithData<Body<typeof DOCUMENTS, 'post'>, T>, call?: Omit<WriteOptions, 'ifMatch'>) {
       return toSaved(await send('post', DOCUMENTS, here({ ...call, body })));
     },
 
@@ -91,9 +101,13 @@ export function collectionClient<T>(send: Send, collection: string) {
       return toSaved(await send('put', `${DOCUMENT}/path`, at(id, { ...call, body })));
     },
 
-    /** Publishes the latest version, or withdraws the document. */
-    async setStatus(id: string, status: Document['status'], call?: WriteOptions) {
-      return toSaved(await send('put', `${DOCUMENT}/status`, at(id, { ...call, body: { status } })));
+    /** Publishes the latest version, or withdraws the document. With `locale`, releases or withholds that one. */
+    async setStatus(
+      id: string,
+      status: Document['status'],
+      { locale, ...call }: WriteOptions & { locale?: string } = {},
+    ) {
+      return toSaved(await send('put', `${DOCUMENT}/status`, at(id, { ...call, body: { status, locale } })));
     },
 
     /** Saves an earlier version's data as a new draft version. */
@@ -106,9 +120,10 @@ export function collectionClient<T>(send: Send, collection: string) {
       return toSaved(await send('post', `${DOCUMENT}/duplicate`, at(id, call)));
     },
 
-    /** Deletes a document, and frees its path. */
-    async delete(id: string, call?: WriteOptions): Promise<void> {
-      await send('delete', DOCUMENT, at(id, call));
+    /** Removes one locale's values and its own path, at once. */
+    async deleteTranslation(id: string, locale: string, call?: WriteOptions) {
+      const params = { collection, id, locale };
+      return toSaved(await send('delete', `${DOCUMENT}/translations/{locale}`, { ...call, params }));
     },
 
     /** Brings a deleted document back, at `path` if its own has been taken. */
@@ -127,6 +142,11 @@ export function collectionClient<T>(send: Send, collection: string) {
     /** A document's changes, oldest first. */
     async history(id: string, { signal, ...query }: Query<`${typeof DOCUMENT}/history`> & CallOptions = {}) {
       return (await send('get', `${DOCUMENT}/history`, at(id, { query, signal }))).body;
+    },
+
+    /** Gives every document the path that the present pattern derives, with redirects. */
+    async repath({ signal, ...query }: Query<`${typeof COLLECTION}/repath`, 'post'> & CallOptions = {}) {
+      return (await send('post', `${COLLECTION}/repath`, here({ query, signal }))).body;
     },
 
     /** The path that a save would give, and whether it is free. */

@@ -1,4 +1,4 @@
-import type { ErrorCode, Problem } from './types.js';
+import type { ErrorCode, Note, Problem } from './types.js';
 
 /** A request that failed. Branch on `code`; `message` is for people. */
 export class DocpathError extends Error {
@@ -8,11 +8,17 @@ export class DocpathError extends Error {
   readonly status: number;
   /** Facts that depend on the code, such as the `suggestion` of an `ERR_PATH_CONFLICT`. */
   readonly details: Problem['details'];
+  /** The errors in the report of a failed import, re-path or undo. */
+  readonly errors: Note[];
 
-  constructor(problem: Pick<Problem, 'code' | 'status' | 'detail' | 'details'>, options?: ErrorOptions) {
+  constructor(
+    problem: Pick<Problem, 'code' | 'status' | 'detail' | 'details'> & { errors?: Note[] },
+    options?: ErrorOptions,
+  ) {
     super(problem.detail, options);
     this.code = problem.code;
     this.status = problem.status;
     this.details = problem.details;
+    this.errors = problem.errors ?? [];
   }
 }

@@ -1,17 +1,22 @@
 export { type Client, createClient } from './client.js';
 export type { CollectionClient } from './collection.js';
 export { DocpathError } from './error.js';
+export type { GateAnswer, GateOptions } from './gate.js';
 export type { components, paths } from './schema.js';
 export type { ClientOptions } from './transport.js';
 export type {
   CallOptions,
   Data,
   Document,
+  Effects,
   ErrorCode,
   FindOptions,
+  Note,
   Page,
   PatchOperation,
+  Redirect,
   Saved,
+  Upload,
   Verdict,
   WriteOptions,
 } from './types.js';

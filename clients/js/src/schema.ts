@@ -115,7 +115,8 @@ export interface paths {
         };
         /**
          * Get the sitemap
-         * @description Every canonical URL with its alternates. Past 50,000 URLs or 50 MB, it is an index of parts.
+         * @description Every canonical URL of the host in `X-Forwarded-Host`, or else `Host`, with its alternates.
+         *     Past 50,000 URLs or 50 MB, it is an index of parts.
          */
         get: operations["getSitemap"];
         put?: never;
@@ -316,10 +317,30 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
-        /** Publish or withdraw a document */
+        /** Publish or withdraw a document, or one of its locales */
         put: operations["setStatus"];
         post?: never;
         delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/collections/{collection}/documents/{id}/translations/{locale}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /**
+         * Remove a translation
+         * @description Its values and its own path go at once, and its URL redirects. It publishes nothing else.
+         */
+        delete: operations["deleteTranslation"];
         options?: never;
         head?: never;
         patch?: never;
@@ -379,6 +400,63 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/collections/{collection}/repath": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Re-path a collection
+         * @description Gives every document the path that the present pattern derives, with redirects. All or nothing.
+         */
+        post: operations["repath"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/gate": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Ask before the application
+         * @description For a proxy's forward auth. It counts no miss.
+         */
+        get: operations["gate"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/gate/missing": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Ask after the application has said 404 */
+        get: operations["gateMissing"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/import": {
         parameters: {
             query?: never;
@@ -410,6 +488,30 @@ export interface paths {
         get: operations["listMisses"];
         put?: never;
         post?: never;
+        /**
+         * Dismiss missed URLs
+         * @description One that is missed again is counted anew.
+         */
+        delete: operations["dismissMisses"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/operations/{id}/undo": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Undo a re-path or an import of redirects
+         * @description What was edited since is left alone, and listed in the warnings.
+         */
+        post: operations["undo"];
         delete?: never;
         options?: never;
         head?: never;
@@ -423,11 +525,74 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** List manual redirects */
+        /** List redirects */
         get: operations["listRedirects"];
         put?: never;
-        /** Add a manual redirect */
+        /**
+         * Add a redirect
+         * @description It replaces the enabled, untimed one with the same site, host, match and `from`.
+         */
         post: operations["createRedirect"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/redirects/export": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Export redirects
+         * @description Former paths are among them. Comments in the file name the rules that its format cannot express.
+         */
+        get: operations["exportRedirects"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/redirects/import": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Import redirects
+         * @description All or nothing. The problem of a failed import also has the keys of the report.
+         */
+        post: operations["importRedirects"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/redirects/suggest": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Suggest redirects
+         * @description It stores nothing. Each request reads the whole site, so send many URLs at once.
+         */
+        post: operations["suggestRedirects"];
         delete?: never;
         options?: never;
         head?: never;
@@ -441,10 +606,15 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        get?: never;
-        put?: never;
+        /** Get a redirect */
+        get: operations["getRedirect"];
+        /**
+         * Replace a redirect
+         * @description It keeps its id and its hits, and its `position` unless one is given.
+         */
+        put: operations["updateRedirect"];
         post?: never;
-        /** Remove a manual redirect */
+        /** Remove a redirect */
         delete: operations["deleteRedirect"];
         options?: never;
         head?: never;
@@ -500,9 +670,11 @@ export interface components {
          * @description What a change did.
          * @enum {string}
          */
-        Action: "created" | "updated" | "path_changed" | "published" | "unpublished" | "deleted" | "undeleted" | "redirect_changed";
+        Action: "created" | "updated" | "path_changed" | "published" | "unpublished" | "deleted" | "undeleted" | "redirect_changed" | "configured";
         /** @description A document's URL in one locale. */
         Alternate: {
+            /** @description The whole of that URL, if a base URL is known. */
+            absoluteUrl?: string;
             /** @description The value for `hreflang`. */
             locale: string;
             /** @description The canonical URL's path, percent-encoded. */
@@ -515,6 +687,15 @@ export interface components {
             /** @description The value of `_type`. */
             name: string;
         };
+        /** @description One suggested page. */
+        Candidate: {
+            /** @description Why it is suggested, in a few English words. */
+            reason: string;
+            /** @description Its title. */
+            title: string;
+            /** @description Its URL, as the `to` of a redirect. */
+            url: string;
+        };
         /** @description One committed change. */
         Change: {
             /** @description What it did. */
@@ -526,20 +707,22 @@ export interface components {
              * @description When it was made.
              */
             at: string;
-            /** @description The collection's name; null for a redirect. */
+            /** @description The collection's name; null for a redirect or a configuration. */
             collection: string | null;
             /**
              * Format: uuid
-             * @description The document's id; null for a redirect.
+             * @description The document's id; null for a redirect or a configuration.
              */
             documentId: string | null;
             /** @description The path that the document left, or a redirect's `from`. */
             from: string | null;
             /** @description The locale of the write, or of the path that changed. */
             locale: string | null;
+            /** @description True if those are too many to list, and else absent. */
+            purgeAll?: boolean;
             /** @description The path that the document has afterwards, or a redirect's `to`. */
             to: string | null;
-            /** @description The URLs that a frontend should purge. */
+            /** @description The URLs whose answer it changed, which a frontend should purge. */
             urls: string[];
         };
         /** @description Part of the change feed. */
@@ -553,7 +736,7 @@ export interface components {
          * @description The stable name of a kind of error.
          * @enum {string}
          */
-        Code: "ERR_VALIDATION" | "ERR_UNAUTHENTICATED" | "ERR_FORBIDDEN" | "ERR_NOT_FOUND" | "ERR_PATH_CONFLICT" | "ERR_ID_CONFLICT" | "ERR_HAS_CHILDREN" | "ERR_STALE" | "ERR_TOO_LARGE" | "ERR_UNAVAILABLE";
+        Code: "ERR_VALIDATION" | "ERR_UNAUTHENTICATED" | "ERR_FORBIDDEN" | "ERR_NOT_FOUND" | "ERR_PATH_CONFLICT" | "ERR_ID_CONFLICT" | "ERR_HAS_CHILDREN" | "ERR_STALE" | "ERR_TOO_LARGE" | "ERR_UNAVAILABLE" | "ERR_INTERNAL";
         /** @description A kind of document. */
         Collection: {
             /** @description Whether every path gets a random suffix. */
@@ -583,8 +766,15 @@ export interface components {
             /** @description Whether former paths are remembered. */
             redirects: boolean;
             regenerate: components["schemas"]["Regenerate"];
-            /** @description What its URLs start with, such as `/news` or `/`. */
+            /** @description Its site; null for the top-level one. */
+            site: string | null;
+            untranslated: components["schemas"]["Untranslated"];
+            /** @description What its URLs start with in the default locale, such as `/news` or `/`. */
             urlPrefix: string;
+            /** @description The same for each locale. */
+            urlPrefixes: {
+                [key: string]: string;
+            };
             /** @description The field that names a document. */
             useAsTitle: string | null;
             /**
@@ -626,6 +816,10 @@ export interface components {
              * @description `ERR_PATH_CONFLICT`: the document that holds it.
              */
             holder?: string;
+            /** @description `ERR_PATH_CONFLICT`: the holder's collection, which may be another with the same prefix. */
+            holderCollection?: string;
+            /** @description `ERR_PATH_CONFLICT`: the holder's title, or null if it has none. */
+            holderTitle?: string | null;
             /** @description `ERR_PATH_CONFLICT`: the locale in which the path is taken. */
             locale?: string;
             /** @description `ERR_PATH_CONFLICT`: the path. */
@@ -635,6 +829,8 @@ export interface components {
         };
         /** @description One version of a document, in one locale. */
         Document: {
+            /** @description The whole of that URL, if a base URL is known. */
+            absoluteUrl?: string;
             /** @description The collection's name. */
             collection: string;
             /**
@@ -664,6 +860,10 @@ export interface components {
             path: string;
             /** @description The locale that the path belongs to. */
             pathLocale: string;
+            /** @description By locale, the paths that wait for publication. Only in answers that may show drafts. */
+            pendingPaths?: {
+                [key: string]: string;
+            };
             /**
              * Format: int32
              * @description The version that the public sees. Only in answers that may show drafts.
@@ -671,18 +871,28 @@ export interface components {
             publishedVersion?: number;
             /** @description The status of the version shown. */
             status: components["schemas"]["Status"];
+            /** @description By locale, its translations. Only in answers that may show drafts. */
+            translations?: {
+                [key: string]: components["schemas"]["Translation"];
+            };
             /**
              * Format: date-time
              * @description When the version shown was saved.
              */
             updatedAt: string;
-            /** @description Its canonical URL, percent-encoded. */
+            /** @description The path of its canonical URL, percent-encoded. */
             url: string;
             /**
              * Format: int32
              * @description The number of the version shown.
              */
             version: number;
+        };
+        /** @description What a write does besides changing the document. */
+        Effects: {
+            moves: components["schemas"]["Moves"];
+            /** @description What was done differently than asked, or besides. */
+            warnings: components["schemas"]["Warning"][];
         };
         /** @description One value of a document. */
         Field: {
@@ -713,10 +923,19 @@ export interface components {
             /** @description Always `ok`. */
             status: string;
         };
-        /** @description The site's languages. */
+        /**
+         * @description What a rule's target gives today.
+         * @enum {string}
+         */
+        LeadsTo: "document" | "external" | "gone" | "draft" | "not_found" | "varies";
+        /** @description A site's languages. */
         Locales: {
             /** @description Every locale. */
             available: string[];
+            /** @description The address of each locale that has its own. */
+            baseUrls?: {
+                [key: string]: string;
+            };
             /** @description For each locale, those that a read tries, in order. */
             chains: {
                 [key: string]: string[];
@@ -724,6 +943,11 @@ export interface components {
             /** @description The locale in which documents are created. */
             default: string;
         };
+        /**
+         * @description How a rule's `from` is compared with a URL.
+         * @enum {string}
+         */
+        Match: "exact" | "prefix" | "pattern" | "regex";
         /** @description A URL that was asked for and not found. */
         Miss: {
             /**
@@ -739,27 +963,122 @@ export interface components {
             /** @description The URL, without its query string. */
             url: string;
         };
-        /** @description URLs that are not found. */
         Misses: {
-            /** @description The most requested first. */
-            items: components["schemas"]["Miss"][];
-        };
-        /** @description A manual redirect to add. */
-        NewRedirect: {
+            /** @description This part. */
+            items: {
+                /**
+                 * Format: int64
+                 * @description How often it was asked for.
+                 */
+                count: number;
+                /**
+                 * Format: date-time
+                 * @description When it was last asked for.
+                 */
+                lastSeenAt: string;
+                /** @description The URL, without its query string. */
+                url: string;
+            }[];
+            /** @description The `after` of the next part, or null at the end. */
+            next: string | null;
+        } & Record<string, never>;
+        /** @description A public URL that appears, changes or is withdrawn. */
+        Move: {
             /**
-             * @description The old URL, percent-encoded.
+             * Format: uuid
+             * @description The document.
+             */
+            documentId: string;
+            /** @description The URL before; null for a new one. */
+            from: string | null;
+            /** @description The URL's locale. */
+            locale: string;
+            /** @description The URL after; null for a withdrawn one. */
+            to: string | null;
+        };
+        /** @description The outcome of a re-path or an undo. With an error in it, nothing was written and the counts are zero. */
+        MoveReport: {
+            /** @description Why it failed. */
+            errors: components["schemas"]["Note"][];
+            /**
+             * Format: int64
+             * @description Documents that moved, or redirects that were taken back.
+             */
+            moved: number;
+            /**
+             * Format: uuid
+             * @description What `undo` takes, if there is something that it could take back.
+             */
+            operation: string | null;
+            /**
+             * Format: int64
+             * @description Those that were left alone.
+             */
+            skipped: number;
+            /**
+             * Format: int64
+             * @description Those that were right as they were.
+             */
+            unchanged: number;
+            /** @description What was left alone, or done besides. */
+            warnings: components["schemas"]["Note"][];
+        };
+        /** @description The public URLs that a write changes, in any locale and for descendants too. */
+        Moves: {
+            /** @description How many there are. */
+            count: number;
+            /** @description The first 20, starting with the document's own. */
+            items: components["schemas"]["Move"][];
+        };
+        /** @description A redirect rule to store. The read-only keys of a `Redirect` are ignored, so one can be sent back. */
+        NewRedirect: {
+            /** @description Whether it also applies under each locale's prefix or host, leading to that locale. */
+            allLocales?: boolean | null;
+            /** @description With false, it is kept but does not apply. */
+            enabled?: boolean | null;
+            /**
+             * Format: date-time
+             * @description Until when it applies.
+             */
+            endsAt?: string | null;
+            /**
+             * @description The old URL, percent-encoded, or a pattern or a regex. It may have a host and a query.
              * @example /old
              */
             from: string;
-            /** @description Whether URLs below `from` follow too. */
-            prefix?: boolean | null;
+            /** @description The only host that it applies on. `*.example.org` takes the subdomains. */
+            host?: string | null;
+            /** @description With false, the visitor's query is dropped. */
+            keepQuery?: boolean | null;
+            /** @description With false, all below a prefix goes to the one target. */
+            keepTail?: boolean | null;
+            match?: components["schemas"]["Match"] | null;
+            /** @description Text for people. */
+            note?: string | null;
+            /** @description Whether it applies only where the target ends at a public document. */
+            onlyIfFound?: boolean | null;
             /**
              * Format: int32
-             * @description 301, 302, 307 or 308, or 410 without `to`. The first that fits if absent.
+             * @description Its place among patterns and regexes; last if absent.
+             */
+            position?: number | null;
+            /** @description Whether URLs below `from` follow too. */
+            prefix?: boolean | null;
+            /** @description The site's name; the top-level site if absent. */
+            site?: string | null;
+            /**
+             * Format: date-time
+             * @description From when it applies.
+             */
+            startsAt?: string | null;
+            /**
+             * Format: int32
+             * @description 301, 302, 303, 307 or 308, or 410 or 451 without `to`. The first that fits if absent.
              */
             status?: number | null;
             /**
-             * @description A site URL or an `http(s)` one. A document's URL follows that document. Absent for 410.
+             * @description A site URL, or an `http(s)`, `mailto` or `tel` one. A document's URL follows that document.
+             *     Absent for 410 and 451.
              * @example /about
              */
             to?: string | null;
@@ -770,7 +1089,7 @@ export interface components {
             code: string;
             /**
              * Format: int64
-             * @description The line of the file, counted from 1, or 0 for the import as a whole.
+             * @description The line of the file, counted from 1, or 0 for the whole.
              */
             line: number;
             /** @description A sentence that names the cause. */
@@ -806,24 +1125,21 @@ export interface components {
             /** @description True derives the path from the latest version. */
             regenerate?: boolean | null;
         };
-        /** @description What a save would do. All but `derived` and `suggested` is about the typed path, or else the derived one. */
+        /** @description What publishing a form would do to its path. */
         Preview: {
             /** @description A free path, if this one is taken. */
             alternative: string | null;
             /** @description Whether the document can have the path. */
             available: boolean;
-            /** @description The path that `data` derives, if any. */
+            /** @description The path that `data` derives, if any, whether or not the document would take it. */
             derived: string | null;
-            /**
-             * Format: int64
-             * @description How many documents would move along.
-             */
+            /** @description How many documents would move along. */
             descendants: number;
             /** @description Why a save would be refused as invalid. */
             problem: string | null;
             /** @description The slug form of the typed path, if that differs. */
             suggested: string | null;
-            /** @description The URL that the path gives. */
+            /** @description The URL that the document would have, or else the one that is taken. */
             url: string | null;
         };
         /** @description A form as an editor has filled it in so far. */
@@ -863,8 +1179,10 @@ export interface components {
             /** @description Always `about:blank`: `code` tells problems apart. */
             type: string;
         };
-        /** @description A manual redirect. */
+        /** @description A redirect rule. */
         Redirect: {
+            /** @description Whether it also applies under each locale's prefix or host. */
+            allLocales: boolean;
             /**
              * Format: date-time
              * @description When it was made.
@@ -875,28 +1193,169 @@ export interface components {
              * @description The document that it follows.
              */
             documentId: string | null;
-            /** @description The old URL. */
+            /** @description Whether it is switched on. */
+            enabled: boolean;
+            /**
+             * Format: date-time
+             * @description Until when it applies.
+             */
+            endsAt: string | null;
+            /** @description The old URL, or a pattern or a regex. */
             from: string;
+            /**
+             * Format: uuid
+             * @description The public document that was published at `from`, and hides it.
+             */
+            hiddenBy: string | null;
+            /**
+             * Format: int64
+             * @description How often it has answered a visitor.
+             */
+            hits: number;
+            /** @description The only host that it applies on. */
+            host: string | null;
             /**
              * Format: uuid
              * @description Its id.
              */
             id: string;
-            /** @description Whether URLs below `from` follow too. */
+            /** @description Whether the visitor's query is carried over. */
+            keepQuery: boolean;
+            /** @description Whether what lies below a prefix is added to the target. */
+            keepTail: boolean;
+            /**
+             * Format: date-time
+             * @description When it last did.
+             */
+            lastHitAt: string | null;
+            leadsTo: components["schemas"]["LeadsTo"];
+            match: components["schemas"]["Match"];
+            /** @description Text for people. */
+            note: string | null;
+            /** @description Whether it applies only where the target ends at a public document. */
+            onlyIfFound: boolean;
+            /**
+             * Format: int32
+             * @description Its place among patterns and regexes.
+             */
+            position: number | null;
+            /** @description Whether `match` is `prefix`. */
             prefix: boolean;
+            /** @description Its site; null for the top-level one. */
+            site: string | null;
+            /**
+             * Format: date-time
+             * @description From when it applies.
+             */
+            startsAt: string | null;
             /**
              * Format: int32
              * @description The HTTP status.
              */
             status: number;
-            /** @description The new URL, which is the current one of a document that it follows; null for 410. */
+            /** @description The new URL, which is the current one of a document that it follows; null for 410 and 451. */
             to: string | null;
+        };
+        /** @description A page of redirects. */
+        Redirects: {
+            /** @description This part. */
+            items: {
+                /** @description Whether it also applies under each locale's prefix or host. */
+                allLocales: boolean;
+                /**
+                 * Format: date-time
+                 * @description When it was made.
+                 */
+                createdAt: string;
+                /**
+                 * Format: uuid
+                 * @description The document that it follows.
+                 */
+                documentId: string | null;
+                /** @description Whether it is switched on. */
+                enabled: boolean;
+                /**
+                 * Format: date-time
+                 * @description Until when it applies.
+                 */
+                endsAt: string | null;
+                /** @description The old URL, or a pattern or a regex. */
+                from: string;
+                /**
+                 * Format: uuid
+                 * @description The public document that was published at `from`, and hides it.
+                 */
+                hiddenBy: string | null;
+                /**
+                 * Format: int64
+                 * @description How often it has answered a visitor.
+                 */
+                hits: number;
+                /** @description The only host that it applies on. */
+                host: string | null;
+                /**
+                 * Format: uuid
+                 * @description Its id.
+                 */
+                id: string;
+                /** @description Whether the visitor's query is carried over. */
+                keepQuery: boolean;
+                /** @description Whether what lies below a prefix is added to the target. */
+                keepTail: boolean;
+                /**
+                 * Format: date-time
+                 * @description When it last did.
+                 */
+                lastHitAt: string | null;
+                leadsTo: components["schemas"]["LeadsTo"];
+                match: components["schemas"]["Match"];
+                /** @description Text for people. */
+                note: string | null;
+                /** @description Whether it applies only where the target ends at a public document. */
+                onlyIfFound: boolean;
+                /**
+                 * Format: int32
+                 * @description Its place among patterns and regexes.
+                 */
+                position: number | null;
+                /** @description Whether `match` is `prefix`. */
+                prefix: boolean;
+                /** @description Its site; null for the top-level one. */
+                site: string | null;
+                /**
+                 * Format: date-time
+                 * @description From when it applies.
+                 */
+                startsAt: string | null;
+                /**
+                 * Format: int32
+                 * @description The HTTP status.
+                 */
+                status: number;
+                /** @description The new URL, which is the current one of a document that it follows; null for 410 and 451. */
+                to: string | null;
+            }[];
+            /** @description The `after` of the next part, or null at the end. */
+            next: string | null;
+        } & {
+            /**
+             * Format: int64
+             * @description How many there are on all pages.
+             */
+            total: number;
         };
         /**
          * @description When a derived path follows its source.
          * @enum {string}
          */
         Regenerate: "never" | "while_draft" | "always";
+        /** @description How to re-path. The query and the body take the same keys, and either sets one. */
+        Repath: {
+            /** @description Whether paths that were given explicitly move too. */
+            all?: boolean | null;
+            /** @description Reports without writing. */
+            dryRun?: boolean | null;
+        };
         /** @description The outcome of an import. With an error in it, nothing was written and the counts are zero. */
         Report: {
             /**
@@ -904,8 +1363,18 @@ export interface components {
              * @description Rows that made a document or a redirect.
              */
             created: number;
+            /**
+             * Format: int64
+             * @description The file's documents that are not public.
+             */
+            drafts: number;
             /** @description Why the import failed, by line. */
             errors: components["schemas"]["Note"][];
+            /**
+             * Format: uuid
+             * @description What `undo` takes, if an import of redirects has changed something.
+             */
+            operation?: string;
             /**
              * Format: int64
              * @description Rows that were left out.
@@ -944,26 +1413,30 @@ export interface components {
             version: number;
         };
         /**
-         * @description What answered a URL.
+         * @description What answered a URL, or why nothing did.
          * @enum {string}
          */
-        Rule: "current" | "canonical" | "manual" | "former" | "case" | "prefix" | "gone" | "draft" | "too_many_steps" | "none";
+        Rule: "current" | "canonical" | "manual" | "former" | "case" | "pattern" | "regex" | "prefix" | "gone" | "draft" | "withheld" | "untranslated" | "disabled" | "out_of_time" | "unreadable" | "too_many_steps" | "none";
         /** @description The document after a write. */
-        Saved: components["schemas"]["Document"] & {
-            /** @description What was done differently than asked, or besides. */
-            warnings: components["schemas"]["Warning"][];
-        };
-        /** @description A redirect after it was added. */
+        Saved: components["schemas"]["Document"] & components["schemas"]["Effects"];
+        /** @description A redirect after it was stored. */
         SavedRedirect: components["schemas"]["Redirect"] & {
             /** @description What else the caller should know. */
             warnings: components["schemas"]["Warning"][];
         };
-        /** @description The site's configuration. */
-        Site: {
+        /** @description The configuration in force. */
+        Site: components["schemas"]["SiteSettings"] & {
+            /** @description The collections of every site, by name. */
+            items: components["schemas"]["Collection"][];
+            /** @description The other sites, by name. */
+            sites: {
+                [key: string]: components["schemas"]["SiteSettings"];
+            };
+        };
+        /** @description One site's languages and address. */
+        SiteSettings: {
             /** @description Its address, if one is configured. */
             baseUrl: string | null;
-            /** @description Its collections, by name. */
-            items: components["schemas"]["Collection"][];
             locales: components["schemas"]["Locales"];
         };
         /** @description The slug of a text. */
@@ -981,26 +1454,69 @@ export interface components {
             locale?: string | null;
         };
         /**
-         * @description Whether the public sees a version.
+         * @description Whether the public sees a version. Only callers with a token see a draft.
          * @enum {string}
          */
         Status: "draft" | "published";
         /** @description The status that a document should have. */
         StatusChange: {
+            /** @description With a locale, `draft` withholds that one and `published` releases it. Neither publishes a version. */
+            locale?: string | null;
             status: components["schemas"]["Status"];
         };
         /** @description One URL on the way to a verdict. */
         Step: {
-            /** @description What answered it. */
+            /**
+             * Format: uuid
+             * @description The document that it leads to, or would.
+             */
+            documentId?: string;
+            /**
+             * Format: uuid
+             * @description The redirect that answered it, or would have.
+             */
+            redirectId?: string;
+            /** @description What answered it, or why nothing did. */
             rule: components["schemas"]["Rule"];
             /** @description The URL, without its query string. */
             url: string;
+        };
+        /** @description Old URLs to find pages for. */
+        SuggestRequest: {
+            /** @description The site whose pages are offered; the top-level one if absent. */
+            site?: string | null;
+            /** @description URLs or their paths. */
+            urls: string[];
+        };
+        /** @description The pages that an old URL may stand for. */
+        Suggestion: {
+            /** @description Up to three public pages, the best first. */
+            candidates: components["schemas"]["Candidate"][];
+            /** @description Whether the first candidate is very likely right. */
+            confident: boolean;
+            /** @description The old URL. */
+            url: string;
+        };
+        /** @description A suggestion for each URL. */
+        Suggestions: {
+            /** @description In the order of the URLs. */
+            items: components["schemas"]["Suggestion"][];
+        };
+        /** @description One language of a document. */
+        Translation: {
+            /** @description `published` if the public sees it. */
+            status: components["schemas"]["Status"];
         };
         /** @description Where to bring a document back. */
         Undelete: {
             /** @description A path instead of the one that it had. */
             path?: string | null;
         };
+        /**
+         * @description What a locale answers when its chain has no translation.
+         * @enum {string}
+         */
+        Untranslated: "fallback" | "redirect" | "not_found";
         /** @description A new version. */
         Update: {
             /** @description Replaces the values of one locale. A translation holds localized fields only. */
@@ -1017,6 +1533,8 @@ export interface components {
         Verdict: {
             /** @description Its URL in each of its languages. */
             alternates: components["schemas"]["Alternate"][];
+            /** @description The URL of the nearest real translation, absolute if a base URL is known. */
+            canonical: string;
             /** @description The document, in the URL's locale. */
             document: components["schemas"]["Document"];
             /** @enum {string} */
@@ -1026,14 +1544,16 @@ export interface components {
              * @description 200.
              */
             status: number;
+            /** @description The URL for `hreflang="x-default"`, absolute if a base URL is known. */
+            xDefault: string;
         } | {
             /** @enum {string} */
             kind: "redirect";
-            /** @description A site URL or an `http(s)` one, percent-encoded. */
+            /** @description A path if it is on the host that was asked, and else absolute. It is percent-encoded. */
             location: string;
             /**
              * Format: int32
-             * @description 301, 302, 307 or 308.
+             * @description 301, 302, 303, 307 or 308.
              */
             status: number;
         } | {
@@ -1041,7 +1561,7 @@ export interface components {
             kind: "gone";
             /**
              * Format: int32
-             * @description 410.
+             * @description 410 or 451.
              */
             status: number;
         } | {
@@ -1078,7 +1598,7 @@ export interface components {
             version: number;
         };
         /**
-         * @description Which documents a read sees, and which of their versions.
+         * @description Whether a read sees published versions, or the latest version of every document.
          * @enum {string}
          */
         Visibility: "published" | "any";
@@ -1265,6 +1785,15 @@ export interface operations {
             };
             /** @description `ERR_TOO_LARGE` */
             413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_INTERNAL` */
+            500: {
                 headers: {
                     [name: string]: unknown;
                 };
@@ -1488,6 +2017,15 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -1548,6 +2086,15 @@ export interface operations {
             };
             /** @description `ERR_TOO_LARGE` */
             413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_INTERNAL` */
+            500: {
                 headers: {
                     [name: string]: unknown;
                 };
@@ -1651,6 +2198,15 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -1741,6 +2297,8 @@ export interface operations {
                     "application/json": {
                         /** @description This part. */
                         items: {
+                            /** @description The whole of that URL, if a base URL is known. */
+                            absoluteUrl?: string;
                             /** @description The collection's name. */
                             collection: string;
                             /**
@@ -1770,6 +2328,10 @@ export interface operations {
                             path: string;
                             /** @description The locale that the path belongs to. */
                             pathLocale: string;
+                            /** @description By locale, the paths that wait for publication. Only in answers that may show drafts. */
+                            pendingPaths?: {
+                                [key: string]: string;
+                            };
                             /**
                              * Format: int32
                              * @description The version that the public sees. Only in answers that may show drafts.
@@ -1777,12 +2339,16 @@ export interface operations {
                             publishedVersion?: number;
                             /** @description The status of the version shown. */
                             status: components["schemas"]["Status"];
+                            /** @description By locale, its translations. Only in answers that may show drafts. */
+                            translations?: {
+                                [key: string]: components["schemas"]["Translation"];
+                            };
                             /**
                              * Format: date-time
                              * @description When the version shown was saved.
                              */
                             updatedAt: string;
-                            /** @description Its canonical URL, percent-encoded. */
+                            /** @description The path of its canonical URL, percent-encoded. */
                             url: string;
                             /**
                              * Format: int32
@@ -1847,6 +2413,15 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -1862,7 +2437,10 @@ export interface operations {
     };
     createDocument: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Gives the answer that the write would, and stores nothing. */
+                dryRun?: boolean;
+            };
             header?: {
                 /** @description The `ETag` of any read of the document. If it has been written since, the answer is 412. */
                 "If-Match"?: string;
@@ -1965,6 +2543,15 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -2058,6 +2645,15 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -2073,7 +2669,10 @@ export interface operations {
     };
     updateDocument: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Gives the answer that the write would, and stores nothing. */
+                dryRun?: boolean;
+            };
             header?: {
                 /** @description The `ETag` of any read of the document. If it has been written since, the answer is 412. */
                 "If-Match"?: string;
@@ -2168,6 +2767,15 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -2183,7 +2791,10 @@ export interface operations {
     };
     deleteDocument: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Gives the answer that the write would, and stores nothing. */
+                dryRun?: boolean;
+            };
             header?: {
                 /** @description The `ETag` of any read of the document. If it has been written since, the answer is 412. */
                 "If-Match"?: string;
@@ -2201,6 +2812,15 @@ export interface operations {
         };
         requestBody?: never;
         responses: {
+            /** @description In a dry run: what deleting it would do. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Effects"];
+                };
+            };
             /** @description It is deleted, and its path is free. */
             204: {
                 headers: {
@@ -2271,6 +2891,15 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -2289,6 +2918,8 @@ export interface operations {
             query?: {
                 /** @description The locale whose values to patch; the default locale if absent. */
                 locale?: string;
+                /** @description Gives the answer that the write would, and stores nothing. */
+                dryRun?: boolean;
             };
             header?: {
                 /** @description The `ETag` of any read of the document. If it has been written since, the answer is 412. */
@@ -2385,6 +3016,15 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -2400,7 +3040,10 @@ export interface operations {
     };
     duplicateDocument: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Gives the answer that the write would, and stores nothing. */
+                dryRun?: boolean;
+            };
             header?: {
                 /** @description The `ETag` of any read of the document. If it has been written since, the answer is 412. */
                 "If-Match"?: string;
@@ -2491,6 +3134,15 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -2544,20 +3196,22 @@ export interface operations {
                              * @description When it was made.
                              */
                             at: string;
-                            /** @description The collection's name; null for a redirect. */
+                            /** @description The collection's name; null for a redirect or a configuration. */
                             collection: string | null;
                             /**
                              * Format: uuid
-                             * @description The document's id; null for a redirect.
+                             * @description The document's id; null for a redirect or a configuration.
                              */
                             documentId: string | null;
                             /** @description The path that the document left, or a redirect's `from`. */
                             from: string | null;
                             /** @description The locale of the write, or of the path that changed. */
                             locale: string | null;
+                            /** @description True if those are too many to list, and else absent. */
+                            purgeAll?: boolean;
                             /** @description The path that the document has afterwards, or a redirect's `to`. */
                             to: string | null;
-                            /** @description The URLs that a frontend should purge. */
+                            /** @description The URLs whose answer it changed, which a frontend should purge. */
                             urls: string[];
                         }[];
                         /** @description The `after` of the next part, or null at the end. */
@@ -2610,6 +3264,15 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -2625,7 +3288,10 @@ export interface operations {
     };
     setPath: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Gives the answer that the write would, and stores nothing. */
+                dryRun?: boolean;
+            };
             header?: {
                 /** @description The `ETag` of any read of the document. If it has been written since, the answer is 412. */
                 "If-Match"?: string;
@@ -2720,6 +3386,15 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -2735,7 +3410,10 @@ export interface operations {
     };
     restoreVersion: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Gives the answer that the write would, and stores nothing. */
+                dryRun?: boolean;
+            };
             header?: {
                 /** @description The `ETag` of any read of the document. If it has been written since, the answer is 412. */
                 "If-Match"?: string;
@@ -2830,6 +3508,15 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -2845,7 +3532,10 @@ export interface operations {
     };
     setStatus: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Gives the answer that the write would, and stores nothing. */
+                dryRun?: boolean;
+            };
             header?: {
                 /** @description The `ETag` of any read of the document. If it has been written since, the answer is 412. */
                 "If-Match"?: string;
@@ -2940,6 +3630,138 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAVAILABLE` */
+            503: {
+                headers: {
+                    /** @description Seconds. */
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    deleteTranslation: {
+        parameters: {
+            query?: {
+                /** @description Gives the answer that the write would, and stores nothing. */
+                dryRun?: boolean;
+            };
+            header?: {
+                /** @description The `ETag` of any read of the document. If it has been written since, the answer is 412. */
+                "If-Match"?: string;
+            };
+            path: {
+                /**
+                 * @description The collection's name.
+                 * @example posts
+                 */
+                collection: string;
+                /** @description The document's id. */
+                id: string;
+                /**
+                 * @description The translation's locale.
+                 * @example de
+                 */
+                locale: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The document. */
+            200: {
+                headers: {
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Saved"];
+                };
+            };
+            /** @description `ERR_VALIDATION` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAUTHENTICATED` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_FORBIDDEN` */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_NOT_FOUND` */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_PATH_CONFLICT` */
+            409: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_STALE` */
+            412: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_TOO_LARGE` */
+            413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -2955,7 +3777,10 @@ export interface operations {
     };
     undeleteDocument: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Gives the answer that the write would, and stores nothing. */
+                dryRun?: boolean;
+            };
             header?: {
                 /** @description The `ETag` of any read of the document. If it has been written since, the answer is 412. */
                 "If-Match"?: string;
@@ -3043,6 +3868,15 @@ export interface operations {
             };
             /** @description `ERR_TOO_LARGE` */
             413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_INTERNAL` */
+            500: {
                 headers: {
                     [name: string]: unknown;
                 };
@@ -3152,6 +3986,15 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -3238,6 +4081,15 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -3248,6 +4100,270 @@ export interface operations {
                 content: {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
+            };
+        };
+    };
+    repath: {
+        parameters: {
+            query?: {
+                /** @description Whether paths that were given explicitly move too. */
+                all?: boolean;
+                /** @description Reports without writing. */
+                dryRun?: boolean;
+            };
+            header?: never;
+            path: {
+                /**
+                 * @description The collection's name.
+                 * @example posts
+                 */
+                collection: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: {
+            content: {
+                "application/json": components["schemas"]["Repath"] | null;
+            };
+        };
+        responses: {
+            /** @description The report. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MoveReport"];
+                };
+            };
+            /** @description `ERR_VALIDATION` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAUTHENTICATED` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_FORBIDDEN` */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_NOT_FOUND` */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_PATH_CONFLICT` */
+            409: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_TOO_LARGE` */
+            413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAVAILABLE` */
+            503: {
+                headers: {
+                    /** @description Seconds. */
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    gate: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description The path and the query that the visitor asked for. */
+                "X-Forwarded-Uri"?: string;
+                /** @description The same, if `X-Forwarded-Uri` is absent. */
+                "X-Original-URI"?: string;
+                /** @description The host that the visitor asked. */
+                "X-Forwarded-Host"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Pass the request on. A document has these headers. */
+            204: {
+                headers: {
+                    "Docpath-Collection"?: string;
+                    "Docpath-Id"?: string;
+                    "Docpath-Locale"?: string;
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description `ERR_VALIDATION`: no header names the URL. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description It is gone. */
+            410: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description `ERR_TOO_LARGE` */
+            413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description It is gone for legal reasons. */
+            451: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description `ERR_UNAVAILABLE` */
+            503: {
+                headers: {
+                    /** @description Seconds. */
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description A redirect. */
+            "3XX": {
+                headers: {
+                    Location?: string;
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+        };
+    };
+    gateMissing: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description The path and the query that the visitor asked for. */
+                "X-Forwarded-Uri"?: string;
+                /** @description The same, if `X-Forwarded-Uri` is absent. */
+                "X-Original-URI"?: string;
+                /** @description The host that the visitor asked. */
+                "X-Forwarded-Host"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description `ERR_VALIDATION`: no header names the URL. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description Nothing redirects it. Unless it is a document, it counts as a miss. */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description It is gone. */
+            410: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description `ERR_TOO_LARGE` */
+            413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description It is gone for legal reasons. */
+            451: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description `ERR_UNAVAILABLE` */
+            503: {
+                headers: {
+                    /** @description Seconds. */
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description A redirect. */
+            "3XX": {
+                headers: {
+                    Location?: string;
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
         };
     };
@@ -3262,6 +4378,8 @@ export interface operations {
                 onConflict?: "fail" | "skip" | "update" | "counter";
                 /** @description Reports without writing. */
                 dryRun?: boolean;
+                /** @description Leaves out the rows with an error, and reports them as warnings. */
+                skipBadRows?: boolean;
                 /** @description How to read `03/04/2030`: `dmy` or `mdy`. */
                 dateOrder?: string;
                 /** @description The encoding of a file without a byte order mark. */
@@ -3274,6 +4392,8 @@ export interface operations {
                 pagesCollection?: string;
                 /** @description A column to leave out, by name or number. */
                 ignoreColumn?: string[];
+                /** @description A WordPress post type with its collection, as `product=products`. */
+                type?: string[];
             };
             header?: never;
             path?: never;
@@ -3348,6 +4468,15 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -3364,6 +4493,12 @@ export interface operations {
     listMisses: {
         parameters: {
             query?: {
+                /** @description The site; the top-level one if absent. */
+                site?: string;
+                /** @description Only those that contain this. */
+                q?: string;
+                /** @description The `next` of the page before. */
+                after?: string;
                 /** @description The most items to return; 100 if absent. */
                 limit?: number;
             };
@@ -3418,6 +4553,194 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAVAILABLE` */
+            503: {
+                headers: {
+                    /** @description Seconds. */
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    dismissMisses: {
+        parameters: {
+            query?: {
+                /** @description The site; the top-level one if absent. */
+                site?: string;
+                /** @description The URL as the list has it; all of the site's if absent. */
+                url?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description They are off the list. */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description `ERR_VALIDATION` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAUTHENTICATED` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_FORBIDDEN` */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_TOO_LARGE` */
+            413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAVAILABLE` */
+            503: {
+                headers: {
+                    /** @description Seconds. */
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    undo: {
+        parameters: {
+            query?: {
+                /** @description Gives the answer that the write would, and stores nothing. */
+                dryRun?: boolean;
+            };
+            header?: never;
+            path: {
+                /** @description The `operation` of a report. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The report. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MoveReport"];
+                };
+            };
+            /** @description `ERR_VALIDATION` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAUTHENTICATED` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_FORBIDDEN` */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_NOT_FOUND` */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_PATH_CONFLICT` */
+            409: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_TOO_LARGE` */
+            413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -3434,8 +4757,12 @@ export interface operations {
     listRedirects: {
         parameters: {
             query?: {
-                /** @description Only those whose `from` or `to` contains this. */
+                /** @description The site; the top-level one if absent. */
+                site?: string;
+                /** @description Only those whose `from`, `to`, `host` or `note` contains this. */
                 q?: string;
+                /** @description The order, reversed by `-`; the oldest first if absent. */
+                sort?: "createdAt" | "-createdAt" | "hits" | "-hits";
                 /** @description The `next` of the page before. */
                 after?: string;
                 /** @description The most items to return. */
@@ -3453,39 +4780,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": {
-                        /** @description This part. */
-                        items: {
-                            /**
-                             * Format: date-time
-                             * @description When it was made.
-                             */
-                            createdAt: string;
-                            /**
-                             * Format: uuid
-                             * @description The document that it follows.
-                             */
-                            documentId: string | null;
-                            /** @description The old URL. */
-                            from: string;
-                            /**
-                             * Format: uuid
-                             * @description Its id.
-                             */
-                            id: string;
-                            /** @description Whether URLs below `from` follow too. */
-                            prefix: boolean;
-                            /**
-                             * Format: int32
-                             * @description The HTTP status.
-                             */
-                            status: number;
-                            /** @description The new URL, which is the current one of a document that it follows; null for 410. */
-                            to: string | null;
-                        }[];
-                        /** @description The `after` of the next part, or null at the end. */
-                        next: string | null;
-                    };
+                    "application/json": components["schemas"]["Redirects"];
                 };
             };
             /** @description `ERR_VALIDATION` */
@@ -3517,6 +4812,15 @@ export interface operations {
             };
             /** @description `ERR_TOO_LARGE` */
             413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_INTERNAL` */
+            500: {
                 headers: {
                     [name: string]: unknown;
                 };
@@ -3595,6 +4899,454 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAVAILABLE` */
+            503: {
+                headers: {
+                    /** @description Seconds. */
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    exportRedirects: {
+        parameters: {
+            query?: {
+                /** @description `csv` if absent. */
+                format?: "csv" | "nginx" | "netlify";
+                /** @description Only this site's. If absent, CSV has every site's, and the others the top-level one's. */
+                site?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The file. */
+            200: {
+                headers: {
+                    /** @description How many rules the format cannot express. */
+                    "Docpath-Unexpressed"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/csv": string;
+                    "text/plain": string;
+                };
+            };
+            /** @description `ERR_VALIDATION` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAUTHENTICATED` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_FORBIDDEN` */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_TOO_LARGE` */
+            413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAVAILABLE` */
+            503: {
+                headers: {
+                    /** @description Seconds. */
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    importRedirects: {
+        parameters: {
+            query?: {
+                /** @description The site of rules that name none; the top-level one if absent. */
+                site?: string;
+                /** @description Takes the host off every rule. */
+                dropHosts?: boolean;
+                /** @description Leaves out the rows with an error, and reports them as warnings. */
+                skipBadRows?: boolean;
+                /** @description Reports without writing. */
+                dryRun?: boolean;
+                /** @description The encoding of a file without a byte order mark. */
+                encoding?: string;
+                /** @description The sheet of a workbook. */
+                sheet?: string;
+                /** @description A column to leave out, by name or number. */
+                ignoreColumn?: string[];
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/octet-stream": string;
+            };
+        };
+        responses: {
+            /** @description The report. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Report"];
+                };
+            };
+            /** @description `ERR_VALIDATION` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAUTHENTICATED` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_FORBIDDEN` */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_TOO_LARGE` */
+            413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAVAILABLE` */
+            503: {
+                headers: {
+                    /** @description Seconds. */
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    suggestRedirects: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SuggestRequest"];
+            };
+        };
+        responses: {
+            /** @description The suggestions. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Suggestions"];
+                };
+            };
+            /** @description `ERR_VALIDATION` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAUTHENTICATED` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_FORBIDDEN` */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_TOO_LARGE` */
+            413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAVAILABLE` */
+            503: {
+                headers: {
+                    /** @description Seconds. */
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    getRedirect: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The redirect's id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The redirect. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Redirect"];
+                };
+            };
+            /** @description `ERR_VALIDATION` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAUTHENTICATED` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_FORBIDDEN` */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_NOT_FOUND` */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_TOO_LARGE` */
+            413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAVAILABLE` */
+            503: {
+                headers: {
+                    /** @description Seconds. */
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    updateRedirect: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The redirect's id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewRedirect"];
+            };
+        };
+        responses: {
+            /** @description The redirect. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SavedRedirect"];
+                };
+            };
+            /** @description `ERR_VALIDATION` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAUTHENTICATED` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_FORBIDDEN` */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_NOT_FOUND` */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_TOO_LARGE` */
+            413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -3665,6 +5417,15 @@ export interface operations {
             };
             /** @description `ERR_TOO_LARGE` */
             413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_INTERNAL` */
+            500: {
                 headers: {
                     [name: string]: unknown;
                 };
@@ -3762,6 +5523,15 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -3824,6 +5594,15 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_UNAVAILABLE` */
             503: {
                 headers: {
@@ -3879,6 +5658,15 @@ export interface operations {
             };
             /** @description `ERR_TOO_LARGE` */
             413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_INTERNAL` */
+            500: {
                 headers: {
                     [name: string]: unknown;
                 };

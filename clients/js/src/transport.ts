@@ -1,6 +1,6 @@
 import { DocpathError } from './error.js';
 import type { paths } from './schema.js';
-import type { Answer, WriteOptions } from './types.js';
+import type { Answer, Upload, WriteOptions } from './types.js';
 
 /** How to reach a server. */
 export interface ClientOptions {
@@ -19,7 +19,12 @@ export interface Call extends WriteOptions {
   /** Values for the route's `{placeholders}`. */
   params?: Record<string, string>;
   query?: Record<string, Scalar | readonly Scalar[]>;
+  headers?: Record<string, string | undefined>;
+  /** Sent as JSON. */
   body?: unknown;
+  /** Sent as it is, in place of `body`. */
+  file?: Upload;
+  redirect?: RequestInit['redirect'];
 }
 
 /** The methods that a route has in the OpenAPI document. */
@@ -27,12 +32,23 @@ type MethodOf<Route extends keyof paths> = {
   [Method in keyof paths[Route]]-?: paths[Route][Method] extends { responses: unknown } ? Method : never;
 }[keyof paths[Route]];
 
-/** Sends a request. A route or method that the OpenAPI document lacks does not compile. */
-export type Send = <Route extends keyof paths, Method extends MethodOf<Route> & string>(
-  method: Method,
-  route: Route,
-  call?: Call,
-) => Promise<{ body: Answer<Route, Method>; etag: string | undefined }>;
+/** Sends requests. A route or method that the OpenAPI document lacks does not compile. */
+export interface Send {
+  /** For a route that answers with JSON or with nothing. */
+  <Route extends keyof paths, Method extends MethodOf<Route> & string>(
+    method: Method,
+    route: Route,
+    call?: Call,
+  ): Promise<{ body: Answer<Route, Method>; etag: string | undefined }>;
+
+  /** For any other. A status that `isAnswer` does not accept is a failure. */
+  text<Route extends keyof paths>(
+    method: MethodOf<Route> & string,
+    route: Route,
+    call: Call,
+    isAnswer?: (status: number) => boolean,
+  ): Promise<{ status: number; headers: Headers; text: string }>;
+}
 
 /** Whether a URL can carry `segment`. `fetch` would resolve `..` and so reach another route. */
 export const isAddressable = (segment: string): boolean => !/^\.{0,2}$|\p{Surrogate}/u.test(segment);
@@ -44,9 +60,9 @@ function encodeParameter(name: string, value: string): string {
   throw new DocpathError({ code: 'ERR_VALIDATION', status: 400, detail, details: { field: name } });
 }
 
-function target(route: string, { params = {}, query = {} }: Call): string {
+function target(route: string, { params = {}, query = {}, dryRun }: Call): string {
   const search = new URLSearchParams();
-  for (const [key, values] of Object.entries(query)) {
+  for (const [key, values] of Object.entries({ dryRun, ...query })) {
     for (const value of [values].flat()) if (value !== undefined) search.append(key, String(value));
   }
   const path = route.replace(/\{(\w+)\}/g, (_, name: string) => encodeParameter(name, params[name] ?? ''));
@@ -59,38 +75,66 @@ function unavailable(detail: string, status: number, cause?: unknown): DocpathEr
   return new DocpathError({ code: 'ERR_UNAVAILABLE', status, detail, details: {} }, { cause });
 }
 
+function parse(text: string, status: number) {
+  try {
+    return JSON.parse(text);
+  } catch (cause) {
+    throw unavailable(`the answer (HTTP ${status}) is not JSON`, status, cause);
+  }
+}
+
+function contentType(method: string, { file, body }: Call): string | undefined {
+  if (file !== undefined) return 'application/octet-stream';
+  if (body === undefined) return undefined;
+  return method === 'patch' ? 'application/json-patch+json' : 'application/json';
+}
+
+const isSuccess = (status: number): boolean => status >= 200 && status < 300;
+
 /** Makes the function through which every request goes. */
 export function createSend({ url, token, fetch: customFetch }: ClientOptions): Send {
   const base = new URL(url).href.replace(/\/+$/, '');
-  return async (method, route, call = {}) => {
+
+  async function exchange(method: string, route: string, call: Call, isAnswer = isSuccess) {
     const address = base + target(route, call);
     const headers = new Headers();
-    if (token) headers.set('authorization', `Bearer ${token}`);
-    if (call.ifMatch) headers.set('if-match', call.ifMatch);
-    if (call.body !== undefined) {
-      headers.set('content-type', method === 'patch' ? 'application/json-patch+json' : 'application/json');
+    for (const [name, value] of Object.entries({
+      authorization: token && `Bearer ${token}`,
+      'if-match': call.ifMatch,
+      'content-type': contentType(method, call),
+      ...call.headers,
+    })) {
+      if (value) headers.set(name, value);
     }
     const init = {
       method: method.toUpperCase(),
       headers,
-      body: JSON.stringify(call.body),
+      body: (call.file as RequestInit['body']) ?? JSON.stringify(call.body),
+      redirect: call.redirect,
       signal: call.signal,
     };
 
     let response: Response | undefined;
-    let body;
+    let text;
     try {
       response = await (customFetch ?? fetch)(address, init);
-      body = response.status === 204 ? undefined : await response.json();
+      text = await response.text();
     } catch (cause) {
       call.signal?.throwIfAborted();
       throw response
-        ? unavailable(`the answer (HTTP ${response.status}) is not JSON`, response.status, cause)
+        ? unavailable(`the answer (HTTP ${response.status}) broke off`, response.status, cause)
         : unavailable(`${base} could not be reached`, 0, cause);
     }
-    if (response.ok) return { body, etag: response.headers.get('etag') ?? undefined };
-    throw body?.code
-      ? new DocpathError(body)
-      : unavailable(`the answer is HTTP ${response.status}`, response.status);
-  };
+    const { status } = response;
+    if (isAnswer(status)) return { status, headers: response.headers, text };
+    const problem = parse(text, status);
+    throw problem?.code ? new DocpathError(problem) : unavailable(`the answer is HTTP ${status}`, status);
+  }
+
+  async function json(method: string, route: string, call: Call = {}) {
+    const { status, headers, text } = await exchange(method, route, call);
+    return { body: status === 204 ? undefined : parse(text, status), etag: headers.get('etag') ?? undefined };
+  }
+
+  return Object.assign(json, { text: exchange });
 }

@@ -4,9 +4,9 @@ type Schemas = components['schemas'];
 type Json<Message> = Message extends { content: { 'application/json': infer Content } } ? Content : undefined;
 type Operation<Route extends keyof paths, Method> = paths[Route][Method & keyof paths[Route]];
 
-/** The query parameters of a route's `GET`. */
-export type Query<Route extends keyof paths> =
-  Operation<Route, 'get'> extends { parameters: { query?: infer Parameters } }
+/** The query parameters of a route. */
+export type Query<Route extends keyof paths, Method = 'get'> =
+  Operation<Route, Method> extends { parameters: { query?: infer Parameters } }
     ? NonNullable<Parameters>
     : never;
 
@@ -33,7 +33,10 @@ export type Document<T = Data> = WithData<Schemas['Document'], T> & {
 };
 
 /** A document as a write returns it. */
-export type Saved<T = Data> = Document<T> & Pick<Schemas['Saved'], 'warnings'>;
+export type Saved<T = Data> = Document<T> & Pick<Schemas['Saved'], 'warnings' | 'moves'>;
+
+/** What deleting a document would do. */
+export type Effects = Schemas['Effects'];
 
 /** One page of a list. Pass `next` as `after` for the following one; it is null at the end. */
 export interface Page<Item> {
@@ -47,6 +50,12 @@ export type Verdict = Schemas['Resolution'];
 export type Problem = Schemas['Problem'];
 /** The kinds of failure. */
 export type ErrorCode = Schemas['Code'];
+/** A redirect rule. */
+export type Redirect = Schemas['Redirect'];
+/** An error or a warning in a report. */
+export type Note = Schemas['Note'];
+/** A file to import. Its format is recognised by its content. */
+export type Upload = string | Blob | ArrayBuffer | Uint8Array;
 /** An RFC 6902 operation. */
 export type PatchOperation = Schemas['PatchOperation'];
 
@@ -59,6 +68,8 @@ export interface CallOptions {
 export interface WriteOptions extends CallOptions {
   /** A document's `etag`. The write fails with `ERR_STALE` if the document has changed since. */
   ifMatch?: string;
+  /** Gives the answer or the refusal of the real write, and stores nothing. */
+  dryRun?: boolean;
 }
 
 type ListQuery = Query<'/v1/collections/{collection}/documents'>;

@@ -14,7 +14,15 @@ export const page = await news.find({
 });
 export const isConflict = (error: DocpathError) =>
   error.code === 'ERR_PATH_CONFLICT' && error.details.suggestion;
+export const moved: number = (await news.delete('id', { dryRun: true })).moves.count;
+await client.redirects.update('id', { ...(await client.redirects.get('id')), enabled: false });
 
+// @ts-expect-error: only a dry run answers
+export const nothing = (await news.delete('id')).moves;
+// @ts-expect-error: a rule has no dry run, and would be stored
+await client.redirects.create({ from: '/a', to: '/b' }, { dryRun: true });
+// @ts-expect-error: there is no such format
+await client.redirects.export({ format: 'apache' });
 // @ts-expect-error: a title is a string
 await news.create({ data: { title: 1 } });
 // @ts-expect-error: there is no such status
