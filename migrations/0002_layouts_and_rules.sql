@@ -1,5 +1,25 @@
 -- A server of 0.1.0 may run on while this is applied. So nothing that it reads is changed or
--- removed, and its writes are refused once a configuration has been stored.
+-- removed, and its writes are refused once a configuration has been stored. It holds up
+-- readers, so all that takes time for each row is left to the next migration.
+
+-- Takes every lock or none. Waiting for one while holding another would deadlock with a request.
+CREATE PROCEDURE docpath_lock_tables(tables text, mode text) LANGUAGE plpgsql SET lock_timeout = '50ms' AS $$
+BEGIN
+    LOOP
+        BEGIN
+            EXECUTE format('LOCK %s IN %s MODE', tables, mode);
+            RETURN;
+        EXCEPTION WHEN lock_not_available THEN
+            PERFORM pg_sleep(random() / 10);
+        END;
+    END LOOP;
+END
+$$;
+CALL docpath_lock_tables(
+    'docpath_redirects, docpath_former_paths, byline_document_paths, docpath_documents, docpath_changes, '
+    'docpath_site, docpath_misses',
+    'ACCESS EXCLUSIVE'
+);
 
 -- Every configuration that was applied. The last is in force, and the others are the layouts by
 -- which old URLs are read: a new prefix is one row here, and none for each document.
@@ -44,21 +64,18 @@ ALTER TABLE docpath_documents
     -- The locales of the published version, so that a URL needs no look at the values.
     -- It is null until a document of 0.1.0 is written again.
     ADD published_locales text[];
-CREATE INDEX docpath_documents_home ON docpath_documents (collection_id) WHERE keeps_home;
 
 ALTER TABLE byline_document_paths
     -- For collections that share a prefix, the id under which their paths are unique together.
     ADD namespace uuid,
     -- Whether it is the own path of a withheld translation.
     ADD withheld boolean NOT NULL DEFAULT false;
-CREATE UNIQUE INDEX docpath_paths_namespace ON byline_document_paths (namespace, locale, path)
-    WHERE namespace IS NOT NULL;
 
--- The path without case, if that differs. For the rows so far, only ASCII is folded.
+-- The path without case, if that differs.
 ALTER TABLE docpath_former_paths ADD folded text COLLATE "C";
-UPDATE docpath_former_paths SET folded = lower(path) WHERE path <> lower(path);
-CREATE INDEX docpath_former_paths_folded ON docpath_former_paths (folded, collection_id, locale)
-    WHERE folded IS NOT NULL;
+-- When the document left it, which decides between two collections that have had one URL.
+ALTER TABLE docpath_former_paths ADD left_at timestamptz;
+ALTER TABLE docpath_former_paths ALTER left_at SET DEFAULT clock_timestamp();
 
 -- `key` is now only what 0.1.0 finds a rule by. A rule that it would get wrong has one that no URL has.
 ALTER TABLE docpath_redirects
@@ -85,13 +102,6 @@ ALTER TABLE docpath_redirects
     ADD note text,
     ADD hits bigint NOT NULL DEFAULT 0,
     ADD last_hit_at timestamptz;
-UPDATE docpath_redirects SET target_key = lower(rtrim(substring(to_url FROM '^[^?#]*'), '/') COLLATE "C")
-    WHERE to_url LIKE '/%';
-CREATE INDEX docpath_redirects_lookup ON docpath_redirects (coalesce(lookup_key, lower(key)));
--- By its start, because a target may be longer than an index entry.
-CREATE INDEX docpath_redirects_target ON docpath_redirects (left(target_key, 500)) WHERE target_key IS NOT NULL;
-CREATE INDEX docpath_redirects_in_memory ON docpath_redirects (id)
-    WHERE num_nonnulls(syntax, query_key, host, starts_at, ends_at) > 0;
 
 ALTER TABLE docpath_misses
     ADD site text NOT NULL DEFAULT '',
@@ -147,7 +157,9 @@ RETURNS SETOF docpath_stored_version LANGUAGE sql STABLE AS $$
         CASE WHEN drafts THEN d.pending END,
         -- Documents whose translated path may hide one of this document's fallback paths.
         CASE WHEN d.collection_id IN (SELECT id FROM docpath_collections WHERE translated_paths) THEN (
-            SELECT json_agg(nearer.places)
+            SELECT json_agg(nearer.places::jsonb - ARRAY(
+                SELECT locale::text FROM byline_document_paths WHERE document_id = other.document_id AND withheld AND NOT drafts
+            ))
             FROM byline_document_paths own, LATERAL (
                 SELECT document_id FROM byline_document_paths
                 WHERE translated AND path = own.path AND document_id <> d.id AND (drafts OR NOT withheld)

@@ -42,7 +42,7 @@ pub fn plan(set: &mut WorkingSet<'_>, command: &Command<'_>) -> Planned<Saved> {
     tree::warn_of_hidden_parent(set, collection, id)?;
     Ok(Saved {
         document: view(collection, &outcome(set, collection, id, locale)?, locale),
-        moves: moves(set, id),
+        moves: moves(set, collection, id)?,
         created: set.find(id).is_some_and(|entry| entry.before.is_none()),
         warnings: set.warnings.clone(),
     })

@@ -11,5 +11,6 @@ mod model_test;
 pub mod moves;
 pub mod preview;
 pub mod relocation;
+pub mod shadows;
 pub mod transition;
 pub mod view;

@@ -1,21 +1,28 @@
 //! The public URLs that a plan changes.
 
 use docpath_core::id::DocumentId;
-use docpath_routing::outline::Visibility;
 
+use super::shadows::{Shadows, require_rivals};
+use crate::catalog::Collection;
 use crate::model::edit::{Move, Moves};
-use crate::working_set::WorkingSet;
+use crate::working_set::{Planned, WorkingSet};
 
 const MAX_LISTED: usize = 20;
 
 /// Every URL that differs between before and after, starting with those of the document `first`.
-pub fn moves(set: &WorkingSet<'_>, first: DocumentId) -> Moves {
+pub fn moves(set: &WorkingSet<'_>, edited: &Collection, first: DocumentId) -> Planned<Moves> {
+    require_rivals(set, edited)?;
+    let before = Shadows::new(edited, set.entries().iter().filter_map(|entry| entry.before.as_ref()));
+    let after = Shadows::new(edited, set.entries().iter().map(|entry| &entry.state));
     let others = set.entries().iter().filter(|entry| entry.state.id != first);
     let mut moves = Moves::default();
-    for entry in set.find(first).into_iter().chain(others).filter(|entry| entry.has_changed()) {
+    for entry in set.find(first).into_iter().chain(others) {
         let Some(collection) = set.catalog.collection_by_id(entry.state.collection) else { continue };
-        let outlines = [entry.before.as_ref(), Some(&entry.state)]
-            .map(|state| Some(state?.outline(Visibility::Published)));
+        let outlines = [(&before, entry.before.as_ref()), (&after, Some(&entry.state))]
+            .map(|(shadows, state)| Some(shadows.outline(collection, state?)));
+        if outlines[0] == outlines[1] {
+            continue;
+        }
         for locale in &collection.locales.available {
             let [from, to] = outlines.each_ref().map(|outline| {
                 let landing = collection.layout.landing(outline.as_ref()?, locale).ok();
@@ -30,7 +37,7 @@ pub fn moves(set: &WorkingSet<'_>, first: DocumentId) -> Moves {
             }
         }
     }
-    moves
+    Ok(moves)
 }
 
 #[cfg(test)]
