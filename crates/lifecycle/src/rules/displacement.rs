@@ -70,7 +70,7 @@ impl Arrivals<'_> {
         let arrived = |collection, locale, path: &Path| {
             by_path.get(&(collection, locale, fold(path))).into_iter().flatten()
         };
-        for former in &found.former_paths {
+        for (former, _) in &found.former_paths {
             let mut takers = arrived(former.collection, &former.locale, &former.path);
             if takers
                 .any(|(redirects, path, id)| *redirects && **path == former.path && *id != former.document)

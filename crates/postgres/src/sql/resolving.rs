@@ -82,9 +82,10 @@ pub async fn candidates(db: &mut PgConnection, queries: &[CandidateQuery]) -> Sq
     // A path is found as it is, folded, and by its folded form. Only a few of the last can matter.
     let rows = sqlx::query!(
         r#"SELECT lead.asker AS "asker!", lead.rule AS "rule?: RuleRow", lead.collection, lead.locale, lead.path, lead.document_id,
-            d AS "d?: VersionRow"
+            lead.left_at, d AS "d?: VersionRow"
         FROM (
-            SELECT k.asker, named.document_id, named.rule, NULL::uuid AS collection, NULL AS locale, NULL AS path
+            SELECT k.asker, named.document_id, named.rule, NULL::uuid AS collection, NULL AS locale, NULL AS path,
+                NULL::timestamptz AS left_at
             FROM unnest($2::int[], $3::text[], $4::bool[]) k(asker, key, prefix), LATERAL (
                 SELECT r AS rule FROM docpath_redirects r
                 WHERE coalesce(lookup_key, lower(r.key)) = k.key AND r.prefix = k.prefix AND syntax IS NULL OFFSET 0
@@ -92,24 +93,24 @@ pub async fn candidates(db: &mut PgConnection, queries: &[CandidateQuery]) -> Sq
                 SELECT (r.rule).document_id, r.rule UNION ALL SELECT (r.rule).hidden_by, NULL WHERE (r.rule).hidden_by IS NOT NULL
             ) named
             UNION ALL
-            SELECT k.asker, p.document_id, NULL, k.collection, k.locale, p.former
+            SELECT k.asker, p.document_id, NULL, k.collection, k.locale, p.former, p.left_at
             FROM unnest($5::int[], $6::uuid[], $7::text[], $8::text[], $9::text[]) k(asker, collection, locale, path, folded), LATERAL (
-                SELECT document_id, path AS former FROM docpath_former_paths
+                SELECT document_id, path AS former, left_at FROM docpath_former_paths
                 WHERE collection_id = k.collection AND locale = k.locale AND path = k.path
                 UNION ALL
-                SELECT document_id, path FROM docpath_former_paths
+                SELECT document_id, path, left_at FROM docpath_former_paths
                 WHERE k.folded <> k.path AND collection_id = k.collection AND locale = k.locale AND path = k.folded
                 UNION ALL
-                (SELECT document_id, path FROM docpath_former_paths
+                (SELECT document_id, path, left_at FROM docpath_former_paths
                 WHERE folded = k.folded AND collection_id = k.collection AND locale = k.locale AND path <> k.path LIMIT 16)
                 UNION ALL
-                SELECT document_id, NULL FROM byline_document_paths
+                SELECT document_id, NULL, NULL FROM byline_document_paths
                 WHERE collection_id = k.collection AND locale = k.locale AND path = k.path
                 UNION ALL
-                SELECT document_id, NULL FROM byline_document_paths
+                SELECT document_id, NULL, NULL FROM byline_document_paths
                 WHERE k.folded <> k.path AND collection_id = k.collection AND locale = k.locale AND path = k.folded
                 UNION ALL
-                (SELECT document_id, NULL FROM byline_document_paths
+                (SELECT document_id, NULL, NULL FROM byline_document_paths
                 WHERE folded = k.folded AND collection_id = k.collection AND locale = k.locale LIMIT 16)
             ) p
         ) lead LEFT JOIN docpath_read_version(lead.document_id, ($1::bool[])[lead.asker], false) d ON true"#,
@@ -130,7 +131,8 @@ pub async fn candidates(db: &mut PgConnection, queries: &[CandidateQuery]) -> Sq
         if let (Some(collection), Some(locale), Some(path), Some(document)) =
             (row.collection, row.locale, row.path, row.document_id)
         {
-            candidates.former_paths.push(PathRecord { collection, locale, path, document }.into());
+            let former = PathRecord { collection, locale, path, document }.into();
+            candidates.former_paths.push((former, row.left_at));
         }
         if let Some(version) = row.d.filter(|_| seen.insert((row.asker, row.document_id))) {
             candidates.documents.push(version.into_version()?.outline);

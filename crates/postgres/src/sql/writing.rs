@@ -204,7 +204,8 @@ async fn remember(db: &mut PgConnection, rows: &[FormerPath]) -> SqlResult<()> {
         sqlx::query!(
             "INSERT INTO docpath_former_paths (collection_id, document_id, locale, path, folded)
             SELECT * FROM unnest($1::uuid[], $2::uuid[], $3::text[], $4::text[], $5::text[])
-            ON CONFLICT (collection_id, locale, path) DO UPDATE SET document_id = excluded.document_id, folded = excluded.folded",
+            ON CONFLICT (collection_id, locale, path) DO UPDATE
+            SET document_id = excluded.document_id, folded = excluded.folded, left_at = excluded.left_at",
             &column(rows, |row| row.collection.0),
             &column(rows, |row| row.document.0),
             &column(rows, |row| row.locale.as_str()) as &[&str],

@@ -33,7 +33,7 @@ pub struct Address<'a> {
     /// None if only the rules for its host apply.
     host: Option<&'a HostLayout>,
     /// It lacks a base path that the site has gained since, so the layout in force cannot read it.
-    outdated: bool,
+    pub(crate) outdated: bool,
 }
 
 /// A way to read a URL.
@@ -41,6 +41,8 @@ pub struct Address<'a> {
 pub(crate) struct Reading<'a> {
     /// What it names.
     pub route: RouteMatch<'a>,
+    /// When its layout came into force, unless that is the first.
+    pub since: Option<DateTime<Utc>>,
     /// When its layout was replaced, unless that is in force.
     pub until: Option<DateTime<Utc>>,
     /// Whether the URL had to be read without regard to case. The path is then folded.
@@ -172,6 +174,8 @@ impl Router {
         }
         let mut readings: Vec<Reading<'a>> = Vec::new();
         for (layout, host, key, until) in ways {
+            let mut ends = self.former.iter().map(|(_, end)| *end);
+            let since = ends.find(|end| until.is_none_or(|until| *end < until));
             let exact = layout.route(host, key, Case::Heeded);
             let other = layout.route(host, &docpath_core::path::fold(key), Case::Ignored).filter(|other| {
                 exact.as_ref().is_none_or(|exact| {
@@ -179,8 +183,11 @@ impl Router {
                 })
             });
             for (route, folded) in [(exact, false), (other, true)] {
-                let is_new = |route: &RouteMatch<'a>| readings.last().is_none_or(|last| last.route != *route);
-                readings.extend(route.filter(is_new).map(|route| Reading { route, until, folded }));
+                let Some(route) = route else { continue };
+                match readings.last_mut().filter(|last| last.route == route) {
+                    Some(last) => last.since = since,
+                    None => readings.push(Reading { route, since, until, folded }),
+                }
             }
         }
         readings

@@ -1,5 +1,7 @@
 //! Which document a URL's path belongs to, or did.
 
+use std::cmp::Reverse;
+
 use docpath_core::id::CollectionId;
 use docpath_core::locale::{Locale, fallback};
 use docpath_core::path::{Path, fold};
@@ -86,13 +88,16 @@ pub(super) struct Claim<'a> {
 }
 
 /// Every claim on a URL, the best first: by layout, then by locale, and a holder before a former one.
+///
+/// A layout that has only ever redirected the URL comes after those that have served it.
 pub(super) fn claims<'a>(
     current: &'a Layout,
     readings: &'a [Reading<'_>],
     candidates: &'a Candidates,
 ) -> Vec<Claim<'a>> {
     let mut claims = Vec::new();
-    for (age, reading) in readings.iter().enumerate() {
+    for reading in readings {
+        let mut own = Vec::new();
         for then in &reading.route.collections {
             let now = current.collection(then.id).unwrap_or(then);
             let (path, chain) = asked(&reading.route, then);
@@ -104,12 +109,19 @@ pub(super) fn claims<'a>(
             for (rank, locale) in chain.iter().enumerate() {
                 let documents = candidates.documents.iter().filter(|document| document.collection == then.id);
                 let held =
-                    documents.filter(|d| !d.deleted).filter_map(|d| Some((d, d.paths.get(locale)?, true)));
-                let former = candidates.former_paths.iter().filter(|former| {
+                    documents.filter(|d| !d.deleted).filter_map(|d| Some((d, d.paths.get(locale)?, None)));
+                let former = candidates.former_paths.iter().filter(|(former, _)| {
                     now.redirects && former.collection == then.id && former.locale == *locale
                 });
-                let former = former.filter_map(|f| Some((candidates.document(f.document)?, &f.path, false)));
-                for (document, stored, is_held) in held.chain(former).filter(|(_, p, _)| fold(p) == folded) {
+                let former = former.filter_map(|(former, left_at)| {
+                    Some((
+                        candidates.document(former.document)?,
+                        &former.path,
+                        Some(left_at.unwrap_or_default()),
+                    ))
+                });
+                for (document, stored, left_at) in held.chain(former).filter(|(_, p, _)| fold(p) == folded) {
+                    let is_held = left_at.is_none();
                     let is_nearest = document.nearest_path(chain, default).is_some_and(|n| n.value == stored);
                     let claim = Claim {
                         document,
@@ -120,12 +132,20 @@ pub(super) fn claims<'a>(
                         is_unseen: is_held
                             && !(document.visible && document.path_in(locale, default).is_some()),
                     };
-                    // A document that is younger than a layout never had a URL in it.
-                    let is_late = reading.until.is_some_and(|until| until < document.created_at);
-                    claims.push(((is_late, age, rank, !is_held), claim));
+                    own.push((rank, left_at, claim));
                 }
             }
         }
+        own.sort_by_key(|(rank, left_at, _)| (*rank, left_at.map(Reverse)));
+        let best = own.iter().find(|(.., claim)| claim.same_case && !claim.is_unseen);
+        let only_redirected = best
+            .and_then(|(_, left_at, _)| left_at.zip(reading.since))
+            .is_some_and(|(left_at, since)| left_at < since);
+        claims.extend(own.into_iter().map(|(.., claim)| {
+            // A document that is younger than a layout never had a URL in it.
+            let is_late = reading.until.is_some_and(|until| until < claim.document.created_at);
+            ((is_late, only_redirected), claim)
+        }));
     }
     claims.sort_by_key(|(order, _)| *order);
     claims.into_iter().map(|(_, claim)| claim).collect()

@@ -1,5 +1,6 @@
 //! What the resolver asks of the database, and the answers so far.
 
+use chrono::{DateTime, Utc};
 use docpath_core::id::{CollectionId, DocumentId};
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
@@ -39,8 +40,8 @@ pub struct CandidateQuery {
 pub struct Candidates {
     /// Exact and prefix rules, of every site and host and in any state.
     pub rules: Vec<Rule>,
-    /// Former paths.
-    pub former_paths: Vec<FormerPath>,
+    /// Former paths, each with the time at which it was left. Release 0.1.0 noted none.
+    pub former_paths: Vec<(FormerPath, Option<DateTime<Utc>>)>,
     /// The holders of the paths, and each document that a rule or a former path names.
     pub documents: Vec<Outline>,
 }
