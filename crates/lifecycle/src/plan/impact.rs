@@ -1,8 +1,11 @@
 //! What a change of configuration does to each URL that answers today.
 
+use std::collections::BTreeSet;
+
+use chrono::{DateTime, Utc};
 use docpath_core::config::Untranslated;
 use docpath_core::locale::{Locale, fallback};
-use docpath_routing::layout::{CollectionLayout, Layout, PublicUrl};
+use docpath_routing::layout::{CollectionLayout, Layout, PublicUrl, Router};
 use docpath_routing::outline::Outline;
 use docpath_routing::resolve::{Resolution, StepKind, Verdict};
 
@@ -17,30 +20,69 @@ pub fn may_lose_urls(before: &CollectionLayout, after: Option<&CollectionLayout>
     })
 }
 
-/// What becomes of a document's URL in `locale`, if it has one there and nothing else takes it.
+/// The URLs that one layout gives a collection's documents in one locale.
+pub struct UrlFamily<'a> {
+    layout: &'a CollectionLayout,
+    locale: &'a Locale,
+    /// When that layout was replaced, unless it is in force.
+    until: Option<DateTime<Utc>>,
+    /// The collection by the layout in force.
+    pub in_force: &'a CollectionLayout,
+}
+
+/// Each family of the collections in force. Of those that start alike, only the newest is kept.
+pub fn url_families(router: &Router) -> Vec<UrlFamily<'_>> {
+    let former = router.former.iter().map(|(layout, until)| (layout, Some(*until)));
+    let (mut families, mut starts) = (Vec::new(), BTreeSet::new());
+    for (layouts, until) in [(&router.current, None)].into_iter().chain(former) {
+        let newer = starts.clone();
+        for layout in &layouts.collections {
+            let Some(in_force) = router.current.collection(layout.id) else { continue };
+            for locale in &layout.locales().available {
+                let url = layout.url_at(locale, "");
+                let url =
+                    PublicUrl { base: url.base.or(router.current.sites[0].config.base_url.as_ref()), ..url };
+                let start = url.fullest().trim_end_matches('/').to_owned();
+                if !newer.contains(&start) {
+                    families.push(UrlFamily { layout, locale, until, in_force });
+                    starts.insert(start);
+                }
+            }
+        }
+    }
+    families
+}
+
+/// What becomes of a document's URL in a family, if it has one there and nothing else takes it.
 ///
 /// The change itself is only described on demand, because most are only counted.
 pub fn of_document<'a>(
-    before: &'a CollectionLayout,
+    family: &UrlFamily<'a>,
     after: &'a Layout,
     document: &Outline,
-    locale: &Locale,
 ) -> Option<(Effect, PublicUrl<'a>, impl FnOnce(String) -> UrlChange + 'a)> {
-    let was = before.landing(document, locale).ok()?;
-    let url = before.url(document, locale);
+    let UrlFamily { layout, locale, until, in_force } = *family;
+    if until.is_some_and(|until| until < document.created_at) {
+        return None;
+    }
+    let landing = |collection: &'a CollectionLayout| {
+        let remaining = fallback(layout.locales().chain(locale), |tag| collection.locales().get(tag));
+        collection
+            .landing(document, remaining.map_or(&collection.locales().default, |nearest| nearest.value))
+            .ok()
+    };
+    let was = landing(in_force)?;
+    let url = layout.url(document, locale);
     // A path that another document hides here has its URL in another locale, and is counted there.
     if !document.shadowed_by.is_empty()
-        && url != before.url_at(locale, before.path(document, locale).1)
-        && !before.is_home(document)
+        && url != layout.url_at(locale, layout.path(document, locale).1)
+        && !layout.is_home(document)
     {
         return None;
     }
-    let now = after.collection(before.id).map(|now| {
-        let remaining = fallback(before.locales().chain(locale), |tag| now.locales().get(tag));
-        now.landing(document, remaining.map_or(&now.locales().default, |nearest| nearest.value)).ok()
-    });
+    let now = after.collection(layout.id).map(landing);
     // Without a base URL, a path was on whatever host the site has now.
-    let place = |url: &PublicUrl<'a>| {
+    let place = move |url: &PublicUrl<'a>| {
         url.base.or(after.sites[0].config.base_url.as_ref()).map(|base| (&base.host, &base.path))
     };
     let effect = match &now {
@@ -56,14 +98,15 @@ pub fn of_document<'a>(
     };
     let own = url.clone();
     let describe = move |url: String| {
-        let answer = |temporary: bool, to: PublicUrl<'_>| match to == own {
-            true => "200".to_owned(),
-            false => format!(
-                "{} {}",
-                if temporary { 302 } else { 301 },
-                if to.base == own.base { to.path } else { to.fullest() }
-            ),
-        };
+        let answer =
+            |temporary: bool, to: PublicUrl<'a>| match (&to.path, place(&to)) == (&own.path, place(&own)) {
+                true => "200".to_owned(),
+                false => format!(
+                    "{} {}",
+                    if temporary { 302 } else { 301 },
+                    if place(&to) == place(&own) { to.path } else { to.fullest() }
+                ),
+            };
         let after = match now {
             Some(Some(is)) => answer(is.temporary, is.url),
             Some(None) => "404".to_owned(),

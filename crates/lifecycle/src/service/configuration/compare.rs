@@ -151,18 +151,17 @@ impl Comparison<'_> {
         base.and_then(|base| url.strip_prefix(&base)).filter(|path| path.starts_with('/')).unwrap_or(url)
     }
 
-    /// Counts the current URLs that have not been resolved.
+    /// Counts the URLs of current paths that have not been resolved.
     async fn survey(&mut self, collections: &[CollectionId]) -> Result<()> {
         let (before, after) = (&self.before.router, &self.after.router.current);
+        let families = impact::url_families(before);
         let mut scan =
             DocumentScan::new(collections.to_vec(), Selection::Published, Detail::Outline, 5 * BATCH_ITEMS);
         while let Some(page) = scan.next(self.reader).await? {
             for stored in &page {
-                let Some(layout) = before.current.collection(stored.outline.collection) else { continue };
-                for locale in &layout.locales().available {
-                    let Some((effect, url, describe)) =
-                        impact::of_document(layout, after, &stored.outline, locale)
-                    else {
+                let document = &stored.outline;
+                for family in families.iter().filter(|family| family.in_force.id == document.collection) {
+                    let Some((effect, url, describe)) = impact::of_document(family, after, document) else {
                         continue;
                     };
                     if self.resolved.is_empty() || !self.resolved.contains(&hash(&url.clone().fullest())) {
