@@ -99,6 +99,36 @@ test('a missed URL becomes a redirect, which can be found and removed', async ({
   await expect(page.getByText('No redirect matches')).toBeVisible();
 });
 
+test('each kind of rule is marked in the list, and explained by the tester', async ({
+  page,
+  open,
+  client,
+}) => {
+  const to = 'https://other.example/';
+  const rules = [
+    [{ from: '/kinds/p/:name', match: 'pattern', to }, 'Pattern', '/kinds/p/a', 'matches a pattern'],
+    [{ from: '^/kinds/r/\\d+$', match: 'regex', to }, 'Regex', '/kinds/r/1', 'matches a regex'],
+    [{ from: '/kinds/off', enabled: false, to }, 'Off', '/kinds/off', 'is switched off'],
+    [{ from: '/kinds/past', endsAt: '2020-01-01T00:00:00Z', to }, 'Timed', '/kinds/past', 'outside its time'],
+    [{ from: '/kinds/legal', status: 451 }, 'Gone', '/kinds/legal', 'removed for good'],
+    [{ from: '/kinds/host', host: 'old.example', to }, 'old.example'],
+  ];
+  for (const [rule] of rules) await client.redirects.create(rule);
+  const verdict = page.getByRole('region', { name: 'Verdict' });
+  await open('tester');
+  for (const [, , url, reason] of rules.filter(([rule]) => !rule.host)) {
+    await textbox(page, 'URL').fill(url);
+    await button(page, 'Test').click();
+    await expect(verdict).toContainText(reason);
+  }
+
+  await open('redirects');
+  for (const [{ from }, mark] of rules)
+    await expect(page.getByRole('row', { name: from })).toContainText(mark);
+  await link(page, '/kinds/host').click();
+  await expect(verdict).toContainText('has a manual redirect');
+});
+
 test('an import shows its dry run first, and a failed one its lines', async ({
   page,
   open,

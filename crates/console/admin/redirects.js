@@ -3,17 +3,51 @@
 import { request } from './api.js';
 import { debounce, h } from './dom.js';
 import { attempt, confirmDialog, load, toast } from './feedback.js';
-import { badge, emptyState, labelled, pageHeader, select, timestamp, urlInput, urlText } from './parts.js';
+import {
+  badge,
+  emptyState,
+  labelled,
+  labelOf,
+  pageHeader,
+  pathText,
+  select,
+  timestamp,
+  urlInput,
+  urlText,
+} from './parts.js';
 import { link } from './router.js';
 import { pagedTable } from './table.js';
 
 const STATUSES = [
   ['301', '301 Permanent'],
   ['302', '302 Temporary'],
+  ['303', '303 See other'],
   ['307', '307 Temporary, same method'],
   ['308', '308 Permanent, same method'],
   ['410', '410 Gone'],
+  ['451', '451 Gone, for legal reasons'],
 ];
+
+const isGone = (/** @type {number} */ status) => status === 410 || status === 451;
+
+/** A rule's source, with the marks that tell it from another rule for the same text. */
+function sourceView(/** @type {Redirect} */ { from, match, host, enabled, startsAt, endsAt }) {
+  // A pattern or a regex is no URL to test, and its escapes are not to be decoded.
+  const isUrl = match === 'exact' || match === 'prefix';
+  const url = host ? `https://${host.replace('*', 'www')}${from}` : from;
+  const marks = [
+    match !== 'exact' && badge('neutral', labelOf(match)),
+    host && badge('neutral', host),
+    (startsAt || endsAt) && badge('neutral', 'Timed'),
+    !enabled && badge('warning', 'Off'),
+  ];
+  return h(
+    'span',
+    {},
+    isUrl ? h('a', { href: link(['tester'], { url }) }, urlText(from)) : pathText(from),
+    ...marks.flatMap((mark) => (mark ? [' ', mark] : [])),
+  );
+}
 
 /**
  * @param {string} initialFrom
@@ -25,7 +59,7 @@ function addForm(initialFrom, onAdded) {
   const to = urlInput({ required: true, placeholder: '/new-address or https://…' });
   const status = select(STATUSES);
   const prefix = h('input', { type: 'checkbox' });
-  status.onchange = () => (to.disabled = status.value === '410');
+  status.onchange = () => (to.disabled = isGone(Number(status.value)));
   const onsubmit = attempt(outlet, async () => {
     const body = {
       from: from.value,
@@ -83,22 +117,12 @@ export function redirectsScreen(_site, query) {
 
   /** @type {Column<Redirect>[]} */
   const columns = [
-    {
-      title: 'From',
-      cell: ({ from, prefix }) =>
-        h(
-          'span',
-          {},
-          h('a', { href: link(['tester'], { url: from }) }, urlText(from)),
-          ' ',
-          prefix && badge('neutral', 'Prefix'),
-        ),
-    },
+    { title: 'From', cell: sourceView },
     {
       title: 'To',
-      cell: ({ to, status }) => (to ? urlText(to) : status === 410 ? 'Gone' : 'A document without a URL'),
+      cell: ({ to, status }) => (to ? urlText(to) : isGone(status) ? 'Gone' : 'A document without a URL'),
     },
-    { title: 'Status', cell: ({ status }) => badge(status === 410 ? 'warning' : 'neutral', String(status)) },
+    { title: 'Status', cell: ({ status }) => badge(isGone(status) ? 'warning' : 'neutral', String(status)) },
     { title: 'Added', cell: ({ createdAt }) => timestamp(createdAt), kind: 'secondary' },
     {
       title: 'Actions',
