@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::source::columns::same_name;
+use crate::source::names::same_name;
 
 /// The options of an import that concern its file.
 #[derive(Debug, Clone, Default)]

@@ -4,10 +4,38 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::Bound;
 
+use serde::Serialize;
+
 use super::language::Language;
 use super::romanize::Romanization;
-use super::{STRICT_MAX_LENGTH, SlugContext, SlugStyle, Slugifier, cut, format_text, html, iso, words};
+use super::slugifier::{SlugContext, Slugifier};
+use super::{cut, html, iso, words};
 use crate::path::nfc;
+
+/// The most characters in a segment of the `strict` style.
+pub const STRICT_MAX_LENGTH: usize = 64;
+/// The most characters in a slug, unless the configuration says otherwise.
+pub(crate) const DEFAULT_MAX_LENGTH: usize = 200;
+
+/// The built-in slugifiers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum SlugStyle {
+    /// Letters and digits of every script, with Latin letters folded to ASCII.
+    Unicode,
+    /// `unicode`, transliterated, with common symbols spelled out.
+    Ascii,
+    /// `[a-z0-9]` with single inner hyphens. It binds explicit paths too.
+    Strict,
+    /// `unicode`, keeping the extension.
+    Filename,
+}
+
+/// The words of `text` in the `unicode` style, with no length limit and no rule for dates.
+pub fn format_text(text: &str, locale: &str) -> String {
+    words::join(&html::to_text(text), Language::of(locale))
+}
 
 /// After a dot, anything longer is taken for a word.
 const EXTENSION_MAX_LENGTH: usize = 16;

@@ -1,5 +1,6 @@
 //! Matches a table's header to what a reader knows.
 
+pub use super::names::same_name;
 use super::table::Record;
 use crate::limits::COLUMNS;
 use crate::options::ReadOptions;
@@ -103,12 +104,4 @@ impl<Meaning: PartialEq> Columns<Meaning> {
         }
         Ok(())
     }
-}
-
-/// Whether two column names are the same but for case, spacing and punctuation.
-pub fn same_name(left: &str, right: &str) -> bool {
-    fn letters(name: &str) -> impl Iterator<Item = char> {
-        name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase)
-    }
-    left == right || (letters(left).next().is_some() && letters(left).eq(letters(right)))
 }

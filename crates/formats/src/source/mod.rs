@@ -5,6 +5,7 @@ pub mod delimited;
 mod encoding;
 pub mod json;
 pub mod lines;
+pub mod names;
 pub mod table;
 pub mod text;
 pub mod workbook;
@@ -14,10 +15,8 @@ pub mod xml;
 use std::io::{Cursor, Read};
 
 use crate::report::Halt;
-use text::Text;
-
-/// A file's bytes. Boxed, so that each reader is compiled once.
-pub type Bytes<'a> = Box<dyn Read + 'a>;
+pub use text::Bytes;
+use text::{HEAD_BYTES, Text};
 
 /// A file, by what its content looks like.
 pub enum Source<'a> {
@@ -26,9 +25,6 @@ pub enum Source<'a> {
     Xml(Text<'a>),
     Plain(Text<'a>),
 }
-
-/// How many bytes are looked at to recognise a format, an encoding or a separator.
-const HEAD_BYTES: usize = 64 << 10;
 
 const UNREADABLE: [(&[u8], &str); 3] = [
     (b"\x1f\x8b", "the file is compressed with gzip; unpack it first"),

@@ -4,8 +4,14 @@ use std::io::{self, BufRead, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding};
 
-use super::{Bytes, HEAD_BYTES, encoding, lines};
+use super::{encoding, lines};
 use crate::report::{Fault, Halt};
+
+/// A file's bytes. Boxed, so that each reader is compiled once.
+pub type Bytes<'a> = Box<dyn Read + 'a>;
+
+/// How many bytes are looked at to recognise a format, an encoding or a separator.
+pub(super) const HEAD_BYTES: usize = 64 << 10;
 
 /// Decodes a file as it is read. A fault surfaces after the text before it, so its line is known.
 pub struct Text<'a> {
