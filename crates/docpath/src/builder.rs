@@ -112,16 +112,19 @@ impl Builder {
 
     /// Opens and migrates the database, and puts the configuration in force unless that would break URLs.
     pub async fn start(self) -> Result<Server> {
+        let server = self.open().await?;
+        server.warn_of_missing_homes().await;
+        Ok(server)
+    }
+
+    /// As `start`, for a caller that may yet load the documents that `home` names.
+    pub(crate) async fn open(self) -> Result<Server> {
         if self.token.as_ref().is_some_and(|token| !token.bytes().all(|byte| byte.is_ascii_graphic())) {
             return Err(Error::invalid("the token must be printable ASCII, without spaces"));
         }
         self.http.check().map_err(|error| Error::invalid(error.to_string()))?;
         let database = Database::open(self.location).await?;
-        let opened = async {
-            let service =
-                configuration::open(database.store(), self.hooks, self.file, Intent::Write, ACTOR).await?;
-            configuration::warn_of_missing_homes(&service).await.map(|()| service)
-        };
+        let opened = configuration::open(database.store(), self.hooks, self.file, Intent::Write, ACTOR);
         let service = match opened.await {
             Ok(service) => Arc::new(service),
             Err(error) => {

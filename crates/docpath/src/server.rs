@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use docpath_lifecycle::service::Service;
+use docpath_lifecycle::service::{Service, configuration};
 use tokio::net::TcpListener;
 
 use crate::database::Database;
@@ -19,6 +19,13 @@ pub struct Server {
 }
 
 impl Server {
+    /// It is only advice, so a failure to give it stops nothing.
+    pub(crate) async fn warn_of_missing_homes(&self) {
+        if let Err(error) = configuration::warn_of_missing_homes(&self.service).await {
+            tracing::warn!(%error, "cannot look for the home pages");
+        }
+    }
+
     /// Makes an editor token named `admin` if there is no token at all, and returns its secret.
     ///
     /// Only its hash is stored, so this is the one chance to show it.

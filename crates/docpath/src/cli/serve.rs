@@ -108,10 +108,11 @@ fn listen(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
 }
 
 async fn prepare(builder: Builder, address: SocketAddr, with_sample: bool) -> Result<Server> {
-    let server = builder.start().await?;
+    let server = builder.open().await?;
     if with_sample {
         sample::load(&server.service).await?;
     }
+    server.warn_of_missing_homes().await;
     let token = server.first_token().await?;
     greet(address, if with_sample { "/about" } else { "/" }, token)?;
     Ok(server)
