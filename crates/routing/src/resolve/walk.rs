@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use docpath_core::id::DocumentId;
+use docpath_core::limits::REDIRECT_STEPS;
 use docpath_core::locale::Locale;
 use docpath_core::url::{Host, RequestUrl, Target};
 
@@ -75,26 +76,81 @@ impl<'a> Resolver<'a> {
         };
         let (holders, candidates) = (facts.holders.iter(), facts.candidates.iter());
         let mut run = Run { resolver: self, holders, candidates, tried: 0, by_host_rule: false };
-        let mut asked = self.router.locate(url);
-        let mut end = run.walk(&asked, RedirectChain::default())?;
-        // Without a known host, a base path is taken for one only if the URL means nothing else.
-        if let [Step { kind: StepKind::None, .. }] = end.chain.steps[..]
-            && let Some(below) = asked.below_base_path().filter(|_| asked.role.is_none())
-        {
-            end = run.walk(&below, RedirectChain::default())?;
-            asked = below;
+        let (asked, mut resolution) = run.answer(url)?;
+        if run.browser_loops(&asked, &resolution)? {
+            let again =
+                resolution.steps.first().map(|first| Step { kind: StepKind::TooManySteps, ..first.clone() });
+            resolution.steps.extend(again);
+            (resolution.verdict, resolution.reached) = (Verdict::NotFound, None);
         }
-        let End { chain: RedirectChain { steps, redirect, .. }, verdict, reached } = end;
-        let verdict = verdict.unwrap_or_else(|| match redirect {
-            Some((status, target)) => Verdict::Redirect { status, location: run.location(&asked, target) },
-            None => Verdict::NotFound,
-        });
-        let site = asked.site().map(|site| site.config.name.clone()).unwrap_or_default();
-        Ok(Resolution { verdict, steps, reached, site })
+        Ok(resolution)
     }
 }
 
 impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
+    /// What one request comes to.
+    fn answer(&mut self, url: RequestUrl) -> Result<(Address<'a>, Resolution), Lookup> {
+        self.by_host_rule = false;
+        let mut asked = self.resolver.router.locate(url);
+        let mut end = self.walk(&asked, RedirectChain::default())?;
+        // Without a known host, a base path is taken for one only if the URL means nothing else.
+        if let [Step { kind: StepKind::None, .. }] = end.chain.steps[..]
+            && let Some(below) = asked.below_base_path().filter(|_| asked.role.is_none())
+        {
+            end = self.walk(&below, RedirectChain::default())?;
+            asked = below;
+        }
+        let End { chain: RedirectChain { steps, redirect, .. }, verdict, reached } = end;
+        let verdict = verdict.unwrap_or_else(|| match redirect {
+            Some((status, target)) => Verdict::Redirect { status, location: self.location(&asked, target) },
+            None => Verdict::NotFound,
+        });
+        let site = asked.site().map(|site| site.config.name.clone()).unwrap_or_default();
+        Ok((asked, Resolution { verdict, steps, reached, site }))
+    }
+
+    /// Whether a browser that follows the answer keeps coming back to the host that it asked.
+    fn browser_loops(&mut self, first: &Address<'_>, answer: &Resolution) -> Result<bool, Lookup> {
+        let (mut next, mut requests) = (self.unwalked_request(first, first, answer), Vec::new());
+        while let Some(url) = next {
+            if requests.len() == REDIRECT_STEPS || requests.contains(&url) {
+                return Ok(requests.iter().any(|request: &RequestUrl| request.host == first.url.host));
+            }
+            requests.push(url.clone());
+            let (asked, answer) = self.answer(url)?;
+            next = self.unwalked_request(first, &asked, &answer);
+        }
+        Ok(false)
+    }
+
+    /// The browser's next request, if that reaches docpath and may be answered otherwise than the walk was.
+    ///
+    /// A walk takes no target on an unknown host for this site, but a request on that host is. Nor
+    /// does it hold the canonical spelling of a URL against the rules with a query.
+    fn unwalked_request(
+        &self,
+        first: &Address<'_>,
+        asked: &Address<'_>,
+        answer: &Resolution,
+    ) -> Option<RequestUrl> {
+        let (Resolver { router, rules, .. }, Verdict::Redirect { location, .. }) =
+            (self.resolver, &answer.verdict)
+        else {
+            return None;
+        };
+        let target = Target::parse(location).ok()?;
+        let host = if target.is_path() { asked.url.host.clone() } else { target.host() };
+        let differs_by_host =
+            host.as_ref().filter(|host| router.site_of(host).is_none()).is_some_and(|host| {
+                let is_walked =
+                    target.is_path() && !self.host_of_unknown().is_some_and(|main| rules.names_host(main));
+                rules.names_host(host) || (first.url.host.as_ref() == Some(host) && !is_walked)
+            });
+        let differs_by_query = answer.last_kind() == StepKind::Canonical
+            && !rules.named_pairs(target.query.as_deref()).is_empty();
+        (differs_by_host || differs_by_query).then(|| Some(RequestUrl { host, ..target.request()? }))?
+    }
+
     fn walk(&mut self, address: &Address<'a>, chain: RedirectChain) -> Result<End, Lookup> {
         let Resolver { router, rules, now, visibility, .. } = self.resolver;
         self.tried += 1;
@@ -230,8 +286,8 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
         hop: &Hop,
     ) -> Result<End, Lookup> {
         // A document can arrive at the URL between the two lookups. It must not redirect to itself.
-        let leads_back = self.leads_back(address, &hop.target);
-        if leads_back && hop.arrives_in.is_some() && !std::mem::replace(&mut chain.looked_again, true) {
+        let leads_back = hop.arrives_in.is_some() && self.leads_back(address, &hop.target);
+        if leads_back && !std::mem::replace(&mut chain.looked_again, true) {
             return self.walk(address, chain);
         }
         if leads_back || chain.steps.len() == self.resolver.max_steps || chain.visited.contains(&address.url)
@@ -248,6 +304,13 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
             .clone()
             .filter(|_| self.resolver.rules.named_pairs(hop.target.query.as_deref()).is_empty());
         match (arrived, self.resolver.router.locate_target(&hop.target, address)) {
+            // An unknown host is not this site, so its rules are followed only to find a loop.
+            (None, Some(next)) if next.role.is_none() && hop.names_host => {
+                let further = self.walk(&next, chain.clone())?;
+                let loops =
+                    further.chain.steps.last().is_some_and(|step| step.kind == StepKind::TooManySteps);
+                Ok(if loops { further } else { chain.end(None) })
+            }
             (None, Some(next)) => self.walk(&next, chain),
             (arrived, _) => Ok(End { reached: decision.document.zip(arrived), ..chain.end(None) }),
         }
@@ -259,8 +322,10 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
             let same_host = next.url.host == address.url.host
                 || (address.role.is_none()
                     && address.is_served()
+                    && !address.url.host.as_ref().is_some_and(|host| self.resolver.rules.names_host(host))
                     && self.host_of_unknown() == next.url.host.as_ref());
-            let same_base = address.role.is_none() || address.has_base_path == next.has_base_path;
+            let same_base = address.role.is_none()
+                || (address.has_base_path, address.outdated) == (next.has_base_path, next.outdated);
             same_host
                 && same_base
                 && (&next.url.key, &next.url.query) == (&address.url.key, &address.url.query)
