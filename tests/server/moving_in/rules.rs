@@ -69,6 +69,33 @@ fn a_loop_with_a_stored_rule_fails_a_table_but_not_another_servers_file() {
 }
 
 #[test]
+fn a_file_of_rewrites_alone_fails_nothing_but_one_of_prose_does() {
+    let site = Site::new("");
+    assert_eq!(counts(&load(&site, "import-redirects", "/* /index.html 200\n")), [0, 0, 0, 1]);
+    site.write("prose", "# Notes\nNothing to see here\n");
+    site.run(&["import-redirects", "prose"]).exits(1);
+}
+
+#[test]
+fn a_status_as_text_a_scheme_in_capitals_and_a_remark_change_no_answer() {
+    let vercel = r#"{"redirects": [{"source": "/a", "destination": "/b", "statusCode": "302"},
+        {"source": "/c", "destination": "/d", "statusCode": 301.0}]}"#;
+    answers(vercel, &[("/a", "302 /b"), ("/c", "301 /d")]);
+    let cloudflare = "old.example/a,HTTPS://new.example/b,302,TRUE,FALSE,TRUE,TRUE,checked\n";
+    warned(&answers(cloudflare, &[("/a/x", "302 HTTPS://new.example/b/x")]), "columns");
+}
+
+#[test]
+fn a_target_on_an_unknown_host_is_followed_only_to_find_a_loop() {
+    let site = Site::new(CONFIG);
+    let file = "from,to\nhttps://a.example/1,https://b.example/2\nhttps://b.example/2,https://c.example/3\n";
+    load(&site, "import-redirects", file);
+    serve(&site).resolves(&[("https://a.example/1", "301 https://b.example/2")]);
+    site.write("back", "from,to\nhttps://c.example/3,https://a.example/1\n");
+    assert!(site.run(&["import-redirects", "back"]).exits(1).stderr.contains("loop"));
+}
+
+#[test]
 fn further_columns_of_a_spreadsheet_cost_a_warning() {
     let report = answers("Old URL;New URL;Owner;Checked\n/a;/b;Kim;yes\n", &[("/a", "301 /b")]);
     assert_eq!(warned(&report, "Owner"), 1);

@@ -108,6 +108,22 @@ fn damaged_and_oversized_items_cost_a_warning() {
 }
 
 #[test]
+fn a_page_may_be_at_a_collections_prefix_unless_it_has_children() {
+    let site = Site::new(CONFIG);
+    let file = export(&[
+        item("page", 1, "posts", "/posts/", "Blog", ""),
+        item("page", 2, "news", "/news/", "News", ""),
+        item("page", 3, "press", "/news/press/", "Press", "<wp:post_parent>2</wp:post_parent>"),
+    ]);
+    warned(&load(&site, "import", file), "news-2");
+    serve(&site).resolves(&[
+        ("/posts", "200 Blog"),
+        ("/news/", "301 /news-2"),
+        ("/news/press/", "301 /news-2/press"),
+    ]);
+}
+
+#[test]
 fn titles_are_decoded_and_a_password_makes_a_draft() {
     let site = Site::new("");
     let file = export(&[

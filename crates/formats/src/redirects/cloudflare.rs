@@ -11,6 +11,9 @@ use crate::cell;
 use crate::report::{Halt, Report};
 use crate::source::table::{Record, Table};
 
+/// How many columns Cloudflare defines.
+const COLUMNS: usize = 7;
+
 /// The host and the path of a source, which need not have a scheme.
 fn source(record: &Record) -> Option<(&str, &str)> {
     let url = record.get(0)?;
@@ -30,10 +33,10 @@ fn is_header(record: &Record) -> bool {
 /// Whether a table has Cloudflare's rows. With a scheme and few columns, they are any table's.
 pub fn recognises(table: &Table<'_>) -> bool {
     let is_own = |record: &Record| {
-        let mut flags = record.cells().filter(|(column, _)| *column > 2);
+        let mut flags = record.cells().filter(|(column, _)| (3..COLUMNS).contains(column));
         let is_marked = record.get(0).is_some_and(|url| !looks_like_url(url))
-            || (4..7).any(|at| record.get(at).is_some());
-        is_marked && flags.all(|(column, flag)| column < 7 && cell::boolean(flag).is_ok())
+            || (4..COLUMNS).any(|at| record.get(at).is_some());
+        is_marked && flags.all(|(_, flag)| cell::boolean(flag).is_ok())
     };
     let is_rule =
         |record: &Record| source(record).is_some() && record.get(1).is_some_and(|to| to.contains('.'));
@@ -45,12 +48,18 @@ pub fn recognises(table: &Table<'_>) -> bool {
 }
 
 pub fn read(table: Table<'_>, report: &mut Report<'_, RedirectRow>) -> Result<(), Halt> {
-    let (mut rules, mut rows) = (Rules::default(), Vec::new());
+    let (mut rules, mut rows, mut further) = (Rules::default(), Vec::new(), None);
     table.each_within_limit(|record| match rows_of(record) {
         _ if is_header(record) || is_comment(record) => {}
-        Ok(found) => rows.extend(found.into_iter().map(|row| (record.line, row))),
+        Ok(found) => {
+            further = further.or(record.cells().any(|(column, _)| column >= COLUMNS).then_some(record.line));
+            rows.extend(found.into_iter().map(|row| (record.line, row)));
+        }
         Err(reason) => rules.leave_out(record.line, record.get(0).unwrap_or_default(), &reason),
     })?;
+    if let Some(line) = further {
+        rules.warn(line, 0, format!("left out the columns after Cloudflare's {COLUMNS}"));
+    }
     // The longest path wins, and among equals the host that is named most closely.
     rows.sort_by_cached_key(|(_, row)| {
         let host = row.host.as_deref().unwrap_or_default();

@@ -173,7 +173,8 @@ pub fn status(text: &str) -> Result<u16, String> {
 }
 
 pub fn looks_like_url(text: &str) -> bool {
-    ["/", "http://", "https://"].iter().any(|start| text.starts_with(start))
+    let starts = |start: &&str| text.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start));
+    ["/", "http://", "https://"].iter().any(starts)
 }
 
 /// Refuses a row without `from`, or with text that some program failed to decode.

@@ -12,6 +12,7 @@ use super::regex::facts;
 use super::regex::query::{Condition, is_key};
 use super::regex::rule::{Part, RegexRule, push_text};
 use super::regex::tokens::{grouped, without_end};
+use super::row;
 use super::url::{rooted, split_host};
 use crate::report::Halt;
 
@@ -54,10 +55,11 @@ fn rows(redirect: &Value, is_next: bool) -> Result<Vec<RedirectRow>, String> {
     if redirect["missing"].as_array().is_some_and(|missing| !missing.is_empty()) {
         return Err("it depends on what a request lacks".into());
     }
-    let status = match (redirect["statusCode"].as_u64(), redirect["permanent"].as_bool()) {
-        (Some(code), _) => u16::try_from(code).unwrap_or(u16::MAX),
-        (None, Some(false)) => 307,
-        (None, _) => 308,
+    let status = match (&redirect["statusCode"], redirect["permanent"].as_bool()) {
+        (Value::Null, Some(false)) => 307,
+        (Value::Null, _) => 308,
+        (Value::String(code), _) => row::status(code)?,
+        (code, _) => row::status(&code.to_string())?,
     };
     let base = RedirectRow { status: Some(status), ..RedirectRow::default() };
     let (hosts, conditions) = conditions(&redirect["has"])?;

@@ -217,7 +217,7 @@ fn a_slug_that_cannot_be_a_path_costs_a_warning() {
         &[],
     );
     let rows = found.rows();
-    assert_eq!(paths(&rows)[..5], ["a-2", "2", "de-3", "de-3/team", "posts-5"]);
+    assert_eq!(paths(&rows)[..5], ["a-2", "2", "de-3", "de-3/team", "posts"]);
     assert_eq!(paths(&rows)[6], format!("{long}/{}-7", &long[..52]));
     assert_eq!(rows[0].aliases, ["/?p=1"]);
     assert_warnings(&found, &["slug \"%e42\"", "URLs that are malformed", "at \"de-3\"", "is too long"]);

@@ -135,7 +135,9 @@ impl<'a> Tree<'a> {
         }
         let wanted = join(directory, slug);
         let mut forbidden = self.forbidden.get(collection.name.as_str()).into_iter().flatten();
-        let obstacle = match forbidden.find(|forbidden| forbidden.itself && forbidden.path == wanted) {
+        // A page may be at a collection's prefix, but its children may not be below that.
+        let applies = |rule: &&Forbidden| rule.itself || (rule.subtree && self.has_children[original]);
+        let obstacle = match forbidden.find(|rule| rule.path == wanted && applies(rule)) {
             Some(forbidden) => &forbidden.reason,
             None if wanted.chars().count() > PATH_CHARS => "is too long",
             None if !self.slugs.is_won(self.name(at, locale), *id) => "belongs to another item",

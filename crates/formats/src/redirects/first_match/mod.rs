@@ -109,7 +109,10 @@ impl Rules {
         if let Some((line, message)) = self.overflow.take() {
             return Err(Fault::TooLarge(message).at(line));
         }
-        report.emit(1, Finding::Foreign)?;
+        // Without one rule that was understood, nothing says that it is such a file at all.
+        if !self.list.is_empty() {
+            report.emit(1, Finding::Foreign)?;
+        }
         let mut list = std::mem::take(&mut self.list);
         let mut warnings = loops::leave_out_self_loops(&mut list);
         warnings.extend(hiding::switch_off_hidden(&mut list));

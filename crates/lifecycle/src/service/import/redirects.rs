@@ -46,9 +46,11 @@ async fn load(bulk: &mut Bulk<'_>, mut feed: Feed<RedirectRow>, options: &Import
             count += 1;
         }
     }
-    bulk.report.require_rows(count)?;
-    // Such a file is right for its own server, so its owner has nothing to correct.
-    bulk.report.skips_bad_rows |= is_foreign;
+    match is_foreign {
+        // Such a file is right for its own server, so its owner has nothing to correct.
+        true => bulk.report.skips_bad_rows = true,
+        false => bulk.report.require_rows(count)?,
+    }
     let policy = match hosts.len() {
         _ if options.drop_hosts => HostPolicy::Drop,
         0 | 1 => HostPolicy::Lone,
@@ -58,7 +60,6 @@ async fn load(bulk: &mut Bulk<'_>, mut feed: Feed<RedirectRow>, options: &Import
     let catalog = bulk.begin().await?;
     catalog.site(options.site.as_deref())?;
     bulk.session.lock(Lock::Rules).await?;
-    bulk.note(Vec::new()).await?;
     let (mut loader, mut batches, now) = (RuleLoader::new(&catalog, true), rows.read()?, plan_options().now);
     let mut noticed = HashSet::default();
     while let Some(rows) = batches.next_batch()? {
