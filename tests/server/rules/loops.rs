@@ -149,5 +149,5 @@ fn no_loop_and_no_strange_host_on_a_site_with_several_hosts() {
 
 #[test]
 fn no_loop_and_no_strange_host_on_a_site_without_a_base_url() {
-    try_rule_sets("trailing_slash = 'always'\n[locales]\navailable = ['en', 'fr']\nprefix_default = true");
+    try_rule_sets("trailing_slash = true\n[locales]\navailable = ['en', 'fr']\nprefix_default = true");
 }

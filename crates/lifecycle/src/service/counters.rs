@@ -40,7 +40,7 @@ impl Counts {
         }
     }
 
-    /// Stores the counts, but of no URL that is `ignored`. They are only statistics, so a failure drops them.
+    /// Stores the counts, but of no URL that is `ignored`. After a failure, hits wait for the next flush.
     pub async fn flush(&self, store: &dyn Counters, ignored: &[String]) {
         let misses = self.misses.lock().map(|mut counts| std::mem::take(&mut *counts)).unwrap_or_default();
         let misses = misses.into_iter().filter(|(url, _)| !is_ignored(ignored, url));
@@ -57,6 +57,9 @@ impl Counts {
             && let Err(error) = store.count_hits(&hits).await
         {
             tracing::debug!(%error, "cannot store the hits of rules");
+            if let Ok(mut counts) = self.hits.lock() {
+                hits.into_iter().for_each(|(rule, count)| *counts.entry(rule).or_default() += count);
+            }
         }
     }
 }

@@ -60,11 +60,12 @@ pub async fn dismiss_misses(db: &mut PgConnection, site: &str, url: Option<&str>
     Ok(())
 }
 
+/// It fails if a rule is locked: waiting for an import, which locks in any order, could abort that in a deadlock.
 pub async fn count_hits(db: &mut PgConnection, counts: &[(RedirectId, i64)]) -> SqlResult<()> {
     sqlx::query!(
         "UPDATE docpath_redirects r SET hits = r.hits + new.count, last_hit_at = now() FROM (
             SELECT locked.id, counted.count FROM (SELECT * FROM unnest($1::uuid[], $2::bigint[]) k(id, count) ORDER BY id) counted,
-            LATERAL (SELECT id FROM docpath_redirects WHERE id = counted.id FOR UPDATE) locked
+            LATERAL (SELECT id FROM docpath_redirects WHERE id = counted.id FOR UPDATE NOWAIT) locked
         ) new WHERE r.id = new.id",
         &column(counts, |(id, _)| id.0),
         &column(counts, |(_, count)| *count)

@@ -50,6 +50,8 @@ pub(super) struct Hop {
     pub target: Target,
     /// The locale, if the target is known to be the document's URL in it.
     pub arrives_in: Option<Locale>,
+    /// Whether the host of the target was written in a rule.
+    pub names_host: bool,
 }
 
 /// Everything that is known about a URL.
@@ -162,6 +164,7 @@ impl Evidence<'_> {
             status: if landing.temporary { 302 } else { 301 },
             target: Target { query: self.address.url.query.clone(), ..landing.url.target() },
             arrives_in: Some(locale.clone()),
+            names_host: false,
         })
     }
 
@@ -209,9 +212,14 @@ impl Evidence<'_> {
             Some(Decision { kind, rule: Some(rule.id), document: followed.map(|(d, _)| d.id), action })
         };
         let Some(written) = &found.target else { return decision(StepKind::Gone, Action::Gone(rule.status)) };
-        let visitor = if rule.keep_query { &found.rest_of_query } else { &Query::default() };
+        let visitor = if rule.passes_query() { &found.rest_of_query } else { &Query::default() };
         let query = Query::parse(written.query.as_deref().unwrap_or_default()).merged_with(visitor);
-        let mut hop = Hop { status: rule.status, target: self.absolute(found, written), arrives_in: None };
+        let mut hop = Hop {
+            status: rule.status,
+            target: self.absolute(found, written),
+            arrives_in: None,
+            names_host: !written.is_path(),
+        };
         hop.target.query = (!query.is_empty()).then(|| query.to_string());
 
         if let Some((document, locale)) = followed {
@@ -290,7 +298,7 @@ impl Evidence<'_> {
                 claim.document,
                 claim.locale,
                 obstruction,
-                Hop { status: 301, target, arrives_in: None },
+                Hop { status: 301, target, arrives_in: None, names_host: false },
             );
         }
         let nothing = Decision { kind: StepKind::None, rule: None, document: None, action: Action::Nothing };

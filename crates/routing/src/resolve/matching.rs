@@ -43,9 +43,10 @@ pub(super) struct RuleKeys<'a> {
 
 impl<'a> RuleKeys<'a> {
     pub fn new(router: &'a Router, address: &'a Address<'a>) -> Self {
-        let in_locale = address
-            .locale()
-            .filter(|(locale, _)| address.site().is_some_and(|site| site.config.locales.default != **locale));
+        let in_locale = address.locale().filter(|(locale, rest)| {
+            **rest != *address.url.key
+                || address.site().is_some_and(|site| site.config.locales.default != **locale)
+        });
         let in_locale = in_locale.map(|(locale, rest)| (UrlKey::join([rest]), Some(locale)));
         let keys = in_locale.into_iter().chain(router.rule_keys(address).into_iter().map(|key| (key, None)));
         Self {
@@ -152,7 +153,7 @@ impl<'a> RuleKeys<'a> {
             matches.min_by_key(|(a, b, c, ..)| (*a, *b, *c))?;
         self.query.contains_all(&wanted).then(|| RuleMatch {
             rule,
-            tail: if rest.is_empty() || !rule.keep_tail {
+            tail: if rest.is_empty() || !rule.passes_tail() {
                 String::new()
             } else {
                 self.address.url.tail(rest)

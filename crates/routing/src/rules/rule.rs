@@ -4,7 +4,7 @@ use chrono::{DateTime, Utc};
 use docpath_core::id::{DocumentId, RedirectId};
 use docpath_core::locale::Locale;
 use docpath_core::rows::{MatchKind, RedirectRow};
-use docpath_core::url::{Host, Target, UrlKey};
+use docpath_core::url::{Host, Target, UrlKey, split_origin};
 use serde::{Deserialize, Serialize};
 
 use crate::layout::Layout;
@@ -222,12 +222,34 @@ impl Rule {
         }
     }
 
+    /// Whether what lies below its prefix reaches the target.
+    pub fn passes_tail(&self) -> bool {
+        self.kind == MatchKind::Prefix && self.keep_tail && self.leads_to_the_web()
+    }
+
+    /// Whether the visitor's query reaches the target.
+    pub fn passes_query(&self) -> bool {
+        self.keep_query && self.leads_to_the_web()
+    }
+
+    /// On a `mailto` URL, a visitor's tail or query could add recipients.
+    fn leads_to_the_web(&self) -> bool {
+        self.to.as_deref().is_some_and(|to| to.starts_with('/') || split_origin(to).is_some())
+    }
+
+    /// How many pairs it asks of a request's query.
+    pub fn pair_count(&self) -> usize {
+        match self.syntax() {
+            Some(syntax) => Query::parse(syntax.split(&self.from).1.unwrap_or_default()).len(),
+            None => self.query().len(),
+        }
+    }
+
     /// Whether the target depends on the URL that was asked for.
     pub fn target_varies(&self) -> bool {
         let template =
             |syntax| Template::parse(self.to.as_deref()?, &Source::parse(syntax, &self.from).ok()?).ok();
-        (self.kind == MatchKind::Prefix && self.keep_tail && self.to.is_some())
-            || self.syntax().and_then(template).is_some_and(|template| !template.is_constant())
+        self.passes_tail() || self.syntax().and_then(template).is_some_and(|template| !template.is_constant())
     }
 
     /// The [`target_key`] of its `to`, if that is one URL.

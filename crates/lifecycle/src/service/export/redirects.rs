@@ -64,35 +64,31 @@ impl<'a> Export<'a> {
     async fn run(&mut self) -> Result<()> {
         // Rules that come before the exact ones are few, so all but those wait in memory.
         let mut others = self.rules(false).await?;
-        others.sort_by_key(|row| {
+        others.sort_by_key(|(pairs, row)| {
             let kind = row.match_kind();
             let is_literal = matches!(kind, MatchKind::Exact | MatchKind::Prefix);
-            let pairs = row
-                .from
-                .split_once('?')
-                .filter(|_| kind != MatchKind::Regex)
-                .map_or(0, |(_, q)| q.split('&').count());
             let length = if kind == MatchKind::Prefix { row.from.trim_end_matches('/').len() } else { 0 };
+            // As in `resolve`, a host beats a wildcard, and the longer wildcard the shorter.
+            let host = row.host.as_ref().map(|host| (host.starts_with('*'), Reverse(host.len())));
             (
-                row.host.is_none(),
-                Reverse(pairs),
+                host.is_none(),
+                Reverse(*pairs),
                 kind != MatchKind::Exact,
                 is_literal,
+                host,
                 Reverse(length),
                 row.position,
             )
         });
-        let first = others.partition_point(|row| {
-            row.host.is_some()
-                || row.match_kind() == MatchKind::Exact
-                || (row.from.contains('?') && row.kind != Some(MatchKind::Regex))
+        let first = others.partition_point(|(pairs, row)| {
+            row.host.is_some() || *pairs > 0 || row.match_kind() == MatchKind::Exact
         });
         let last = others.split_off(first);
-        others.into_iter().for_each(|row| self.write(row));
+        others.into_iter().for_each(|(_, row)| self.write(row));
         self.rules(true).await?;
         self.former_paths().await?;
         self.current_paths().await?;
-        last.into_iter().for_each(|row| self.write(row));
+        last.into_iter().for_each(|(_, row)| self.write(row));
         Ok(())
     }
 
@@ -102,8 +98,8 @@ impl<'a> Export<'a> {
         self.is_open = self.is_open && (self.emit)(row);
     }
 
-    /// Writes the plain exact rules, or returns all others.
-    async fn rules(&mut self, plain: bool) -> Result<Vec<RedirectRow>> {
+    /// Writes the plain exact rules, or returns all others, each with the number of pairs that it asks for.
+    async fn rules(&mut self, plain: bool) -> Result<Vec<(usize, RedirectRow)>> {
         let (mut others, mut after, layout) =
             (Vec::new(), RedirectId::default(), &self.source.resolver.router.current);
         while self.is_open {
@@ -118,7 +114,7 @@ impl<'a> Export<'a> {
             for rule in page {
                 let url = rule.absolute(layout, &rule.from).unwrap_or_default();
                 match self.row(&rule, rule.follows.as_ref().and_then(|(id, _)| documents.get(id))) {
-                    Some(row) if !plain => others.push(row),
+                    Some(row) if !plain => others.push((rule.pair_count(), row)),
                     Some(row) if self.flatten => urls.push((url, row)),
                     Some(row) => {
                         self.written.extend(row.enabled.then(|| url.trim_end_matches('/').to_owned()));
