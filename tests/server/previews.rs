@@ -43,3 +43,13 @@ fn a_preview_agrees_with_the_save_in_a_tree_and_a_translation() {
     assert_eq!(preview(&server, "pages", german)[0], "ueber/koepfe");
     assert_eq!(team.retitle("de", "Köpfe", "draft")["path"], "ueber/koepfe");
 }
+
+#[test]
+fn a_preview_keeps_the_sticky_path_that_the_save_keeps() {
+    let server = serve();
+    let post = server.publish("posts", "old");
+    let form = json!({"data": {"title": "New"}, "id": post.id});
+    let answer = server.post("/v1/collections/posts/path-preview", form).ok();
+    assert_eq!([&answer["derived"], &answer["url"]], ["new", "/posts/old"]);
+    assert_eq!(post.retitle("en", "New", "published")["url"], answer["url"]);
+}

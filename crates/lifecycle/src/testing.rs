@@ -45,7 +45,7 @@ use_as_path = 'title'
 fields = [
   { name = 'title', type = 'text', localized = true },
   { name = 'body', type = 'text', localized = true },
-  { name = 'rank', type = 'integer' },
+  { name = 'rank', type = 'number' },
   { name = 'related', type = 'relation', collection = 'pages' },
 ]
 ";

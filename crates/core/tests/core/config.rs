@@ -1,6 +1,6 @@
 use std::collections::HashSet;
 
-use docpath_core::config::{Config, OnConflict, Regenerate, STARTER};
+use docpath_core::config::{Config, OnConflict, Regenerate, STARTER, TrailingSlash};
 use docpath_core::slug::SlugStyle;
 
 use crate::collection;
@@ -8,10 +8,11 @@ use crate::collection;
 #[test]
 fn only_fields_is_required() {
     let config = Config::parse("collections.notes.fields = []").unwrap();
-    assert_eq!(config.locales.available, ["en"]);
-    assert!(!config.trailing_slash && !config.locales.prefix_default);
+    let site = config.top_level();
+    assert_eq!(site.locales.available, ["en"]);
+    assert!(site.trailing_slash == TrailingSlash::Never && !site.prefix_default);
     let notes = &config.collections["notes"];
-    assert_eq!(notes.url_prefix, "notes");
+    assert_eq!(&*notes.url_prefixes["en"], "notes");
     assert_eq!((notes.slugs.style, notes.slugs.max_length), (SlugStyle::Unicode, 200));
     assert_eq!((notes.on_conflict, notes.regenerate), (OnConflict::Reject, Regenerate::Never));
     assert!(notes.drafts && notes.redirects && notes.slugs.reserved.is_empty());
@@ -22,24 +23,26 @@ fn only_fields_is_required() {
 fn the_starter_loads_also_as_windows_saves_it() {
     for text in [STARTER.to_owned(), format!("\u{feff}{}", STARTER.replace('\n', "\r\n"))] {
         let config = Config::parse(&text).unwrap();
-        assert_eq!(config.locales.chain("de-AT"), ["de-AT", "de", "en"]);
+        assert_eq!(config.top_level().locales.chain(&"de-AT".into()), ["de-AT", "de", "en"]);
         let pages = &config.collections["pages"];
-        assert_eq!((pages.url_prefix.as_str(), pages.home.as_deref()), ("", Some("home")));
+        assert_eq!((&*pages.url_prefixes["en"], pages.home.as_deref()), ("", Some("home")));
         assert!(pages.nested && pages.localized_paths);
     }
 }
 
 #[test]
 fn the_keys_that_the_starter_comments_out_are_valid() {
-    let uncomment = |line: &'static str| line.strip_prefix("# ").filter(|rest| rest.contains(" = "));
+    let is_setting = |rest: &&str| rest.starts_with('[') || rest.split(' ').nth(1) == Some("=");
+    let uncomment = |line: &'static str| line.strip_prefix("# ").filter(is_setting);
     let lines: Vec<_> = STARTER.lines().map(|line| uncomment(line).unwrap_or(line)).collect();
     let config = Config::parse(&lines.join("\n")).unwrap();
-    assert_eq!(config.base_url.as_deref(), Some("https://example.org"));
+    assert_eq!(config.top_level().base_url.as_ref().unwrap().to_string(), "https://example.org");
 }
 
 #[test]
 fn the_default_locale_and_the_available_ones_imply_each_other() {
-    let locales = |lines: &str| Config::parse(&format!("[locales]\n{lines}")).unwrap().locales;
+    let locales =
+        |lines: &str| Config::parse(&format!("[locales]\n{lines}")).unwrap().sites.remove(0).locales;
     assert_eq!(locales("default = 'th'").available, ["th"]);
     assert_eq!(locales("available = ['fr', 'en']").default, "en");
     assert_eq!(locales("available = ['fr', 'zh-Hant-TW']").default, "fr");
@@ -50,9 +53,9 @@ fn a_chain_takes_listed_fallbacks_before_theirs_and_survives_cycles() {
     let text = "[locales]
         available = ['en', 'gl', 'pt', 'es', 'pt-BR']
         fallbacks = { gl = ['pt', 'es'], pt = ['pt-BR', 'gl'] }";
-    let locales = Config::parse(text).unwrap().locales;
-    assert_eq!(locales.chain("gl"), ["gl", "pt", "es", "pt-BR", "en"]);
-    assert_eq!(locales.chain("en"), ["en"]);
+    let locales = Config::parse(text).unwrap().sites.remove(0).locales;
+    assert_eq!(locales.chain(&"gl".into()), ["gl", "pt", "es", "pt-BR", "en"]);
+    assert_eq!(locales.chain(&"en".into()), ["en"]);
 }
 
 #[test]
@@ -77,9 +80,9 @@ fn a_site_wide_reserved_list_displaces_the_strict_one() {
 
 #[test]
 fn addresses_are_normalized() {
-    assert_eq!(collection("fields = []\nurl_prefix = '/a/bu%CC%88ro/'").url_prefix, "a/büro");
+    assert_eq!(&*collection("fields = []\nurl_prefix = '/a/bu%CC%88ro/'").url_prefixes["en"], "a/büro");
     let config = Config::parse("base_url = 'http://localhost:8080/site/'").unwrap();
-    assert_eq!(config.base_url.unwrap(), "http://localhost:8080/site");
+    assert_eq!(config.top_level().base_url.as_ref().unwrap().to_string(), "http://localhost:8080/site");
 }
 
 const SHAPE: &str = "use_as_title = 'a'

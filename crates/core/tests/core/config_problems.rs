@@ -28,7 +28,7 @@ fields = [\r
     assert_eq!(
         problems(text),
         [
-            "line 1: trailing_slash: must be true or false",
+            "line 1: trailing_slash: must be true or false, or \"except_files\"",
             r#"line 3: collections.notes.use_as_path: "titel" is not a top-level field of this collection"#,
             r#"line 6: collections.notes.fields[1]: lacks the key "name""#,
             r#"line 8: collections.drafts: lacks the key "fields""#,

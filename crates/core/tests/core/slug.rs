@@ -1,4 +1,5 @@
-use docpath_core::config::{Config, SlugSettings};
+use docpath_core::config::Config;
+use docpath_core::slug::SlugSettings;
 use docpath_core::slug::{SlugContext, Slugifier, cut, format_text, is_iso_date, is_strict_segment, slugify};
 use serde_json::Value;
 

@@ -1,5 +1,5 @@
-use docpath_core::config::SlugSettings;
 use docpath_core::path::Path;
+use docpath_core::slug::SlugSettings;
 use docpath_core::slug::{SlugContext, SlugStyle, Slugifier, is_strict_segment};
 use proptest::prelude::*;
 use proptest::sample::select;

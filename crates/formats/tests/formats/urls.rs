@@ -1,4 +1,4 @@
-use docpath_core::rows::{Alternate, SitemapUrl};
+use docpath_core::rows::SitemapUrl;
 use docpath_formats::{read_urls, sitemap};
 
 use crate::support::Found;
@@ -34,11 +34,11 @@ e.example:443 2001:db8::1 - - [31/Jan/2030:10:00:05 +0000] "GET /d HTTP/1.1" 206
 
 #[test]
 fn a_written_sitemap_reads_back() {
-    let alternate = |locale: &str, url: &str| Alternate { locale: locale.into(), url: url.into() };
+    let alternate = |locale: &str, url: &str| (locale.into(), url.into());
     let mut url = SitemapUrl {
         url: "/q&a".into(),
         modified: "2030-01-31T10:00:00.5Z".parse().unwrap(),
-        alternates: vec![alternate("en", "/q&a")],
+        alternates: Vec::new(),
     };
     let mut alone = String::new();
     sitemap::write_url(&mut alone, "https://e.example", &url);
@@ -46,7 +46,7 @@ fn a_written_sitemap_reads_back() {
         alone,
         "<url><loc>https://e.example/q&amp;a</loc><lastmod>2030-01-31T10:00:00Z</lastmod></url>\n"
     );
-    url.alternates.push(alternate("de", "/de/f&a"));
+    url.alternates = vec![alternate("en", "/q&a"), alternate("de", "https://e.example/de/f&a")];
     let mut file = sitemap::URLSET_START.to_owned();
     sitemap::write_url(&mut file, "https://e.example", &url);
     file.push_str(sitemap::URLSET_END);
