@@ -6,6 +6,7 @@ use docpath_core::path::Path;
 use docpath_core::pattern::PathPattern;
 use docpath_core::slug::slugify;
 use docpath_core::url::RequestUrl;
+use docpath_routing::layout::{Layout, Router, StoredCollection, forbidden_paths};
 use libfuzzer_sys::fuzz_target;
 
 fuzz_target!(|text: &str| {
@@ -28,19 +29,23 @@ fn check_pattern(pattern: &PathPattern) {
 }
 
 fn check_routes(config: &Config) {
-    let path = "a b";
+    let id = |name: &str| {
+        let position = config.collections.keys().position(|own| own == name)?;
+        format!("{position:032x}").parse().ok()
+    };
+    let stored = |name: &str| Some(StoredCollection { id: id(name)?, translated_paths: false });
+    let (router, path) = (Router::new(Layout::new(config, stored), []), "a b");
     for collection in config.collections.values() {
         collection.pattern.iter().for_each(check_pattern);
-        if config.forbidden(collection).iter().any(|forbidden| forbidden.covers(path)) {
+        if forbidden_paths(config, collection).iter().any(|forbidden| forbidden.covers(path)) {
             continue;
         }
-        for locale in &config.locales.available {
-            let url = RequestUrl::parse(&config.url(&config.key(collection, locale, path))).unwrap();
-            let route = config.route(&url.key).unwrap();
-            assert_eq!(
-                (route.locale, &route.collection.name, &*route.path),
-                (&**locale, &collection.name, path)
-            );
+        let layout = router.current.collection(id(&collection.name).unwrap()).unwrap();
+        for locale in &collection.locales.available {
+            let url = RequestUrl::parse(&layout.url_at(locale, path).fullest()).unwrap();
+            let route = router.route(&router.locate(url)).unwrap();
+            assert_eq!((route.locale, &*route.path), (locale, path));
+            assert!(route.collections.contains(&layout));
         }
     }
 }

@@ -1,9 +1,9 @@
 //! In every style, a slug is empty or a path, within its limit, and its own slug.
 #![no_main]
 
-use docpath_core::config::SlugSettings;
-use docpath_core::path::{Path, with_suffix};
-use docpath_core::slug::{SlugContext, SlugStyle, Slugifier, is_strict_segment};
+use docpath_core::fit::with_suffix;
+use docpath_core::path::Path;
+use docpath_core::slug::{SlugContext, SlugSettings, SlugStyle, Slugifier, is_strict_segment};
 use libfuzzer_sys::fuzz_target;
 
 const STYLES: [SlugStyle; 4] = [SlugStyle::Unicode, SlugStyle::Ascii, SlugStyle::Strict, SlugStyle::Filename];
@@ -23,7 +23,7 @@ fuzz_target!(|input: &[u8]| {
         assert!(slug.chars().count() <= max_length && !slug.contains('/'), "{style:?}: {slug:?}");
         assert!(style != SlugStyle::Ascii || slug.is_ascii(), "{slug:?}");
         assert_eq!(settings.slugify(&slug, &context), slug, "{style:?}");
-        for path in [with_suffix(&slug, "2", style), slug] {
+        for path in [with_suffix(&slug, "2", style).to_string(), slug] {
             assert_eq!(Path::parse(&path).as_ref().map(Path::as_str), Ok(&*path), "{style:?}");
             assert!(style != SlugStyle::Strict || is_strict_segment(&path), "{path:?}");
         }

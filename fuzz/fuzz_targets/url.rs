@@ -20,9 +20,9 @@ fuzz_target!(|text: &str| {
     let location = target.to_string();
     assert_safe(&location);
     assert_eq!(Target::parse(&location).as_ref(), Ok(&target));
-    assert_eq!(target.on_site().is_some(), location.starts_with('/'));
-    if let Some(RequestUrl { key, query, .. }) = request {
-        let below = target.descend(&key, false).with_query(query).to_string();
+    assert_eq!(target.is_path(), location.starts_with('/'));
+    if let Some(request) = request {
+        let below = target.descend(&request.tail(&request.key)).to_string();
         assert_safe(&below);
         assert_eq!(host(&below), host(&location));
     }
@@ -32,18 +32,19 @@ fn assert_round_trip(key: &str) {
     let url = encode(key);
     assert_safe(&url);
     if url.len() <= URL_BYTES {
-        assert_eq!(RequestUrl::parse(&url).map(|url| url.key).as_deref(), Ok(key));
+        assert_eq!(&*RequestUrl::parse(&url).unwrap().key, key);
     }
 }
 
 fn assert_safe(location: &str) {
     let lower = location.to_ascii_lowercase();
     let is_local = lower.starts_with('/') && !lower.starts_with("//");
-    assert!(is_local || lower.starts_with("http://") || lower.starts_with("https://"), "{location:?}");
+    let has_scheme = ["http://", "https://", "mailto:", "tel:"].iter().any(|start| lower.starts_with(start));
+    assert!(is_local || has_scheme, "{location:?}");
     assert!(location.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\'), "{location:?}");
 }
 
 fn host(location: &str) -> Option<&str> {
-    let (_, rest) = location.split_once("://").filter(|_| !location.starts_with('/'))?;
+    let (_, rest) = location.split_once("://").filter(|_| location.starts_with(['h', 'H']))?;
     rest.split(['/', '?', '#']).next()
 }
