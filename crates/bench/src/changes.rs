@@ -10,7 +10,8 @@ use ureq::Agent;
 
 use crate::lab::{Lab, Server};
 use crate::reads::{self, RESOLVE};
-use crate::results::{Results, Run, Target};
+use crate::results::{Results, Target};
+use crate::run::Run;
 use crate::wrk::{self, Lookup};
 use crate::{process, writes};
 

@@ -12,9 +12,9 @@ use docpath_local_postgres::{Binaries, LocalPostgres, Options};
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::Plan;
+use crate::plan::Plan;
 use crate::process::{self, Running};
-use crate::results::Run;
+use crate::run::Run;
 
 pub const TOKEN: &str = "the-token-of-the-benchmark";
 pub const CONNECTIONS: u64 = 32;

@@ -3,10 +3,12 @@
 mod changes;
 mod lab;
 mod nginx;
+mod plan;
 mod process;
 mod reads;
 mod results;
 mod rules;
+mod run;
 mod writes;
 mod wrk;
 
@@ -16,63 +18,11 @@ use std::process::Command;
 use std::time::Instant;
 
 use anyhow::{Context, Result};
-use clap::{Parser, ValueEnum};
+use clap::Parser;
 
 use lab::Lab;
+use plan::{Part, Plan};
 use results::Results;
-
-/// Needs wrk, nginx, and Postgres with pgbench. It fails on any wrong answer.
-#[derive(Parser)]
-struct Plan {
-    /// The numbers of documents
-    #[arg(long, value_delimiter = ',', default_value = "100000,1000000")]
-    sizes: Vec<u64>,
-    /// How often each side runs
-    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
-    runs: u32,
-    /// The length of one run
-    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
-    seconds: u32,
-    /// Measure only these, and the import that loads the documents
-    #[arg(long, value_delimiter = ',')]
-    only: Vec<Part>,
-    /// The docpath to measure, instead of a fresh release build
-    #[arg(long)]
-    binary: Option<PathBuf>,
-    /// Draw the ratios into this SVG file
-    #[arg(long)]
-    chart: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Part {
-    /// Cached lookups beside nginx, and beside writes
-    Cached,
-    /// Lookups without the cache, beside pgbench
-    Uncached,
-    /// The memory of a server
-    Memory,
-    /// Creates beside pgbench
-    Create,
-    /// The import beside COPY
-    Import,
-    /// Unique URLs against 2,000 patterns beside nginx, at the first size
-    Patterns,
-    /// 10,000 patterns beside 1,000, at the first size
-    ManyRules,
-    /// Cached page views with and without patterns, at the first size
-    PageViews,
-    /// `plan` and `apply` of a new prefix under a running server
-    Layout,
-    /// `repath` beside the import
-    Repath,
-}
-
-impl Plan {
-    fn includes(&self, part: Part) -> bool {
-        self.only.is_empty() || self.only.contains(&part)
-    }
-}
 
 fn main() -> Result<()> {
     let plan = Plan::parse();

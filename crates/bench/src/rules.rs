@@ -6,9 +6,10 @@ use anyhow::{Result, ensure};
 use serde_json::Value;
 
 use crate::lab::{Lab, Server};
+use crate::plan::Part;
 use crate::results::{Results, Target};
 use crate::wrk::Lookup;
-use crate::{Part, nginx, process, reads};
+use crate::{nginx, process, reads};
 
 const FEW: u64 = 1000;
 const USUAL: u64 = 2000;

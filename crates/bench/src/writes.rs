@@ -6,8 +6,10 @@ use anyhow::{Result, ensure};
 use serde_json::json;
 
 use crate::lab::{CONNECTIONS, Lab, TOKEN};
-use crate::results::{Results, Run, Target, median};
-use crate::{Part, process, wrk};
+use crate::plan::Part;
+use crate::results::{Results, Target};
+use crate::run::{Run, median};
+use crate::{process, wrk};
 
 const COLLECTION: &str = "ffffffff-0000-4000-8000-000000000000";
 

@@ -11,7 +11,7 @@ use ureq::Agent;
 
 use crate::lab::{CONNECTIONS, Lab, Server, THREADS};
 use crate::process;
-use crate::results::Run;
+use crate::run::Run;
 
 /// Requests that differ in a number, which stands for `{n}` in both texts.
 #[derive(Clone, Copy)]
