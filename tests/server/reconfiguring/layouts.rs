@@ -85,6 +85,16 @@ fn a_former_host_acts_as_an_alias() {
 }
 
 #[test]
+fn a_first_base_url_keeps_the_urls_of_a_locale_that_was_removed_before() {
+    let file = File::usual().without("base_url");
+    let server = filled(&file);
+    let smaller = file.with("locales.available = ['en', 'de', 'de-AT']");
+    smaller.apply(&server);
+    smaller.with("base_url = 'https://example.com'").apply(&server);
+    server.resolves(&[("https://example.com/fr/nous", "301 /about")]);
+}
+
+#[test]
 fn a_base_path_comes_and_goes() {
     let file = File::usual();
     let server = filled(&file);

@@ -59,6 +59,5 @@ fn mdn_keeps_every_link_through_two_prefixes_and_a_domain() {
             None => assert_eq!(is.trim_start_matches("https://new.example"), was, "for {source}"),
         }
     }
-    println!("{led_home} redirects lead to a page");
-    assert!(led_home > 16_000, "{led_home}");
+    assert_eq!(led_home, 16_677);
 }

@@ -147,7 +147,11 @@ impl CollectionLayout {
     pub fn landing(&self, document: &Outline, locale: &Locale) -> Result<Landing<'_>, Obstruction> {
         let temporary = self.admits(document, locale)?;
         let locale = if temporary { &self.locales().default } else { locale };
-        Ok(Landing { url: self.url(document, locale), temporary })
+        // A shadowed path is reached in the locale that it belongs to, which may be withheld.
+        match self.url_locale(document, locale) {
+            own if *own != self.locales().chain(locale)[0] => self.landing(document, own),
+            own => Ok(Landing { url: self.url_at(own, self.served_at(document, own)), temporary }),
+        }
     }
 
     /// The URL that search engines should take the document in `locale` for.

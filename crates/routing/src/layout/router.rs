@@ -166,9 +166,11 @@ impl Router {
         let Some(now) = address.host else { return Vec::new() };
         let mut ways =
             Vec::from_iter((!address.outdated).then_some((&self.current, now, &*address.url.key, None)));
+        let top_level = &self.current.top_level;
+        let is_top_level = now.site == top_level.site && now.mounts == top_level.mounts;
         for (layout, until) in &self.former {
             let known = address.url.host.as_ref().and_then(|host| layout.host(host));
-            let then = known.unwrap_or(if address.role.is_none() { &layout.top_level } else { now });
+            let then = known.unwrap_or(if is_top_level { &layout.top_level } else { now });
             let keys = [below(&address.whole_key, &then.base_path), Some(&*address.url.key)];
             ways.extend(keys.into_iter().flatten().map(|key| (layout, then, key, Some(*until))));
         }

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::changes::{Dials, Kind};
 use crate::support::{Doc, Server, summary, text};
 
-const MAX_DOCUMENTS: usize = 9;
+const MAX_DOCUMENTS: usize = 8;
 
 struct Document {
     id: String,
@@ -41,7 +41,9 @@ impl Ledger {
     pub fn edit(&mut self, server: &Server, rng: &mut StdRng) -> Option<String> {
         self.segments += 1;
         let segment = format!("s{}{}", self.segments, if rng.random_bool(0.2) { ".html" } else { "" });
-        if self.documents.len() < 4 || (self.documents.len() < MAX_DOCUMENTS && rng.random_bool(0.3)) {
+        // The last places are kept for notes, whose collection comes later.
+        let room = MAX_DOCUMENTS - if self.dials.name(Kind::Note).is_some() { 0 } else { 3 };
+        if self.documents.len() < 4 || (self.documents.len() < room && rng.random_bool(0.5)) {
             return self.create(server, &segment, rng);
         }
         let index = rng.random_range(0..self.documents.len());

@@ -20,7 +20,7 @@ use ledger::{Ledger, answer};
 
 /// How often each dial is turned.
 const ROUNDS: usize = 2;
-const EDITS_BETWEEN_CHANGES: usize = 2;
+const FIRST_EDITS: usize = 12;
 
 #[test]
 fn urls_survive_any_mix_of_edits_and_changes_of_configuration() {
@@ -35,18 +35,24 @@ fn run(seed: u64) {
     let mut dials: Vec<_> =
         (0..Dials::COUNT).chain([Dials::COUNT - 1]).flat_map(|dial| [dial; ROUNDS]).collect();
     dials.shuffle(&mut rng);
+    for _ in 0..FIRST_EDITS {
+        edit(&server, &mut ledger, &mut rng);
+        ledger.note_current_urls(&server);
+        ledger.check(&server);
+    }
     for dial in dials {
-        for _ in 0..EDITS_BETWEEN_CHANGES {
-            println!("{}", iter::repeat_with(|| ledger.edit(&server, &mut rng)).flatten().next().unwrap());
-            ledger.note_current_urls(&server);
-            ledger.check(&server);
-        }
+        edit(&server, &mut ledger, &mut rng);
         let next = iter::repeat_with(|| ledger.dials.turned(dial, &mut rng)).find(Dials::is_valid).unwrap();
         println!("{next:?}");
         change(&server, &mut ledger, next);
     }
 }
 
+fn edit(server: &Server, ledger: &mut Ledger, rng: &mut StdRng) {
+    println!("{}", iter::repeat_with(|| ledger.edit(server, rng)).flatten().next().unwrap());
+}
+
+/// Checks every URL before the change and after it.
 fn change(server: &Server, ledger: &mut Ledger, next: Dials) {
     let (current, before) = (ledger.note_current_urls(server), ledger.check(server));
     let (file, base_url) = (next.file(), ledger.dials.base_url());
