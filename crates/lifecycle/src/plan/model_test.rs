@@ -87,7 +87,7 @@ fn random_write(site: &Memory, rng: &mut StdRng) -> Operation {
     let locale = if rng.random_bool(0.3) { pages.default_locale() } else { chosen };
     let (tag, path) = (locale.to_string(), path_under(state.parent, locale));
     let change = PathChange { locale: Some(tag.clone()), ..PathChange::default() };
-    match rng.random_range(0..20) {
+    match rng.random_range(0..21) {
         _ if state.deleted => {
             let path = path_under(parent, pages.default_locale());
             Operation::Undelete(id, path.filter(|_| rng.random_bool(0.3)))
@@ -103,8 +103,10 @@ fn random_write(site: &Memory, rng: &mut StdRng) -> Operation {
         12 => Operation::Restore(id, rng.random_range(1..=state.version)),
         13 => Operation::Delete(id),
         14 if has_room => Operation::Duplicate(id),
-        15 => {
-            let operations = vec![json!({"op": "add", "path": "/title", "value": title})];
+        15..17 => {
+            // A translation of the body alone has no path of its own.
+            let field = ["/title", "/body", "/body"].choose(rng);
+            let operations = vec![json!({"op": "add", "path": field, "value": title})];
             Operation::Patch { id, locale: Some(tag), operations }
         }
         _ => {
@@ -213,7 +215,7 @@ impl World {
             return;
         }
         let outline = site.outline(*id, Visibility::Published);
-        match pages.layout.admits(&outline, locale) {
+        match pages.layout.landing(&outline, locale) {
             Ok(_) => assert_eq!(reached, Some(*id), "{url} gives {verdict:?}"),
             Err(_) if outline.deleted => assert_eq!(verdict, Verdict::Gone { status: 410 }, "{url}"),
             Err(_) => assert_eq!(verdict, Verdict::NotFound, "{url}"),

@@ -26,11 +26,21 @@ pub fn settle(set: &mut WorkingSet<'_>) -> Planned<()> {
             for keeper in keepers {
                 set.entry_mut(keeper)?.state.keeps_home = false;
             }
-        } else if let Some(renamed) = left.filter(|_| keepers.is_empty()) {
+        } else if let Some(renamed) = left.filter(|_| keepers.is_empty())
+            && !has_public_home(set, collection)?
+        {
             set.entry_mut(renamed)?.state.keeps_home = true;
         }
     }
     Ok(())
+}
+
+/// Another document can be published at the `home` path while the last one there is deleted.
+fn has_public_home(set: &WorkingSet<'_>, collection: &Collection) -> Planned<bool> {
+    let Some(home) = &collection.home else { return Ok(false) };
+    let Some(holder) = set.owner(collection, collection.default_locale(), home)? else { return Ok(false) };
+    set.require_states([holder])?;
+    Ok(set.find(holder).is_some_and(|own| own.state.collection == collection.id && own.state.is_public()))
 }
 
 fn is_at_home(collection: &Collection, state: &DocumentState) -> bool {
@@ -56,6 +66,16 @@ mod tests {
         );
         site.edit(Operation::SetStatus(second, Status::Published)).unwrap();
         assert_eq!(["/", "/welcome"].map(|url| site.resolve(url)), ["200 home", "200 welcome"]);
+    }
+
+    #[test]
+    fn a_deleted_home_that_returns_elsewhere_leaves_its_successor_alone() {
+        let mut site = Memory::new("home = 'home'");
+        let first = site.publish("home");
+        site.edit(Operation::Delete(first)).unwrap();
+        site.publish("home");
+        site.edit(Operation::Undelete(first, Some("old".into()))).unwrap();
+        assert_eq!(["/", "/old"].map(|url| site.resolve(url)), ["200 home", "200 old"]);
     }
 
     #[test]

@@ -119,6 +119,20 @@ mod tests {
     }
 
     #[test]
+    fn no_redirect_leads_to_the_withheld_url_of_a_shadowed_path() {
+        let mut site = Memory::new("localized_paths = true");
+        let [gift, other] = ["old", "other"].map(|path| site.publish(path));
+        let operations = vec![serde_json::json!({"op": "add", "path": "/body", "value": "Text"})];
+        site.edit(Operation::Patch { id: gift, locale: Some("de".into()), operations }).unwrap();
+        site.edit(Operation::SetStatus(gift, Status::Published)).unwrap();
+        site.rename(gift, "en", "gift").unwrap();
+        site.rename(other, "de", "gift").unwrap();
+        assert_eq!(site.resolve("/de/old"), "301 /gift");
+        site.edit(Operation::SetLocaleStatus(gift, "en".into(), Status::Draft)).unwrap();
+        assert_eq!(site.resolve("/de/old"), "404");
+    }
+
+    #[test]
     fn a_page_can_be_german_alone_and_come_back() {
         let (mut site, id) = translated();
         let set = |site: &mut Memory, locale: &str, status| {
