@@ -142,7 +142,7 @@ impl Router {
         }
         let address = self.locate(url);
         let is_beside = |host: &HostLayout| {
-            !(host.base_path.is_empty() || address.has_base_path) && !address.is_under_locale_url()
+            !(host.base_path.is_empty() || address.has_base_path || address.is_under_locale_url())
         };
         let is_served = match target.is_path() {
             true => from.is_served(),
