@@ -10,7 +10,10 @@ export default defineConfig(
   js.configs.recommended,
   { files: ['**/*.ts'], extends: [typescript.configs.recommended] },
   { files: ['clients/js/**/*.js', 'tests/**/*.js'], languageOptions: { globals: globals.node } },
-  { files: ['crates/console/admin/*.js', 'tests/browser/*.js'], languageOptions: { globals: globals.browser } },
+  {
+    files: ['crates/console/admin/*.js', 'tests/browser/*.js'],
+    languageOptions: { globals: globals.browser },
+  },
   {
     files: ['crates/console/admin/*.js'],
     rules: {
