@@ -31,7 +31,7 @@ fn collections(seed: usize) -> Vec<(String, String)> {
             ["never", "while_draft", "always"][regenerate],
             ["fallback", "redirect", "not_found"][turn % 3],
             number >= 9,
-            turn % 4 != 0,
+            turn % 4 != 2,
             turn % 5 != 1,
             turn % 7 != 2,
             turn % 8 == 3,

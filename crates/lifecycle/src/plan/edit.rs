@@ -66,7 +66,7 @@ fn check_precondition(set: &WorkingSet<'_>, command: &Command<'_>) -> Planned<()
 fn perform(set: &mut WorkingSet<'_>, command: &Command<'_>, locale: &Locale) -> Planned<DocumentId> {
     let Command { collection, operation, new_id, .. } = *command;
     match operation {
-        Operation::Create(request) => return create(set, collection, request, locale, new_id),
+        Operation::Create(request) => create(set, collection, request, locale, new_id),
         Operation::Duplicate(original) => duplicate(set, collection, *original, new_id).map(|()| new_id),
         Operation::Update(id, request) => update(set, collection, *id, locale, request).map(|()| *id),
         Operation::Patch { id, operations, .. } => {

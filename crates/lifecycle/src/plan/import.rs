@@ -76,7 +76,7 @@ impl<'a> Prepared<'a> {
         let claim =
             cascade::explicit_claim(set, collection, locale, row.file.path.as_deref()).and_then(|explicit| {
                 // With an id as well, the row comes from an export, and the path has its suffix.
-                let explicit = explicit.map(|claim| if row.id.is_some() { claim.as_it_is() } else { claim });
+                let explicit = explicit.map(|claim| if row.id.is_some() { claim.verbatim() } else { claim });
                 match &values {
                     Some(Ok((content, _))) => {
                         cascade::first_claim(set, collection, new_id, explicit, content, None).map(Some)
@@ -167,7 +167,7 @@ pub fn unpark(
         true => placement::derived_claim(set, collection, id, locale, old.path.segment())?.path,
         false => old.path.clone(),
     };
-    placement::place(set, id, &PathClaim::new(set, collection, locale, path, old.origin).as_it_is())
+    placement::place(set, id, &PathClaim::new(set, collection, locale, path, old.origin).verbatim())
 }
 
 /// One row in its place in an import.

@@ -119,7 +119,7 @@ impl Relocation<'_> {
             }
             None => old.path.clone(),
         };
-        Ok(PathClaim::new(set, collection, locale, path, old.origin).as_it_is().or_refuse())
+        Ok(PathClaim::new(set, collection, locale, path, old.origin).verbatim().or_refuse())
     }
 
     /// Moves the document if the path is free as it is.

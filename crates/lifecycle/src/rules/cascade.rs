@@ -53,7 +53,7 @@ pub fn first_claim<'a>(
         SlugStyle::Strict => format!("item-{}", random_text(&mut set.chance(id), 6)),
         _ => uuid::Builder::from_random_bytes(set.chance(id).random()).into_uuid().to_string(),
     };
-    Ok(PathClaim { on_conflict: OnConflict::Random, ..claim(&slug).as_it_is() })
+    Ok(PathClaim { on_conflict: OnConflict::Random, ..claim(&slug).verbatim() })
 }
 
 /// Reads a caller's path. Absent and empty both mean "not given".

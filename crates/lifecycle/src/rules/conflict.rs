@@ -44,7 +44,7 @@ impl<'a> PathClaim<'a> {
     }
 
     /// The same claim for a path that has had its random suffix already.
-    pub fn as_it_is(self) -> Self {
+    pub fn verbatim(self) -> Self {
         Self { always_unique: false, ..self }
     }
 

@@ -91,7 +91,7 @@ pub fn move_under(
     let (locale, parent) = (collection.default_locale(), tree::parent_paths(set, collection, parent)?);
     let own = set.state(collection, id)?.paths.own(locale).ok_or_else(|| Error::no_document(id))?;
     let path = Path::join(tree::directory(collection, parent.as_ref(), locale), own.path.segment());
-    place(set, id, &PathClaim::new(set, collection, locale, path, own.origin).as_it_is())
+    place(set, id, &PathClaim::new(set, collection, locale, path, own.origin).verbatim())
 }
 
 fn warn_if_shadowing(

@@ -47,7 +47,7 @@ pub fn undelete(
                 None => own.path.clone(),
             };
             // No suffix stands in for the path that it had.
-            PathClaim::new(set, collection, locale, path, own.origin).as_it_is().or_refuse()
+            PathClaim::new(set, collection, locale, path, own.origin).verbatim().or_refuse()
         }
     };
     let base = free_translations(set, &state, &claim)?;
