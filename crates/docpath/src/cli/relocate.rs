@@ -14,7 +14,7 @@ use super::runner::{ACTOR, intent, with_service};
 use super::site::SiteArgs;
 use crate::error::Result;
 
-const PROGRESS: &str = "{spinner} {human_pos} documents looked at, {elapsed}";
+const PROGRESS: &str = "{wide_bar} {human_pos} of {human_len} documents, {elapsed}";
 
 #[derive(Args)]
 pub struct RepathArgs {
@@ -57,12 +57,16 @@ impl Mode {
 }
 
 pub fn repath(site: &SiteArgs, RepathArgs { collection, all, mode }: RepathArgs) -> Result<ExitCode> {
-    let progress = Progress(progress::bar(None, PROGRESS));
+    let progress = Progress(progress::bar(Some(0), PROGRESS));
     let bar = progress.0.clone();
     let outcome = with_service(site, intent(mode.dry_run), async move |service| {
         progress::start(&bar);
         let options = RepathOptions { collection: &collection, all, dry_run: mode.dry_run, actor: ACTOR };
-        Ok(relocation::repath(service, options, &|seen| bar.set_position(seen)).await)
+        let advance = |seen, total| {
+            bar.set_length(total);
+            bar.set_position(seen);
+        };
+        Ok(relocation::repath(service, options, &advance).await)
     });
     drop(progress);
     mode.print("re-path", "moved", outcome)

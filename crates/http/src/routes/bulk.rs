@@ -214,7 +214,7 @@ pub async fn repath(
         actor: &writer.actor,
     };
     let _permit = app.bulk_turn()?;
-    Ok(respond::<MoveReport>("re-path", &relocation::repath(&app.service, options, &|_| ()).await))
+    Ok(respond::<MoveReport>("re-path", &relocation::repath(&app.service, options, &|_, _| ()).await))
 }
 
 /// Undo a re-path or an import of redirects

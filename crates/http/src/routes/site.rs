@@ -62,7 +62,7 @@ pub async fn suggest_slug(
     }
     let turn = app.long_slugs.clone().acquire_owned().await.map_err(|_| Problem::overloaded("long slugs"))?;
     let outcome = tokio::task::spawn_blocking(move || (suggest(), turn).0).await;
-    let slug = outcome.map_err(|error| Problem::internal(error))??;
+    let slug = outcome.map_err(Problem::internal)??;
     Ok(Json(Slug { slug }))
 }
 

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 /// One thing that an operation did. It is stored as JSON.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[expect(clippy::large_enum_variant, reason = "the steps of one operation are all of one kind")]
 pub enum OperationStep {
     /// A document got another path in one locale.
     Moved(PathMove),

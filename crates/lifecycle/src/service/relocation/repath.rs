@@ -31,18 +31,22 @@ pub struct RepathOptions<'a> {
 
 /// Re-paths a collection, all or nothing. The report counts the moved documents as `updated`.
 ///
-/// `progress` is told how many documents have been looked at.
+/// `progress` is told how many documents have been looked at, and how many there are.
 pub async fn repath(
     service: &Service,
     options: RepathOptions<'_>,
-    progress: &(dyn Fn(u64) + Sync),
+    progress: &(dyn Fn(u64, u64) + Sync),
 ) -> Report {
     let mut bulk = Bulk::new(service, options.actor, options.dry_run);
     let outcome = run(&mut bulk, options, progress).await;
     bulk.conclude(outcome).await
 }
 
-async fn run(bulk: &mut Bulk<'_>, options: RepathOptions<'_>, progress: &(dyn Fn(u64) + Sync)) -> Result<()> {
+async fn run(
+    bulk: &mut Bulk<'_>,
+    options: RepathOptions<'_>,
+    progress: &(dyn Fn(u64, u64) + Sync),
+) -> Result<()> {
     let catalog = bulk.begin().await?;
     let collection = catalog.collection(options.collection)?;
     if collection.pattern.is_none() && collection.generator.is_none() {
@@ -56,9 +60,12 @@ async fn run(bulk: &mut Bulk<'_>, options: RepathOptions<'_>, progress: &(dyn Fn
     }
     bulk.note(Vec::new()).await?;
     let mut scan = DocumentScan::new(vec![collection.id], Selection::Existing, Detail::Outline, PAGE);
-    let (mut mover, mut seen, mut skipping) = (Mover::new(&catalog, true), 0, Vec::new());
+    let mut all = Vec::new();
     while let Some(page) = scan.next(bulk.session.tx().await?).await? {
-        let ids: Vec<_> = page.iter().map(|stored| stored.outline.id).collect();
+        all.extend(page.iter().map(|stored| stored.outline.id));
+    }
+    let (mut mover, mut seen, mut skipping) = (Mover::new(&catalog, true), 0, Vec::new());
+    for ids in all.chunks(PAGE) {
         bulk.session
             .plan(&mut mover.set, |set| {
                 set.require_documents(ids.iter().copied())?;
@@ -68,7 +75,7 @@ async fn run(bulk: &mut Bulk<'_>, options: RepathOptions<'_>, progress: &(dyn Fn
             })
             .await?;
         let mut relocations = Vec::new();
-        for id in &ids {
+        for id in ids {
             match bulk
                 .session
                 .plan(&mut mover.set, |set| relocation::derived(set, collection, *id, options.all))
@@ -83,7 +90,7 @@ async fn run(bulk: &mut Bulk<'_>, options: RepathOptions<'_>, progress: &(dyn Fn
         }
         mover.try_all(bulk, relocations).await?;
         seen += ids.len() as u64;
-        progress(seen);
+        progress(seen, all.len() as u64);
     }
     for (id, error) in mover.finish(bulk).await? {
         refuse(bulk, collection, id, error)?;
