@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use chrono::{DateTime, Utc};
 use docpath_core::config::Untranslated;
 use docpath_core::locale::{Locale, fallback};
+use docpath_core::url::RequestUrl;
 use docpath_routing::layout::{CollectionLayout, Layout, PublicUrl, Router};
 use docpath_routing::outline::Outline;
 use docpath_routing::resolve::{Resolution, StepKind, Verdict};
@@ -18,6 +19,16 @@ pub fn may_lose_urls(before: &CollectionLayout, after: Option<&CollectionLayout>
             || (before.redirects && !after.redirects)
             || (before.untranslated != after.untranslated && after.untranslated == Untranslated::NotFound)
     })
+}
+
+/// Whether `after` could find another document at `url` than `before` does.
+pub fn is_rerouted(before: &Router, after: &Router, url: &str) -> bool {
+    let [was, is] = [before, after].map(|router| {
+        let route = router.route(&router.locate(RequestUrl::parse(url).ok()?))?;
+        let collections = route.collections.iter().map(|own| (own.id, own.home.clone(), own.untranslated));
+        Some((Vec::from_iter(collections), route.locale.clone(), route.path))
+    });
+    was != is
 }
 
 /// The URLs that one layout gives a collection's documents in one locale.

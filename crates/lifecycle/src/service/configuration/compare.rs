@@ -60,12 +60,15 @@ pub(super) async fn compare(
         comparison.resolve_paths(&range, false).await?;
         comparison.resolve_paths(&range, true).await?;
     }
-    comparison.resolve_rules().await?;
     let surveyed = old
         .collections
         .iter()
         .filter(|own| extent == Extent::Everything || impact::may_lose_urls(own, new.collection(own.id)));
     let surveyed: Vec<_> = surveyed.map(|collection| collection.id).collect();
+    // Where no site changes and no target can vanish, only a document can take a rule's URL.
+    comparison
+        .resolve_rules(extent == Extent::Losses && surveyed.is_empty() && old.sites == new.sites)
+        .await?;
     for collection in &surveyed {
         comparison.resolve_paths(&PathRange { collection: *collection, path: String::new() }, true).await?;
     }
@@ -92,14 +95,16 @@ impl Comparison<'_> {
         Ok(())
     }
 
-    async fn resolve_rules(&mut self) -> Result<()> {
+    async fn resolve_rules(&mut self, only_rerouted: bool) -> Result<()> {
         let mut after = RedirectId::default();
         loop {
             let (page, _) = self.reader.rules(&RuleQuery::After(after, BATCH_ITEMS)).await?;
             let Some(last) = page.last() else { return Ok(()) };
             after = last.id;
             let exact = page.iter().filter(|rule| rule.kind == MatchKind::Exact);
-            self.resolve(exact.filter_map(|rule| rule.sample_url(&self.before.router.current)).collect())
+            let (old, new) = (&self.before.router, &self.after.router);
+            let urls = exact.filter_map(|rule| rule.sample_url(&old.current));
+            self.resolve(urls.filter(|url| !only_rerouted || impact::is_rerouted(old, new, url)).collect())
                 .await?;
         }
     }
