@@ -30,9 +30,14 @@ pub const MANY_HOSTS: &str = "base_url = 'https://example.org'\naliases = ['www.
     [locales]\navailable = ['en', 'de', 'fr']\nbase_urls = { de = 'https://example.de' }
     [sites.brand]\nbase_url = 'https://brand.example'";
 
-/// A site with these settings, `pages` at its root and a `blog`.
+/// These settings, with `pages` at the root and a `blog`.
+pub fn config(settings: &str) -> String {
+    format!("{settings}\n{COLLECTIONS}")
+}
+
+/// A site with that [`config`].
 pub fn site(settings: &str) -> Site {
-    Site::new(&format!("{settings}\n{COLLECTIONS}"))
+    Site::new(&config(settings))
 }
 
 /// A verdict in short, with 451 too.

@@ -10,11 +10,12 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
-use super::fleet::{MANY_HOSTS, route, site};
-use crate::support::{Server, text};
+use super::fleet::{MANY_HOSTS, config, route, site};
+use super::memory::MemorySite;
+use crate::support::text;
 
 const RULES_IN_A_SET: usize = 12;
-const URLS_IN_A_SET: usize = 120;
+const URLS_IN_A_SET: usize = 60;
 /// Browsers give up after this many redirects.
 const BROWSER_STEPS: usize = 20;
 
@@ -22,6 +23,7 @@ const BROWSER_STEPS: usize = 20;
 const SERVED: [&str; 6] =
     ["example.org", "www.example.org", "example.de", "old.example", "shop.example", "localhost"];
 const EXTERNAL: &str = "out.example";
+const NO_HOSTS: &str = "trailing_slash = true\n[locales]\navailable = ['en', 'fr']\nprefix_default = true";
 
 fn pick<'a>(rng: &mut StdRng, choices: &[&'a str]) -> &'a str {
     choices.choose(rng).unwrap()
@@ -94,15 +96,15 @@ fn follow(url: &str, location: &str, rules: &str) -> Option<String> {
     SERVED.contains(&host).then(|| format!("https://{host}{rest}"))
 }
 
-/// Follows each URL to its end, and returns how many redirects there were.
-fn browse(server: &Server, starts: &BTreeSet<String>, rules: &str) -> usize {
-    let (mut next, mut ways) = (BTreeMap::new(), Vec::from_iter(starts.iter().map(|url| vec![url.clone()])));
+/// Follows random URLs to their ends, and returns how many redirects there were.
+fn browse(rng: &mut StdRng, rules: &str, locations: impl Fn(&[String]) -> Vec<Option<String>>) -> usize {
+    let mut ways = Vec::from_iter((0..URLS_IN_A_SET).map(|_| vec![random_url(rng)]));
+    let mut next = BTreeMap::new();
     while !ways.is_empty() {
         let ends = ways.iter().filter_map(|way| way.last()).filter(|url| !next.contains_key(*url));
         let ends = Vec::from_iter(BTreeSet::from_iter(ends.cloned()));
-        for (url, verdict) in ends.iter().zip(server.anonymous.resolve_all(&ends)) {
-            let location = (verdict["kind"] == "redirect").then(|| text(&verdict["location"]));
-            next.insert(url.clone(), location.and_then(|location| follow(url, location, rules)));
+        for (url, location) in ends.iter().zip(locations(&ends)) {
+            next.insert(url.clone(), location.and_then(|location| follow(url, &location, rules)));
         }
         ways.retain_mut(|way| {
             let Some(url) = &next[way.last().unwrap()] else { return false };
@@ -114,40 +116,74 @@ fn browse(server: &Server, starts: &BTreeSet<String>, rules: &str) -> usize {
     next.values().flatten().count()
 }
 
-fn try_rule_sets(settings: &str) {
-    let server = site(settings).serve();
+/// Runs `try_set` for each seed. It returns how many redirects it followed.
+fn for_each_set(sets: usize, mut try_set: impl FnMut(&mut StdRng, Vec<Value>) -> usize) {
+    let sets = env::var("DOCPATH_RULE_SETS").map_or(sets, |sets| sets.parse().unwrap());
+    let redirects = (0..sets).map(|seed| {
+        println!("seed {seed}");
+        let mut rng = StdRng::seed_from_u64(seed as u64);
+        let rules = (0..RULES_IN_A_SET).map(|_| random_rule(&mut rng)).collect();
+        try_set(&mut rng, rules)
+    });
+    assert!(redirects.sum::<usize>() > sets * 5, "too few redirects were followed");
+}
+
+/// A host that is not configured is known to reach docpath only by having a rule.
+fn host_markers(settings: &str) -> Vec<Value> {
+    SERVED[..5]
+        .iter()
+        .filter(|host| !settings.contains(**host))
+        .map(|host| json!({"host": host, "from": "/unused", "status": 410}))
+        .collect()
+}
+
+fn lines(rules: &[Value]) -> String {
+    rules.iter().map(|rule| format!("{rule}\n")).collect()
+}
+
+#[test]
+fn rules_that_a_server_accepts_give_no_loop_and_no_strange_host() {
+    let server = site(MANY_HOSTS).serve();
     server.publish("pages", "home");
     server.publish("pages", "former").rename("page");
     server.publish("pages", "deleted").delete();
-    // A host that is not configured is known to reach docpath only by having a rule.
-    for host in &SERVED[..5] {
-        server.add_redirect(json!({"host": host, "from": "/unused", "status": 410}));
-    }
-    let (sets, mut redirects) = (env::var("DOCPATH_RULE_SETS").map_or(12, |sets| sets.parse().unwrap()), 0);
-    for seed in 0..sets {
-        let mut rng = StdRng::seed_from_u64(seed);
-        let (mut routes, mut rules) = (BTreeSet::new(), format!("seed {seed}\n"));
-        for rule in (0..RULES_IN_A_SET).map(|_| random_rule(&mut rng)) {
+    host_markers(MANY_HOSTS).into_iter().for_each(|rule| drop(server.add_redirect(rule)));
+    for_each_set(4, |rng, mut rules| {
+        let mut routes = BTreeSet::new();
+        rules.retain(|rule| {
             let reply = server.post("/v1/redirects", rule.clone());
-            if reply.status == 201 {
+            let is_accepted = reply.status == 201;
+            if is_accepted {
                 routes.insert(route(&reply.json));
-                rules.push_str(&format!("{rule}\n"));
             } else {
                 reply.fails("ERR_VALIDATION");
             }
-        }
-        redirects += browse(&server, &(0..URLS_IN_A_SET).map(|_| random_url(&mut rng)).collect(), &rules);
+            is_accepted
+        });
+        let location =
+            |verdict: Value| (verdict["kind"] == "redirect").then(|| text(&verdict["location"]).to_owned());
+        let redirects = browse(rng, &lines(&rules), |urls| {
+            server.anonymous.resolve_all(urls).into_iter().map(location).collect()
+        });
         routes.iter().for_each(|route| drop(server.delete(route).expect(204)));
-    }
-    assert!(redirects as u64 > sets * 10, "only {redirects} redirects were followed");
+        redirects
+    });
+}
+
+fn try_in_memory(settings: &str) {
+    let mut site = MemorySite::new(&config(settings));
+    for_each_set(25, |rng, rules| {
+        site.set_rules(&[rules.clone(), host_markers(settings)].concat());
+        browse(rng, &lines(&rules), |urls| urls.iter().map(|url| site.location(url)).collect())
+    });
 }
 
 #[test]
-fn no_loop_and_no_strange_host_on_a_site_with_several_hosts() {
-    try_rule_sets(MANY_HOSTS);
+fn no_rules_give_a_loop_or_a_strange_host_on_a_site_with_several_hosts() {
+    try_in_memory(MANY_HOSTS);
 }
 
 #[test]
-fn no_loop_and_no_strange_host_on_a_site_without_a_base_url() {
-    try_rule_sets("trailing_slash = true\n[locales]\navailable = ['en', 'fr']\nprefix_default = true");
+fn no_rules_give_a_loop_or_a_strange_host_on_a_site_without_a_base_url() {
+    try_in_memory(NO_HOSTS);
 }

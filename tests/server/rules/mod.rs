@@ -7,6 +7,7 @@ mod fleet;
 mod hosts;
 mod loops;
 mod matching;
+mod memory;
 mod nginx;
 mod options;
 mod order;

@@ -60,6 +60,8 @@ struct Run<'a, Document> {
     tried: usize,
     /// Whether the first URL was answered by a rule for its host.
     by_host_rule: bool,
+    /// Whether some way was given up as a loop, or as too long.
+    gave_up: bool,
 }
 
 impl<'a> Resolver<'a> {
@@ -75,7 +77,8 @@ impl<'a> Resolver<'a> {
             return Ok(Resolution { verdict: Verdict::NotFound, steps, reached: None, site: String::new() });
         };
         let (holders, candidates) = (facts.holders.iter(), facts.candidates.iter());
-        let mut run = Run { resolver: self, holders, candidates, tried: 0, by_host_rule: false };
+        let mut run =
+            Run { resolver: self, holders, candidates, tried: 0, by_host_rule: false, gave_up: false };
         let (asked, mut resolution) = run.answer(url)?;
         if run.browser_loops(&asked, &resolution)? {
             let again =
@@ -90,7 +93,7 @@ impl<'a> Resolver<'a> {
 impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
     /// What one request comes to.
     fn answer(&mut self, url: RequestUrl) -> Result<(Address<'a>, Resolution), Lookup> {
-        self.by_host_rule = false;
+        (self.tried, self.by_host_rule, self.gave_up) = (0, false, false);
         let mut asked = self.resolver.router.locate(url);
         let mut end = self.walk(&asked, RedirectChain::default())?;
         // Without a known host, a base path is taken for one only if the URL means nothing else.
@@ -126,7 +129,8 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
     /// The browser's next request, if that reaches docpath and may be answered otherwise than the walk was.
     ///
     /// A walk takes no target on an unknown host for this site, but a request on that host is. Nor
-    /// does it hold the canonical spelling of a URL against the rules with a query.
+    /// does it hold the canonical spelling of a URL against the rules with a query. And where it gave
+    /// up a way, it passed over an `onlyIfFound` rule that a fresh request may take.
     fn unwalked_request(
         &self,
         first: &Address<'_>,
@@ -148,12 +152,16 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
             });
         let differs_by_query = answer.last_kind() == StepKind::Canonical
             && !rules.named_pairs(target.query.as_deref()).is_empty();
-        (differs_by_host || differs_by_query).then(|| Some(RequestUrl { host, ..target.request()? }))?
+        let is_ours =
+            host == first.url.host || host.as_ref().is_none_or(|host| router.site_of(host).is_some());
+        (differs_by_host || differs_by_query || (self.gave_up && is_ours))
+            .then(|| Some(RequestUrl { host, ..target.request()? }))?
     }
 
     fn walk(&mut self, address: &Address<'a>, chain: RedirectChain) -> Result<End, Lookup> {
         let Resolver { router, rules, now, visibility, .. } = self.resolver;
         self.tried += 1;
+        self.gave_up |= self.tried >= MAX_URLS_TRIED;
         let named_pairs = rules.named_pairs(address.url.query.as_deref());
         let has_host_rules = !matches!(address.role, Some(HostRole::Main | HostRole::Locale))
             && address.url.host.as_ref().is_some_and(|host| rules.names_host(host));
@@ -292,6 +300,7 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
         }
         if leads_back || chain.steps.len() == self.resolver.max_steps || chain.visited.contains(&address.url)
         {
+            self.gave_up = true;
             chain.note(address, decision, StepKind::TooManySteps);
             return Ok(chain.end(Some(Verdict::NotFound)));
         }
