@@ -149,9 +149,11 @@ fn the_urls_of_a_removed_fallback_lead_to_the_locales_own() {
 fn a_removed_locale_leads_to_the_nearest_that_remains_and_can_return() {
     let file = File::usual();
     let server = filled(&file);
+    server.redirect("/servus", "/de-AT/wir");
     file.with("locales.available = ['en', 'de']").without("locales.fallbacks").apply(&server);
     server.resolves(&[
         ("/fr", "301 /"),
+        ("/servus", "301 /de/wir"),
         ("/fr/nous", "301 /about"),
         ("/fr/posts/hello", "301 /posts/hello"),
         ("/de-AT/wir/team", "301 /de/wir/team"),

@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use docpath_core::id::CollectionId;
-use docpath_core::locale::Locale;
+use docpath_core::locale::{Locale, fallback};
 use docpath_core::path::Path;
 use docpath_core::url::{Host, RequestUrl, Target, UrlKey, below};
 
@@ -239,6 +239,14 @@ impl Router {
             }
             None => target,
         }
+    }
+
+    /// `locale`, or if a collection has lost it, the nearest that remains of the chain that it had.
+    pub(crate) fn remaining_locale<'a>(&'a self, collection: CollectionId, locale: &'a Locale) -> &'a Locale {
+        let mut locales = self.layouts().filter_map(|layout| Some(layout.collection(collection)?.locales()));
+        let Some(latest) = locales.next() else { return locale };
+        let chain = [latest].into_iter().chain(locales).find_map(|locales| locales.chains.get(locale));
+        chain.and_then(|chain| fallback(chain, |tag| latest.get(tag))).map_or(locale, |nearest| nearest.value)
     }
 
     /// The site of a host, and what the host is to it.

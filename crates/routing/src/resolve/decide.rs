@@ -223,7 +223,8 @@ impl Evidence<'_> {
         hop.target.query = (!query.is_empty()).then(|| query.to_string());
 
         if let Some((document, locale)) = followed {
-            let locale = found.locale.unwrap_or(locale);
+            let locale =
+                found.locale.unwrap_or_else(|| self.router.remaining_locale(document.collection, locale));
             match self.hop_to(document, locale) {
                 Ok(way) if found.tail.is_empty() => {
                     let status =
