@@ -93,7 +93,7 @@ impl<'a> Resolver<'a> {
 impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
     /// What one request comes to.
     fn answer(&mut self, url: RequestUrl) -> Result<(Address<'a>, Resolution), Lookup> {
-        (self.tried, self.by_host_rule, self.gave_up) = (0, false, false);
+        (self.by_host_rule, self.gave_up) = (false, false);
         let mut asked = self.resolver.router.locate(url);
         let mut end = self.walk(&asked, RedirectChain::default())?;
         // Without a known host, a base path is taken for one only if the URL means nothing else.
@@ -116,6 +116,10 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
     fn browser_loops(&mut self, first: &Address<'_>, answer: &Resolution) -> Result<bool, Lookup> {
         let (mut next, mut requests) = (self.unwalked_request(first, first, answer), Vec::new());
         while let Some(url) = next {
+            // Past this limit no loop can be ruled out.
+            if self.tried >= MAX_URLS_TRIED {
+                return Ok(true);
+            }
             if requests.len() == REDIRECT_STEPS || requests.contains(&url) {
                 return Ok(requests.iter().any(|request: &RequestUrl| request.host == first.url.host));
             }
