@@ -16,7 +16,7 @@ use crate::outline::{Outline, Visibility};
 use crate::rules::RuleIndex;
 
 /// URLs that one resolve looks at. Rules with `onlyIfFound` could otherwise branch without end.
-const MAX_URLS_TRIED: usize = 128;
+const MAX_URLS_TRIED: usize = 40;
 
 /// Resolves URLs by one state of the layouts and the rules, at one moment.
 #[derive(Clone, Copy)]
