@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{each, list, serve, text, warnings};
+use crate::support::{each, serve, text, warnings};
 
 #[test]
 fn a_redirect_is_added_replaced_listed_and_removed() {
