@@ -58,7 +58,7 @@ impl RequestUrl {
         }
         Ok(Self {
             host: origin.and_then(|origin| Host::parse(authority(origin))),
-            key: UrlKey::join(nfc(&spelling).split('/')),
+            key: UrlKey::join(normalized(&spelling).split('/')),
             path,
             spelling,
             query: query.map(escape_unsafe),
@@ -96,6 +96,18 @@ fn decode(path: &str) -> Result<String, UrlError> {
         decoded.extend(chunk.invalid().iter().map(|byte| format!("{RAW_BYTE}{byte:02x}")));
     }
     Ok(decoded)
+}
+
+/// NFC, except that a combining mark never joins the digits that stand for a raw byte.
+fn normalized(spelling: &str) -> std::borrow::Cow<'_, str> {
+    let Some((start, rest)) = spelling.split_once(RAW_BYTE) else { return nfc(spelling) };
+    let mut text = nfc(start).into_owned();
+    for piece in rest.split(RAW_BYTE) {
+        let (digits, after) = piece.split_at_checked(2).unwrap_or((piece, ""));
+        text.push(RAW_BYTE);
+        text.extend([digits, &nfc(after)]);
+    }
+    text.into()
 }
 
 #[cfg(test)]
@@ -147,5 +159,10 @@ mod tests {
     fn a_query_cannot_break_out_of_a_header() {
         let url = RequestUrl::parse("/a?x=%20\r\nSet-Cookie: y").unwrap();
         assert_eq!(url.query.unwrap(), "x=%20%0D%0ASet-Cookie:%20y");
+    }
+
+    #[test]
+    fn a_combining_mark_leaves_the_raw_byte_before_it_alone() {
+        assert_eq!(RequestUrl::parse("/a%CC%88%ea%CC%88").unwrap().key.encode(), "/%C3%A4%EA%CC%88");
     }
 }
