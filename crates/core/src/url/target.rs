@@ -34,8 +34,9 @@ impl Target {
         }
         let (origin, rest) = split_origin(url).unwrap_or(("", url));
         let has_scheme = |scheme: &str| {
-            url.split_at_checked(scheme.len())
-                .is_some_and(|(start, rest)| start.eq_ignore_ascii_case(scheme) && !rest.is_empty())
+            url.split_at_checked(scheme.len()).is_some_and(|(start, rest)| {
+                start.eq_ignore_ascii_case(scheme) && !rest.trim_matches(['?', '#']).is_empty()
+            })
         };
         if !origin.is_empty() {
             if authority(origin).is_empty() || origin.contains([' ', '\\']) {
@@ -133,5 +134,12 @@ mod tests {
         let below_root = |tail| Target::parse("/").unwrap().descend(tail).to_string();
         assert_eq!(below_root("\\host/a%3Fb"), "/%5Chost/a%3Fb");
         assert_eq!(below_root("//host/"), "/host/");
+    }
+
+    #[test]
+    fn a_scheme_with_only_marks_after_it_is_no_target() {
+        for url in ["mailto:", "mailto:?", "tel:#", "mailto:?#"] {
+            assert_eq!(Target::parse(url), Err(UrlError::NotWeb), "{url}");
+        }
     }
 }
