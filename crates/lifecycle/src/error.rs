@@ -11,6 +11,9 @@ use docpath_routing::rules::{InvalidRule, Notice};
 /// The result of anything that the service does.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// The result of a call to the database.
+pub type StoreResult<T> = Result<T, StoreError>;
+
 /// Why a request was refused or failed.
 #[derive(Debug, Clone, thiserror::Error)]
 pub enum Error {

@@ -1,7 +1,15 @@
 //! What the service asks of a database. The traits decide nothing: they fetch and they write.
 
-mod queries;
-mod traits;
+mod change_log;
+mod database;
+mod lists;
+mod reader;
+mod tokens;
 
-pub use queries::*;
-pub use traits::*;
+pub use change_log::*;
+pub use database::*;
+pub use lists::*;
+pub use reader::*;
+pub use tokens::*;
+
+pub use crate::error::StoreResult;

@@ -1,24 +1,35 @@
-//! The questions that the service asks of a database.
+//! Lists of documents, versions, rules and missed URLs.
 
+use async_trait::async_trait;
 use docpath_core::id::{CollectionId, DocumentId, RedirectId};
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
-use docpath_routing::layout::PathRange;
 use docpath_routing::outline::Visibility;
 
-use crate::model::change::LoggedChange;
+use crate::error::StoreResult;
+use crate::model::document::StoredVersion;
+use crate::model::view::{Miss, VersionSummary};
 
-/// What a transaction is for, which sets its timeouts and isolation.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
-    /// One request's write: it gives up quickly.
-    Edit,
-    /// One request's reads.
-    Read,
-    /// An import, a re-path or a change of configuration: it takes as long as it needs.
-    Bulk,
-    /// An export: it only reads, from one snapshot, for as long as it needs.
-    Export,
+/// Lists for people and frontends.
+#[async_trait]
+pub trait Lists: Send + Sync {
+    /// Documents in the order of their path along the chain and of their id, with whether each has a child.
+    async fn list(&self, query: &ListQuery<'_>) -> StoreResult<Vec<(StoredVersion, bool)>>;
+    /// A document's versions. Empty if the collection has no such document.
+    async fn versions(&self, query: &VersionQuery<'_>) -> StoreResult<Vec<VersionSummary>>;
+}
+
+/// Counts of missed URLs and of the hits of rules.
+#[async_trait]
+pub trait Counters: Send + Sync {
+    /// Adds to the counts by site and URL. Of the most requested and of the latest, `keep` each stay.
+    async fn count_misses(&self, counts: &[((String, String), i64)], keep: usize) -> StoreResult<()>;
+    /// The most requested missed URLs.
+    async fn misses(&self, query: &MissQuery<'_>) -> StoreResult<Vec<Miss>>;
+    /// Forgets one missed URL of a site, or all of them.
+    async fn dismiss_misses(&self, site: &str, url: Option<&str>) -> StoreResult<()>;
+    /// Adds to the hits of rules.
+    async fn count_hits(&self, counts: &[(RedirectId, i64)]) -> StoreResult<()>;
 }
 
 /// A page of a collection.
@@ -79,66 +90,6 @@ pub enum Comparison {
     StartsWith(String),
     /// It ends with this.
     EndsWith(String),
-}
-
-/// Which documents to fetch.
-#[derive(Debug, Clone, Copy)]
-pub enum DocumentQuery<'a> {
-    /// These, deleted or not, each in the version that the visibility gives or else in the latest.
-    ById(&'a [DocumentId], Visibility, Detail),
-    /// Those that follow an id.
-    Scan {
-        /// The collections to include.
-        collections: &'a [CollectionId],
-        /// Which of their documents.
-        selection: Selection,
-        /// How much of each.
-        detail: Detail,
-        /// The id after which to go on, which is all zeros at the start.
-        after: DocumentId,
-        /// How many to fetch.
-        limit: usize,
-    },
-}
-
-/// Which documents a scan fetches.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Selection {
-    /// The published version of those that have one.
-    Published,
-    /// All but the deleted ones, in the published version where there is one.
-    Existing,
-    /// The deleted ones, in their latest version.
-    Deleted,
-}
-
-/// How much of a version to fetch.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Detail {
-    /// Only what decides its URLs.
-    Outline,
-    /// All of it.
-    Values,
-}
-
-/// Which paths to fetch.
-#[derive(Debug, Clone, Copy)]
-pub enum PathListing<'a> {
-    /// The former paths of these documents, as far as the limit for each.
-    FormerOf(&'a [DocumentId], usize),
-    /// Those in a range and a locale, in their order.
-    InRange {
-        /// Whether former paths are meant, and not current ones.
-        former: bool,
-        /// The range.
-        range: &'a PathRange,
-        /// The locale.
-        locale: &'a Locale,
-        /// The path after which to go on, which is empty at the start.
-        after: &'a str,
-        /// How many to fetch.
-        limit: usize,
-    },
 }
 
 /// A page of a document's versions.
@@ -204,30 +155,4 @@ pub struct MissQuery<'a> {
     pub offset: usize,
     /// How many to fetch.
     pub limit: usize,
-}
-
-/// What a change of configuration does to stored documents. None of them rewrites a path.
-#[derive(Debug, Clone, Copy)]
-pub enum Restructure<'a> {
-    /// Sets each document's parent from its path in the locale, or with none clears all parents.
-    /// A path that does not continue its parent's cannot follow.
-    LinkParents(CollectionId, Option<&'a Locale>),
-    /// Makes the paths of these collections unique under one id, or with none each on its own.
-    /// A path that two of them have cannot follow.
-    SetNamespace(&'a [CollectionId], Option<CollectionId>),
-    /// Takes the home from a document that kept it through a rename.
-    ReleaseHome(CollectionId),
-}
-
-/// What a server learns from one look at the change log.
-#[derive(Debug)]
-pub struct Followed {
-    /// The changes, unless they are more than the limit or there was no cursor.
-    pub changes: Option<Vec<LoggedChange>>,
-    /// The cursor for the next look.
-    pub cursor: String,
-    /// The generation of the configuration in force.
-    pub generation: i32,
-    /// The version of the rules' summary.
-    pub rules_version: i64,
 }
