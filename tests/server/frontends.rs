@@ -1,0 +1,1 @@
+//! Links, ancestors and the list of all URLs.

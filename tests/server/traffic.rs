@@ -1,0 +1,1 @@
+//! Real traffic: tracking ids, crawlers, and requests for very much.
