@@ -71,29 +71,54 @@ export async function load(outlet, produce) {
   if (latestLoad.get(outlet) === spinner) fill(outlet, content);
 }
 
+/** What the server warns of, if anything. */
+export const warningList = (/** @type {{ message: string }[] | null | undefined} */ warnings) =>
+  Boolean(warnings?.length) &&
+  h(
+    'ul',
+    { className: 'warnings warning plain', ariaLabel: 'Warnings' },
+    ...(warnings ?? []).map(({ message }) => h('li', {}, sentence(message))),
+  );
+
+/** A message of the server's, with a capital and a full stop. */
+export const sentence = (/** @type {string} */ text) =>
+  text.charAt(0).toUpperCase() + text.slice(1) + (/[.?!]$/.test(text) ? '' : '.');
+
+/**
+ * Opens a modal dialog. Each of `buttons` closes it, and `closed` gives that button's `value`.
+ * @param {string} title
+ * @param {Child[]} content
+ * @param {Child[]} buttons
+ */
+export function openDialog(title, content, buttons, className = '') {
+  const heading = h('h2', { id: uniqueId() }, title);
+  const dialog = h(
+    'dialog',
+    { className },
+    heading,
+    h('div', { className: 'stack' }, ...content),
+    h('form', { method: 'dialog', className: 'actions' }, ...buttons),
+  );
+  dialog.setAttribute('aria-labelledby', heading.id);
+  document.body.append(dialog);
+  dialog.showModal();
+  /** @type {Promise<string>} */
+  const closed = new Promise((resolve) => {
+    dialog.onclose = () => {
+      dialog.remove();
+      resolve(dialog.returnValue);
+    };
+  });
+  return { dialog, closed };
+}
+
 /**
  * Asks a question in a modal dialog.
  * @param {string} title
  * @param {string} verb The label of the button that agrees.
  * @param {Child[]} content
- * @returns {Promise<boolean>}
  */
-export function confirmDialog(title, verb, ...content) {
-  const heading = h('h2', { id: uniqueId() }, title);
-  const buttons = h(
-    'form',
-    { method: 'dialog', className: 'actions' },
-    h('button', {}, 'Cancel'),
-    h('button', { value: 'yes', className: 'primary' }, verb),
-  );
-  const dialog = h('dialog', {}, heading, h('div', { className: 'stack' }, ...content), buttons);
-  dialog.setAttribute('aria-labelledby', heading.id);
-  document.body.append(dialog);
-  dialog.showModal();
-  return new Promise((resolve) => {
-    dialog.onclose = () => {
-      dialog.remove();
-      resolve(dialog.returnValue === 'yes');
-    };
-  });
+export async function confirmDialog(title, verb, ...content) {
+  const buttons = [h('button', {}, 'Cancel'), h('button', { value: 'yes', className: 'primary' }, verb)];
+  return (await openDialog(title, content, buttons).closed) === 'yes';
 }

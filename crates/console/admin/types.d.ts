@@ -1,7 +1,7 @@
 // The console's types, for tsc alone. What the API sends is taken from the OpenAPI document.
 import type { components } from '../../../clients/js/src/schema.js';
 
-type Schemas = components['schemas'];
+export type Schemas = components['schemas'];
 
 export type Change = Schemas['Change'];
 export type Collection = Schemas['Collection'];
@@ -13,9 +13,15 @@ export type PathPreview = Schemas['Preview'];
 export type Problem = Schemas['Problem'];
 export type Redirect = Schemas['Redirect'];
 export type Rule = Schemas['Rule'];
-export type Site = Schemas['Site'];
 export type Verdict = Schemas['Resolution'];
 export type Version = Schemas['VersionSummary'];
+
+export type Right =
+  'drafts' | 'write' | 'publish' | 'delete' | 'redirects' | 'import' | 'changes' | 'metrics';
+
+export type Site = Schemas['Site'] & {
+  token?: { name: string; can: Right[]; collections: string[] | null; expiresAt: string | null };
+};
 
 export type Data = Record<string, unknown>;
 
