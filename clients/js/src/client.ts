@@ -2,10 +2,21 @@ import { type CollectionClient, collectionClient } from './collection.js';
 import { askGate, type GateOptions } from './gate.js';
 import { missesClient, redirectsClient } from './redirects.js';
 import { type ClientOptions, createSend } from './transport.js';
-import type { Body, CallOptions, Data, Query, Upload, WriteOptions } from './types.js';
+import type {
+  Body,
+  CallOptions,
+  Data,
+  Query,
+  SyncAnswer,
+  SyncDocument,
+  Upload,
+  WriteOptions,
+} from './types.js';
 
 /** A connection to a docpath server. */
 export type Client = ReturnType<typeof createClient>;
+
+const isList: (source: unknown) => source is readonly unknown[] = Array.isArray;
 
 /** Makes a client. Nothing is sent until a method is called. */
 export function createClient(options: ClientOptions) {
@@ -42,14 +53,25 @@ export function createClient(options: ClientOptions) {
       return (await send('get', '/v1/changes', { query, signal })).body;
     },
 
-    /** Imports a file of documents, all or nothing. */
-    async import(file: Upload, { signal, ...query }: Query<'/v1/import', 'post'> & CallOptions = {}) {
-      return (await send('post', '/v1/import', { file, query, signal })).body;
+    /** States how up to 1,000 documents should be, under their keys, all or nothing. */
+    async sync(body: { documents: readonly SyncDocument[] }, call?: Omit<WriteOptions, 'ifMatch'>) {
+      return (await send('post', '/v1/sync' as '/v1/import', { ...call, body }))
+        .body as unknown as SyncAnswer;
+    },
+
+    /** Imports a file of documents, or any number of what `sync` takes, all or nothing. */
+    async import(
+      source: Upload | readonly SyncDocument[],
+      { signal, ...query }: Query<'/v1/import', 'post'> & { prune?: boolean } & CallOptions = {},
+    ) {
+      const file = isList(source) ? new Blob(source.map((item) => `${JSON.stringify(item)}\n`)) : source;
+      const { body } = await send('post', '/v1/import', { file, query, signal, bulk: true });
+      return body as typeof body & { deleted?: number };
     },
 
     /** Takes back a re-path or an import of redirects, named by the `operation` of its report. */
     async undo(id: string, call?: Omit<WriteOptions, 'ifMatch'>) {
-      return (await send('post', '/v1/operations/{id}/undo', { ...call, params: { id } })).body;
+      return (await send('post', '/v1/operations/{id}/undo', { ...call, params: { id }, bulk: true })).body;
     },
 
     /** Asks the gate about a visitor's URL. It is for servers: a browser hides a redirect from scripts. */

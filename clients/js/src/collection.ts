@@ -146,7 +146,7 @@ export function collectionClient<T>(send: Send, collection: string) {
 
     /** Gives every document the path that the present pattern derives, with redirects. */
     async repath({ signal, ...query }: Query<`${typeof COLLECTION}/repath`, 'post'> & CallOptions = {}) {
-      return (await send('post', `${COLLECTION}/repath`, here({ query, signal }))).body;
+      return (await send('post', `${COLLECTION}/repath`, here({ query, signal, bulk: true }))).body;
     },
 
     /** The path that a save would give, and whether it is free. */

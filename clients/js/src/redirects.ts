@@ -41,12 +41,12 @@ export function redirectsClient(send: Send) {
       file: Upload,
       { signal, ...query }: Query<`${typeof RULES}/import`, 'post'> & CallOptions = {},
     ) {
-      return (await send('post', `${RULES}/import`, { file, query, signal })).body;
+      return (await send('post', `${RULES}/import`, { file, query, signal, bulk: true })).body;
     },
 
     /** The rules and former paths as a file, and how many of them its format cannot express. */
     async export({ signal, ...query }: Query<`${typeof RULES}/export`> & CallOptions = {}) {
-      const { text, headers } = await send.text('get', `${RULES}/export`, { query, signal });
+      const { text, headers } = await send.text('get', `${RULES}/export`, { query, signal, bulk: true });
       return { text, unexpressed: Number(headers.get('docpath-unexpressed')) };
     },
 

@@ -1,3 +1,4 @@
+import { checkTimeout, startDeadline } from './deadline.js';
 import { DocpathError } from './error.js';
 import type { paths } from './schema.js';
 import type { Answer, Upload, WriteOptions } from './types.js';
@@ -8,8 +9,12 @@ export interface ClientOptions {
   url: string | URL;
   /** Needed for everything but published reads. */
   token?: string;
-  /** Replaces the global `fetch`, to add caching, retries or a timeout. */
+  /** Replaces the global `fetch`, to add caching or retries. */
   fetch?: typeof fetch;
+  /** Milliseconds until a request fails with `ERR_UNAVAILABLE`: 30 seconds if absent. `Infinity` waits. */
+  timeout?: number;
+  /** The same for an import, an export, a re-path, an undo and the sitemap: 10 minutes if absent. */
+  bulkTimeout?: number;
 }
 
 type Scalar = string | number | boolean | null | undefined;
@@ -25,6 +30,8 @@ export interface Call extends WriteOptions {
   /** Sent as it is, in place of `body`. */
   file?: Upload;
   redirect?: RequestInit['redirect'];
+  /** Its time grows with a file or with the site, so `bulkTimeout` applies. */
+  bulk?: boolean;
 }
 
 /** The methods that a route has in the OpenAPI document. */
@@ -92,8 +99,11 @@ function contentType(method: string, { file, body }: Call): string | undefined {
 const isSuccess = (status: number): boolean => status >= 200 && status < 300;
 
 /** Makes the function through which every request goes. */
-export function createSend({ url, token, fetch: customFetch }: ClientOptions): Send {
+export function createSend(options: ClientOptions): Send {
+  const { url, token, fetch: customFetch, timeout = 30_000, bulkTimeout = 600_000 } = options;
   const base = new URL(url).href.replace(/\/+$/, '');
+  checkTimeout('timeout', timeout);
+  checkTimeout('bulkTimeout', bulkTimeout);
 
   async function exchange(method: string, route: string, call: Call, isAnswer = isSuccess) {
     const address = base + target(route, call);
@@ -111,19 +121,23 @@ export function createSend({ url, token, fetch: customFetch }: ClientOptions): S
       headers,
       body: (call.file as RequestInit['body']) ?? JSON.stringify(call.body),
       redirect: call.redirect,
-      signal: call.signal,
     };
 
+    const limit = call.bulk ? bulkTimeout : timeout;
+    const { signal, end } = startDeadline(limit, call.signal);
     let response: Response | undefined;
     let text;
     try {
-      response = await (customFetch ?? fetch)(address, init);
+      response = await (customFetch ?? fetch)(address, { ...init, signal });
       text = await response.text();
     } catch (cause) {
       call.signal?.throwIfAborted();
+      if (signal.aborted) throw unavailable(`${base} did not answer within ${limit} ms`, 0, cause);
       throw response
         ? unavailable(`the answer (HTTP ${response.status}) broke off`, response.status, cause)
         : unavailable(`${base} could not be reached`, 0, cause);
+    } finally {
+      end();
     }
     const { status } = response;
     if (isAnswer(status)) return { status, headers: response.headers, text };
