@@ -6,10 +6,11 @@ import typescript from 'typescript-eslint';
 const PARSES_HTML = ['innerHTML', 'outerHTML', 'insertAdjacentHTML', 'setHTMLUnsafe'];
 
 export default defineConfig(
-  { ignores: ['target', '.docpath', 'clients/js/dist', 'clients/js/src/schema.ts'] },
+  { ignores: ['target', '.docpath', '**/{.astro,.next,.sites,dist}', 'clients/js/src/schema.ts'] },
   js.configs.recommended,
   { files: ['**/*.ts'], extends: [typescript.configs.recommended] },
-  { files: ['clients/js/**/*.js', 'tests/**/*.js'], languageOptions: { globals: globals.node } },
+  { files: ['**/*.jsx'], languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } } } },
+  { files: ['clients/js/**/*.{js,jsx}', 'tests/**/*.js'], languageOptions: { globals: globals.node } },
   {
     files: ['crates/console/admin/*.js', 'tests/browser/*.js'],
     languageOptions: { globals: globals.browser },
