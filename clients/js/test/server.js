@@ -69,6 +69,7 @@ export async function startServer(...args) {
   });
   return {
     url,
+    folder,
     /** Runs another command on the server's database. */
     run: (...command) => promisify(execFile)(binary, command, options),
     stop: () => stop().then(remove),
