@@ -57,6 +57,8 @@ ALTER TABLE docpath_changes
 ALTER TABLE docpath_changes ALTER generation SET DEFAULT docpath_require_generation(0);
 
 ALTER TABLE docpath_documents
+    -- Its id in another system. A deleted document keeps it.
+    ADD key text COLLATE "C",
     -- Whether it was renamed as its collection's home, and still is that.
     ADD keeps_home boolean NOT NULL DEFAULT false,
     -- The locales that the public does not see, if there are any.
@@ -126,6 +128,7 @@ $$;
 CREATE TYPE docpath_stored_version AS (
     id uuid,
     collection_id uuid,
+    key text,
     parent_id uuid,
     revision bigint,
     version integer,
@@ -149,7 +152,7 @@ CREATE TYPE docpath_stored_version AS (
 -- The planner inlines this function. OFFSET 0 keeps each step an index lookup.
 CREATE FUNCTION docpath_read_version(document uuid, drafts boolean, with_values boolean)
 RETURNS SETOF docpath_stored_version LANGUAGE sql STABLE AS $$
-    SELECT d.id, d.collection_id, d.parent_id, d.revision, coalesce(older.version, d.version), drafts,
+    SELECT d.id, d.collection_id, d.key, d.parent_id, d.revision, coalesce(older.version, d.version), drafts,
         d.published_version, d.deleted, d.ever_published, d.keeps_home, d.created_at,
         coalesce(older.created_at, d.updated_at), d.withheld,
         CASE WHEN drafts OR NOT with_values THEN coalesce(d.published_locales, docpath_published_locales(d.id)) END,

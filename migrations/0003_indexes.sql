@@ -9,6 +9,7 @@ UPDATE docpath_former_paths SET folded = lower(path) WHERE path <> lower(path);
 UPDATE docpath_redirects SET target_key = lower(rtrim(substring(to_url FROM '^[^?#]*'), '/') COLLATE "C")
     WHERE to_url LIKE '/%';
 
+CREATE UNIQUE INDEX docpath_documents_key ON docpath_documents (collection_id, key) WHERE key IS NOT NULL;
 CREATE INDEX docpath_documents_home ON docpath_documents (collection_id) WHERE keeps_home;
 CREATE UNIQUE INDEX docpath_paths_namespace ON byline_document_paths (namespace, locale, path)
     WHERE namespace IS NOT NULL;

@@ -7,6 +7,7 @@ pub mod data;
 pub mod field;
 pub mod fit;
 pub mod id;
+pub mod key;
 pub mod limits;
 pub mod locale;
 pub mod path;

@@ -191,9 +191,9 @@ impl From<Error> for Problem {
                     collection: Some(conflict.collection),
                     locale: Some(conflict.locale.to_string()),
                     path: Some(conflict.path.into()),
-                    holder: Some(conflict.holder.0),
-                    holder_collection: Some(conflict.holder_collection),
-                    holder_title: Some(conflict.holder_title),
+                    holder: Some(conflict.holder.id.0),
+                    holder_collection: Some(conflict.holder.collection),
+                    holder_title: Some(conflict.holder.title),
                     suggestion: Some(conflict.suggestion.map(Into::into)),
                 }
             }

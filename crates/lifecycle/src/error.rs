@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use docpath_core::id::DocumentId;
+use docpath_core::key::DocumentRef;
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
 use docpath_routing::rules::{InvalidRule, Notice};
@@ -37,9 +38,9 @@ pub enum Error {
     /// Another document holds the path.
     #[error(transparent)]
     PathConflict(Box<Conflict>),
-    /// A different document has the id.
+    /// A different document has the id or the key.
     #[error("a different document already has the id {0}")]
-    IdConflict(DocumentId),
+    IdConflict(DocumentRef),
     /// A parent cannot be deleted.
     #[error("the document has children: move or delete them first")]
     HasChildren,
@@ -66,7 +67,7 @@ pub enum StoreError {
     /// A unique constraint on paths refused the write.
     #[error("another write took one of the paths first")]
     PathTaken,
-    /// A document with this id exists.
+    /// A document with this id or key exists.
     #[error("another write took one of the ids first")]
     IdTaken,
     /// A lock was not granted in time, or a document has changed since it was read. Nothing was written.
@@ -178,7 +179,7 @@ impl Error {
         Self::Validation { field: field.to_owned(), message: format!("{field} {problem}") }
     }
 
-    pub(crate) fn no_document(id: DocumentId) -> Self {
+    pub(crate) fn no_document(id: impl fmt::Display) -> Self {
         Self::NotFound(format!("there is no document {id} in this collection"))
     }
 
@@ -210,7 +211,7 @@ impl Error {
 
 /// A path that another document holds.
 #[derive(Debug, Clone, thiserror::Error)]
-#[error("the path {path:?} is taken in {collection} ({locale}) by the document {holder}")]
+#[error("the path {path:?} is taken in {collection} ({locale}) by the document {}", holder.id)]
 pub struct Conflict {
     /// The collection's name.
     pub collection: String,
@@ -219,13 +220,27 @@ pub struct Conflict {
     /// The path.
     pub path: Path,
     /// The document that holds it.
-    pub holder: DocumentId,
-    /// The name of the holder's collection, which may be another with the same prefix.
-    pub holder_collection: String,
-    /// The holder's title, if it has one.
-    pub holder_title: Option<String>,
+    pub holder: Holder,
     /// A free path, unless no suffix fits.
     pub suggestion: Option<Path>,
+}
+
+/// The document that has a path which another asks for.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Holder {
+    /// Its id.
+    pub id: DocumentId,
+    /// The name of its collection, which may be another with the same prefix.
+    pub collection: String,
+    /// Its title, if it has one that the caller may see.
+    pub title: Option<String>,
+}
+
+impl Holder {
+    /// A holder as a plan knows it. The service looks up the rest.
+    pub(crate) fn unnamed(id: DocumentId, collection: &str) -> Self {
+        Self { id, collection: collection.to_owned(), title: None }
+    }
 }
 
 /// Something that a successful write did differently than asked, or did besides.

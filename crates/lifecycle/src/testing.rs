@@ -25,7 +25,7 @@ use crate::hooks::Hooks;
 use crate::model::change_set::{ChangeSet, PathRow};
 use crate::model::content::Content;
 use crate::model::document::DocumentState;
-use crate::model::edit::{Create, Operation, PathChange, Precondition, Saved, Update};
+use crate::model::edit::{Address, Create, Operation, PathChange, Precondition, Saved, Update};
 use crate::model::need::{Loaded, Need};
 use crate::model::registry::CollectionRow;
 use crate::plan::diff::Diff;
@@ -68,7 +68,16 @@ pub fn content(values: Value) -> Content {
 
 pub fn options() -> PlanOptions {
     let (check, now) = (ConflictCheck::Lookup, DateTime::UNIX_EPOCH);
-    PlanOptions { check, on_conflict: None, bulk: false, validates: true, now, seed: 1 }
+    PlanOptions {
+        check,
+        on_conflict: None,
+        bulk: false,
+        suggests: true,
+        validates: true,
+        locks_tree: true,
+        now,
+        seed: 1,
+    }
 }
 
 pub fn codes(saved: &Saved) -> Vec<&'static str> {
@@ -135,6 +144,9 @@ impl Memory {
         let mut loaded = Loaded::default();
         match need {
             Need::Documents(ids) | Need::States(ids) => loaded.documents = states(&|s| ids.contains(&s.id)),
+            Need::Keys(_, keys) => {
+                loaded.documents = states(&|s| s.key.as_ref().is_some_and(|key| keys.contains(key)))
+            }
             Need::Children(ids, limit) => {
                 loaded.documents = states(&|s| !s.deleted && s.parent.is_some_and(|id| ids.contains(&id)));
                 loaded.documents.truncate(*limit);
@@ -294,12 +306,15 @@ impl Memory {
 
     pub fn rename(&mut self, id: DocumentId, locale: &str, path: &str) -> Result<Saved> {
         let (path, locale) = (Some(path.to_owned()), Some(locale.to_owned()));
-        self.edit(Operation::ChangePath(id, PathChange { path, locale, ..PathChange::default() }))
+        self.edit(Operation::ChangePath(
+            id,
+            PathChange { address: Address { path, ..Address::default() }, locale },
+        ))
     }
 
     pub fn retitle(&mut self, id: DocumentId, locale: &str, title: &str, status: Status) -> Result<Saved> {
         let (data, locale, status) = (titled(title), Some(locale.to_owned()), Some(status));
-        self.edit(Operation::Update(id, Update { data, path: None, locale, status }))
+        self.edit(Operation::Update(id, Update { data, address: Address::default(), locale, status }))
     }
 
     /// A document's paths, as in `de ueber, en about`.

@@ -3,7 +3,8 @@
 use docpath_lifecycle::error::{Cause, StoreError};
 
 const PATH_CONSTRAINTS: [&str; 2] = ["idx_document_paths_collection_locale_path", "docpath_paths_namespace"];
-const ID_CONSTRAINTS: [&str; 2] = ["docpath_documents_pkey", "byline_document_paths_pkey"];
+const ID_CONSTRAINTS: [&str; 3] =
+    ["docpath_documents_pkey", "docpath_documents_key", "byline_document_paths_pkey"];
 
 /// The service turns it into `ERR_PATH_CONFLICT`, once it has looked up who holds the path.
 const UNIQUE_VIOLATION: &str = "23505";

@@ -80,6 +80,7 @@ impl Transaction for PgTransaction {
         let count = match need {
             Need::Documents(ids) | Need::States(ids) => ids.len(),
             Need::Children(parents, _) => parents.len(),
+            Need::Keys(_, keys) => keys.len(),
             Need::Owners(keys) => keys.len(),
             _ => 0,
         };

@@ -1,10 +1,16 @@
 //! The parameters inside a route.
 
+use std::sync::Arc;
+
 use axum::extract::{FromRequestParts, RawPathParams};
 use axum::http::request::Parts;
 use docpath_core::id::{DocumentId, OperationId, RedirectId};
+use docpath_lifecycle::service::keys;
+use docpath_routing::outline::Visibility;
 use utoipa::IntoParams;
 
+use super::access::Access;
+use crate::app::App;
 use crate::problem::{Problem, Result};
 
 #[derive(IntoParams)]
@@ -21,8 +27,8 @@ pub struct AtDocument {
     /// The collection's name.
     #[param(example = "posts")]
     pub collection: String,
-    /// The document's id.
-    #[param(value_type = Uuid)]
+    /// The document's id, or `key:` and its key.
+    #[param(value_type = String)]
     pub id: DocumentId,
 }
 
@@ -58,11 +64,18 @@ impl<S: Send + Sync> FromRequestParts<S> for InCollection {
     }
 }
 
-impl<S: Send + Sync> FromRequestParts<S> for AtDocument {
+impl FromRequestParts<Arc<App>> for AtDocument {
     type Rejection = Problem;
 
-    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
-        Ok(Self { collection: parameter(parts, "collection").await?, id: id(parts).await? })
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self> {
+        let collection = parameter(parts, "collection").await?;
+        let name =
+            parameter(parts, "id").await?.parse().map_err(|problem| Problem::invalid("id", problem))?;
+        let visibility = match Access::of(&parts.extensions) {
+            Access::Anonymous => Visibility::Published,
+            _ => Visibility::Any,
+        };
+        Ok(Self { id: keys::identify(&app.service, &collection, &name, visibility).await?, collection })
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
+use docpath_core::key::DocumentKey;
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
 use docpath_lifecycle::model::content::Fields;
@@ -19,6 +20,10 @@ use super::enums::Status;
 pub struct Document {
     /// Its id, which never changes.
     id: Uuid,
+    /// Its id in another system, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false, value_type = Option<String>)]
+    key: Option<DocumentKey>,
     /// The collection's name.
     collection: String,
     /// The locale that was asked for.
@@ -82,6 +87,7 @@ impl From<view::DocumentView> for Document {
         let translation = |(locale, status)| (locale, Translation { status: Status::from(status) });
         Self {
             id: view.id.0,
+            key: view.key,
             collection: view.collection,
             locale: view.locale,
             path: view.path,

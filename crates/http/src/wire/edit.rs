@@ -2,6 +2,7 @@
 
 use docpath_core::Data;
 use docpath_core::id::DocumentId;
+use docpath_core::key::{DocumentKey, DocumentRef};
 use docpath_lifecycle::error;
 use docpath_lifecycle::model::{edit, view};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -21,20 +22,25 @@ pub struct Create {
     data: Data,
     /// Its path, which is never slugified. If absent or empty, one is derived.
     path: Option<String>,
+    /// In a nested collection, the last segment of its path, instead of `path`.
+    slug: Option<String>,
     /// Must be the default locale.
     locale: Option<String>,
     /// `draft` if absent.
     status: Option<Status>,
     /// Its id. With one, a request can be repeated safely.
     id: Option<Uuid>,
-    /// In a nested collection, the document under which a derived slug goes.
-    parent: Option<Uuid>,
+    /// Its id in another system, which also makes a request safe to repeat.
+    #[schema(value_type = Option<String>, min_length = 1, max_length = 255)]
+    key: Option<DocumentKey>,
+    /// In a nested collection, the document under which its slug goes: an id, or `key:` and a key.
+    #[schema(value_type = Option<String>)]
+    parent: Option<DocumentRef>,
 }
 
 impl From<Create> for edit::Create {
-    fn from(Create { data, path, locale, status, id, parent }: Create) -> Self {
-        let (id, parent) = (id.map(DocumentId), parent.map(DocumentId));
-        Self { data, path, locale, status: status.map(Into::into), id, parent }
+    fn from(Create { data, path, slug, locale, status, id, key, parent }: Create) -> Self {
+        Self { data, path, slug, locale, status: status.map(Into::into), id: id.map(DocumentId), key, parent }
     }
 }
 
@@ -47,6 +53,14 @@ pub struct Update {
     data: Data,
     /// A new path, which takes effect at once.
     path: Option<String>,
+    /// In a nested collection a new last segment, instead of `path`.
+    slug: Option<String>,
+    /// True derives the path from `data`, at once.
+    regenerate: Option<bool>,
+    /// A new parent, by its id or `key:` and its key, or null for the root.
+    #[serde(default, deserialize_with = "present")]
+    #[schema(value_type = Option<String>)]
+    parent: Option<Option<DocumentRef>>,
     /// The locale of `data` and `path`; the default if absent.
     locale: Option<String>,
     /// `draft` if absent.
@@ -54,21 +68,24 @@ pub struct Update {
 }
 
 impl From<Update> for edit::Update {
-    fn from(Update { data, path, locale, status }: Update) -> Self {
-        Self { data, path, locale, status: status.map(Into::into) }
+    fn from(Update { data, path, slug, regenerate, parent, locale, status }: Update) -> Self {
+        let address = edit::Address { path, slug, regenerate: regenerate == Some(true), parent };
+        Self { data, address, locale, status: status.map(Into::into) }
     }
 }
 
-/// A new path, given by exactly one of `path`, `parent` and `regenerate`.
+/// A new path: one of `path`, `slug` and `regenerate`, or `parent`, or both.
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct PathChange {
     /// The whole path.
     path: Option<String>,
-    /// The new parent, or null for the root. The document keeps its segment.
+    /// In a nested collection, its last segment.
+    slug: Option<String>,
+    /// The new parent, by its id or `key:` and its key, or null for the root.
     #[serde(default, deserialize_with = "present")]
-    #[schema(value_type = Option<Uuid>)]
-    parent: Option<Option<DocumentId>>,
+    #[schema(value_type = Option<String>)]
+    parent: Option<Option<DocumentRef>>,
     /// True derives the path from the latest version.
     regenerate: Option<bool>,
     /// The path's locale. Another than the default needs `localized_paths`.
@@ -81,8 +98,8 @@ fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(value: D) -> Result<O
 }
 
 impl From<PathChange> for edit::PathChange {
-    fn from(PathChange { path, parent, regenerate, locale }: PathChange) -> Self {
-        Self { path, parent, regenerate, locale }
+    fn from(PathChange { path, slug, parent, regenerate, locale }: PathChange) -> Self {
+        Self { address: edit::Address { path, slug, regenerate: regenerate == Some(true), parent }, locale }
     }
 }
 
@@ -167,27 +184,60 @@ pub struct PreviewRequest {
     data: Data,
     /// The typed path.
     path: Option<String>,
+    /// In a nested collection the typed last segment, instead of `path`.
+    slug: Option<String>,
     /// The locale of `data` and `path`; the default if absent.
     locale: Option<String>,
-    /// The document that is being edited, which is never its own conflict.
-    id: Option<Uuid>,
-    /// In a nested collection, the document under which a derived slug goes.
-    parent: Option<Uuid>,
+    /// How the form is saved; as `published` if absent.
+    status: Option<Status>,
+    /// The document that is being edited, which is never its own conflict: an id, or `key:` and a key.
+    #[schema(value_type = Option<String>)]
+    id: Option<DocumentRef>,
+    /// In a nested collection, the document under which its slug goes.
+    #[schema(value_type = Option<String>)]
+    parent: Option<DocumentRef>,
 }
 
 impl From<PreviewRequest> for view::PreviewRequest {
-    fn from(PreviewRequest { data, path, locale, id, parent }: PreviewRequest) -> Self {
-        Self { data, path, locale, id: id.map(DocumentId), parent: parent.map(DocumentId) }
+    fn from(PreviewRequest { data, path, slug, locale, status, id, parent }: PreviewRequest) -> Self {
+        Self { data, path, slug, locale, status: status.map(Into::into), id, parent }
     }
 }
 
-/// What publishing a form would do to its path.
+/// The document that has a path.
+#[derive(Serialize, ToSchema)]
+struct Holder {
+    /// Its id.
+    id: Uuid,
+    /// Its collection, which may be another with the same prefix.
+    collection: String,
+    /// Its title, if it has one that the token may see.
+    #[schema(required)]
+    title: Option<String>,
+}
+
+impl From<error::Holder> for Holder {
+    fn from(error::Holder { id, collection, title }: error::Holder) -> Self {
+        Self { id: id.0, collection, title }
+    }
+}
+
+/// A path that another document has.
+#[derive(Serialize, ToSchema)]
+struct Taken {
+    /// The locale in which it is taken.
+    locale: String,
+    /// The whole path.
+    path: String,
+}
+
+/// What saving a form would do to its path.
 #[derive(Serialize, ToSchema)]
 pub struct Preview {
     /// The path that `data` derives, if any, whether or not the document would take it.
     #[schema(required)]
     derived: Option<String>,
-    /// The slug form of the typed path, if that differs.
+    /// A free slug form of the typed path, if that differs.
     #[schema(required)]
     suggested: Option<String>,
     /// Whether the document can have the path.
@@ -198,6 +248,17 @@ pub struct Preview {
     /// The URL that the document would have, or else the one that is taken.
     #[schema(required)]
     url: Option<String>,
+    /// The path that the document would have, unless that is random or refused.
+    #[schema(required)]
+    path: Option<String>,
+    /// The path that is asked for and that another document has. It may be another locale's.
+    #[schema(required)]
+    taken: Option<Taken>,
+    /// That document.
+    #[schema(required)]
+    holder: Option<Holder>,
+    /// What the save would warn of.
+    warnings: Vec<Warning>,
     /// How many documents would move along.
     descendants: usize,
     /// Why a save would be refused as invalid.
@@ -207,12 +268,18 @@ pub struct Preview {
 
 impl From<view::Preview> for Preview {
     fn from(preview: view::Preview) -> Self {
+        let taken = preview.taken.as_ref();
         Self {
             derived: preview.derived.map(Into::into),
             suggested: preview.suggested.map(Into::into),
             available: preview.available,
-            alternative: preview.alternative.map(Into::into),
+            alternative: taken.and_then(|taken| taken.suggestion.clone()).map(Into::into),
+            taken: taken
+                .map(|taken| Taken { locale: taken.locale.to_string(), path: taken.path.to_string() }),
             url: preview.url,
+            path: preview.path.map(Into::into),
+            holder: taken.map(|taken| taken.holder.clone().into()),
+            warnings: all(preview.warnings),
             descendants: preview.descendants,
             problem: preview.problem,
         }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
 use docpath_core::id::{CollectionId, DocumentId};
+use docpath_core::key::DocumentKey;
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
 use docpath_core::rows::Status;
@@ -19,6 +20,8 @@ pub struct DocumentState {
     pub id: DocumentId,
     /// Its collection.
     pub collection: CollectionId,
+    /// Its id in another system.
+    pub key: Option<DocumentKey>,
     /// Its parent.
     pub parent: Option<DocumentId>,
     /// How many writes it has had.
@@ -94,6 +97,7 @@ impl DocumentState {
     pub(crate) fn latest_version(&self, content: Content) -> StoredVersion {
         StoredVersion {
             outline: Outline { translations: content.locales(), ..self.outline(Visibility::Any) },
+            key: self.key.clone(),
             parent: self.parent,
             revision: self.revision,
             version: self.version,
@@ -111,6 +115,8 @@ impl DocumentState {
 pub struct StoredVersion {
     /// What decides its URLs.
     pub outline: Outline,
+    /// Its id in another system.
+    pub key: Option<DocumentKey>,
     /// Its parent.
     pub parent: Option<DocumentId>,
     /// How many writes it has had.

@@ -2,6 +2,7 @@
 
 use docpath_core::Data;
 use docpath_core::id::DocumentId;
+use docpath_core::key::{DocumentKey, DocumentRef};
 use docpath_core::locale::Locale;
 use docpath_core::rows::Status;
 use serde_json::Value;
@@ -77,14 +78,18 @@ pub struct Create {
     pub data: Data,
     /// Its path, which is never slugified. If absent or empty, one is derived.
     pub path: Option<String>,
+    /// The last segment of its path, instead of `path`.
+    pub slug: Option<String>,
     /// Must be the default locale.
     pub locale: Option<String>,
     /// `draft` if absent.
     pub status: Option<Status>,
     /// Its id. With one, a request can be repeated safely.
     pub id: Option<DocumentId>,
-    /// In a nested collection, the document under which a derived slug goes.
-    pub parent: Option<DocumentId>,
+    /// Its id in another system, which also makes a request safe to repeat.
+    pub key: Option<DocumentKey>,
+    /// In a nested collection, the document under which its slug goes.
+    pub parent: Option<DocumentRef>,
 }
 
 /// A new version.
@@ -93,22 +98,31 @@ pub struct Update {
     /// Replaces the values of one locale. A translation holds localized fields only.
     pub data: Data,
     /// A new path, which takes effect at once.
-    pub path: Option<String>,
+    pub address: Address,
     /// The locale of `data` and `path`; the default if absent.
     pub locale: Option<String>,
     /// `draft` if absent.
     pub status: Option<Status>,
 }
 
-/// A new path, given by exactly one of `path`, `parent` and `regenerate`.
-#[derive(Debug, Clone, Default)]
-pub struct PathChange {
+/// Where a document should be. At most one of `path`, `slug` and `regenerate` is given.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Address {
     /// The whole path.
     pub path: Option<String>,
-    /// The new parent, or null for the root. The document keeps its segment.
-    pub parent: Option<Option<DocumentId>>,
-    /// True derives the path from the latest version.
-    pub regenerate: Option<bool>,
+    /// Its last segment.
+    pub slug: Option<String>,
+    /// Whether to derive the path from the document's values.
+    pub regenerate: bool,
+    /// The new parent, or null for the root. With nothing else, the document keeps its segment.
+    pub parent: Option<Option<DocumentRef>>,
+}
+
+/// A new path, with no new version.
+#[derive(Debug, Clone, Default)]
+pub struct PathChange {
+    /// Where the document should be.
+    pub address: Address,
     /// The path's locale. Another than the default needs `localized_paths`.
     pub locale: Option<String>,
 }
@@ -164,6 +178,18 @@ impl Operation {
             | Self::Delete(id)
             | Self::Undelete(id, _) => Some(*id),
         }
+    }
+
+    /// Whether it is meant to change the tree. Any other may turn out to.
+    pub(crate) fn changes_tree(&self) -> bool {
+        matches!(
+            self,
+            Self::Create(_)
+                | Self::Duplicate(_)
+                | Self::ChangePath(..)
+                | Self::Delete(_)
+                | Self::Undelete(..)
+        )
     }
 
     pub(crate) fn locale(&self) -> Option<&str> {

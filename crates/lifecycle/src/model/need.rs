@@ -1,6 +1,7 @@
 //! What a plan asks to have loaded, and the answers.
 
 use docpath_core::id::{CollectionId, DocumentId};
+use docpath_core::key::DocumentKey;
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
 
@@ -14,7 +15,9 @@ pub enum Need {
     Documents(Vec<DocumentId>),
     /// Documents without their values.
     States(Vec<DocumentId>),
-    /// The children of these documents, as far as the limit.
+    /// The documents of a collection that have these keys, without their values.
+    Keys(CollectionId, Vec<DocumentKey>),
+    /// The children of these documents, as far as the limit. They are locked like [`Need::Documents`].
     Children(Vec<DocumentId>, usize),
     /// The documents that keep a collection's home.
     HomeKeepers(CollectionId),
@@ -61,7 +64,7 @@ pub enum Lock {
     Configuration(i32),
     /// Waits for every write in progress, and holds off the next.
     Reconfiguration,
-    /// A nested collection. Creates share the lock, and all other writes hold it alone.
+    /// A nested collection. Creates share the lock, and a write that moves or deletes holds it alone.
     Tree {
         /// The collection.
         collection: CollectionId,

@@ -4,17 +4,21 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
 use docpath_core::id::DocumentId;
+use docpath_core::key::{DocumentKey, DocumentRef};
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
 use docpath_core::rows::Status;
 
 use super::content::Fields;
+use crate::error::{Conflict, Warning};
 
 /// One version of a document, in one locale.
 #[derive(Debug, Clone, PartialEq)]
 pub struct DocumentView {
     /// Its id.
     pub id: DocumentId,
+    /// Its id in another system.
+    pub key: Option<DocumentKey>,
     /// The collection's name.
     pub collection: String,
     /// The locale that was asked for.
@@ -73,27 +77,35 @@ pub struct PreviewRequest {
     pub data: docpath_core::Data,
     /// The typed path.
     pub path: Option<String>,
+    /// The typed last segment.
+    pub slug: Option<String>,
+    /// How the form is saved; as published if absent.
+    pub status: Option<Status>,
     /// The locale of `data` and `path`; the default if absent.
     pub locale: Option<String>,
     /// The document that is being edited.
-    pub id: Option<DocumentId>,
+    pub id: Option<DocumentRef>,
     /// In a nested collection, the document under which it goes.
-    pub parent: Option<DocumentId>,
+    pub parent: Option<DocumentRef>,
 }
 
-/// What publishing a form would do to its path.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+/// What saving a form would do to its path.
+#[derive(Debug, Clone, Default)]
 pub struct Preview {
     /// The path that `data` derives, whether or not the document would take it.
     pub derived: Option<Path>,
-    /// The slug form of the typed path, if that differs.
+    /// A free slug form of the typed path, if that differs.
     pub suggested: Option<Path>,
     /// Whether the document would get the path that is asked for.
     pub available: bool,
-    /// A free path, if that one is taken.
-    pub alternative: Option<Path>,
+    /// The path that is asked for and taken, with a free one.
+    pub taken: Option<Conflict>,
     /// The URL that the document would have, or else the one that is taken.
     pub url: Option<String>,
+    /// The path that the document would have, unless that is random or refused.
+    pub path: Option<Path>,
+    /// What the save would warn of.
+    pub warnings: Vec<Warning>,
     /// How many documents would move along.
     pub descendants: usize,
     /// Why the save would be refused as invalid.

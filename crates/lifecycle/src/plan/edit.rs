@@ -3,6 +3,7 @@
 use docpath_core::Data;
 use docpath_core::config::OnConflict;
 use docpath_core::id::DocumentId;
+use docpath_core::key::DocumentRef;
 use docpath_core::locale::Locale;
 use docpath_core::rows::Status;
 use docpath_routing::paths::LocalizedPaths;
@@ -12,8 +13,9 @@ use crate::catalog::Collection;
 use crate::error::Error;
 use crate::model::content::{Content, Fields};
 use crate::model::document::StoredVersion;
-use crate::model::edit::{Create, Operation, PathChange, Precondition, Saved, Update};
+use crate::model::edit::{Address, Create, Operation, Precondition, Saved, Update};
 use crate::model::need::Lock;
+use crate::rules::cascade::Explicit;
 use crate::rules::conflict::{PathClaim, allocate_path};
 use crate::rules::publish::NewVersion;
 use crate::rules::validation::{self, Reference};
@@ -33,7 +35,7 @@ pub struct Command<'a> {
 pub fn plan(set: &mut WorkingSet<'_>, command: &Command<'_>) -> Planned<Saved> {
     let Command { collection, operation, .. } = *command;
     let locale = collection.locale(operation.locale())?;
-    if collection.nested {
+    if collection.nested && set.options.locks_tree {
         set.require_lock(Lock::Tree { collection: collection.id, exclusive: operation.target().is_some() })?;
     }
     check_precondition(set, command)?;
@@ -73,7 +75,9 @@ fn perform(set: &mut WorkingSet<'_>, command: &Command<'_>, locale: &Locale) -> 
             let data = patch::apply(collection, set.document(collection, *id)?.1, locale, operations)?;
             update(set, collection, *id, locale, &Update { data, ..Update::default() }).map(|()| *id)
         }
-        Operation::ChangePath(id, change) => change_path(set, collection, *id, locale, change).map(|()| *id),
+        Operation::ChangePath(id, change) => {
+            change_path(set, collection, *id, locale, &change.address).map(|()| *id)
+        }
         Operation::SetStatus(id, Status::Published) => publish::publish(set, collection, *id).map(|()| *id),
         Operation::SetStatus(id, Status::Draft) => publish::withdraw(set, collection, *id).map(|()| *id),
         Operation::SetLocaleStatus(id, _, status) => {
@@ -100,33 +104,53 @@ pub fn create(
 ) -> Planned<DocumentId> {
     require_default_locale(collection, locale)?;
     let status = publish::effective_status(collection, request.status.unwrap_or_default());
-    let explicit = cascade::explicit_claim(set, collection, locale, request.path.as_deref())?;
-    if let Some(id) = request.id {
-        check_id(id)?;
-        if set.options.check == ConflictCheck::Lookup {
-            set.require_documents([id])?;
-        }
-        if set.find(id).is_some() {
-            let is_repeat = set.document(collection, id).is_ok_and(|(state, content)| {
-                !state.deleted
-                    && state.latest_status() == status
-                    && content.has_values(locale, &Fields::from_data(&request.data))
-                    && request.parent.is_none_or(|parent| state.parent == Some(parent))
-                    && explicit.is_none_or(|claim| {
-                        state.paths.own(locale).is_some_and(|own| own.answers(&claim.path))
-                    })
-            });
-            return if is_repeat { Ok(id) } else { Err(Error::IdConflict(id).into()) };
-        }
+    tree::check_slug(collection, request.slug.as_deref())?;
+    let explicit = Explicit::read(set, collection, locale, request.path.as_deref(), request.slug.as_deref())?;
+    let parent = tree::named_parent(set, collection, request.parent.as_ref())?;
+    if let Some((id, name)) = namesake(set, collection, request)? {
+        let is_repeat = set.document(collection, id).is_ok_and(|(state, content)| {
+            !state.deleted
+                && state.latest_status() == status
+                && content.has_values(locale, &Fields::from_data(&request.data))
+                && request.id.is_none_or(|asked| asked == id)
+                && (request.key.is_none() || request.key == state.key)
+                && (parent.is_none() || parent == state.parent)
+                && explicit
+                    .is_none_or(|explicit| state.paths.own(locale).is_some_and(|own| explicit.gave(own)))
+        });
+        return if is_repeat { Ok(id) } else { Err(Error::IdConflict(name).into()) };
     }
     let id = request.id.unwrap_or(new_id);
     let (fields, references) = validation::check_values(set, collection, locale, &request.data, None)?;
-    let (content, parent) =
-        (Content::new(locale, fields), tree::parent_paths(set, collection, request.parent)?);
+    let (content, parent) = (Content::new(locale, fields), tree::parent_paths(set, collection, parent)?);
+    let explicit =
+        explicit.map(|own| own.first_claim(set, collection, &content, parent.as_ref())).transpose()?;
     let claim = cascade::first_claim(set, collection, id, explicit, &content, parent.as_ref())?;
     let position = allocate_path(set, id, &LocalizedPaths::default(), &claim)?;
     publish::insert(set, id, content, status, &claim, position);
+    set.entry_mut(id)?.state.key.clone_from(&request.key);
     require_targets(set, &references).map(|()| id)
+}
+
+/// The document that has the id or the key of a new one, and which of the two that is.
+fn namesake(
+    set: &WorkingSet<'_>,
+    collection: &Collection,
+    request: &Create,
+) -> Planned<Option<(DocumentId, DocumentRef)>> {
+    request.id.map(check_id).transpose()?;
+    if set.options.check == ConflictCheck::Constraint {
+        return Ok(None);
+    }
+    let names = request.id.map(DocumentRef::Id).into_iter().chain(request.key.clone().map(DocumentRef::Key));
+    for name in names {
+        let id = set.identify(collection, &name)?;
+        set.require_documents([id])?;
+        if set.find(id).is_some() {
+            return Ok(Some((id, name)));
+        }
+    }
+    Ok(None)
 }
 
 pub fn require_default_locale(collection: &Collection, locale: &Locale) -> Planned<()> {
@@ -152,18 +176,11 @@ pub fn update(
     locale: &Locale,
     request: &Update,
 ) -> Planned<()> {
-    let claim = cascade::explicit_claim(set, collection, locale, request.path.as_deref())?;
-    if let Some(claim) = &claim {
-        placement::place_explicitly(set, id, claim)?;
-    }
     let (fields, references) = checked(set, collection, id, locale, &request.data)?;
+    let content = set.document(collection, id)?.1.with(locale, fields.clone());
+    let path_given = placement::readdress(set, collection, id, locale, &request.address, &content)?;
     let status = request.status.unwrap_or_default();
-    publish::save(
-        set,
-        collection,
-        id,
-        NewVersion { locale, fields, path_given: claim.is_some(), status, amends: false },
-    )?;
+    publish::save(set, collection, id, NewVersion { locale, fields, path_given, status, amends: false })?;
     require_targets(set, &references)
 }
 
@@ -183,21 +200,17 @@ fn change_path(
     collection: &Collection,
     id: DocumentId,
     locale: &Locale,
-    change: &PathChange,
+    address: &Address,
 ) -> Planned<()> {
     if !collection.has_own_paths(locale) {
         return Err(
             Error::invalid("locale", "must be the default: the collection has no localized_paths").into()
         );
     }
-    let claim = cascade::explicit_claim(set, collection, locale, change.path.as_deref())?;
-    match (claim, change.parent, change.regenerate.unwrap_or(false)) {
-        (Some(claim), None, false) => placement::place_explicitly(set, id, &claim),
-        (None, Some(parent), false) => placement::move_under(set, collection, id, parent),
-        (None, None, true) => placement::regenerate(set, collection, id, locale),
-        _ => {
-            Err(Error::invalid("path", "or parent or regenerate must be given, and only one of them").into())
-        }
+    let latest = set.document(collection, id)?.1.clone();
+    match placement::readdress(set, collection, id, locale, address, &latest)? || address.parent.is_some() {
+        true => Ok(()),
+        false => Err(Error::invalid("path", "or slug or parent or regenerate must be given").into()),
     }
 }
 

@@ -164,7 +164,10 @@ pub fn unpark(
 ) -> Planned<()> {
     let Some(old) = old else { return tree::remove_own_path(set, collection, id, locale) };
     let path = match collection.nested {
-        true => placement::derived_claim(set, collection, id, locale, old.path.segment())?.path,
+        true => {
+            let parent = set.state(collection, id)?.parent;
+            placement::derived_claim(set, collection, parent, locale, old.path.segment())?.path
+        }
         false => old.path.clone(),
     };
     placement::place(set, id, &PathClaim::new(set, collection, locale, path, old.origin).verbatim())
@@ -223,7 +226,7 @@ impl RowPlan<'_> {
         }) {
             return self.update(set, holder, None);
         }
-        let (content, references) = values.clone().ok_or_else(|| Error::IdConflict(*id))??;
+        let (content, references) = values.clone().ok_or_else(|| Error::IdConflict((*id).into()))??;
         let claim = claim.clone()?.ok_or_else(|| Error::no_document(*id))?;
         let is_equal = |stored: &Content| {
             row.id.is_none() && content.get(locale).is_some_and(|new| stored.has_values(locale, new))
@@ -324,7 +327,7 @@ impl RowPlan<'_> {
     ) -> Planned<RowOutcome> {
         let collection = self.prepared.collection;
         set.require_documents([id])?;
-        let before = set.state(collection, id).map_err(|_| Error::IdConflict(id))?.clone();
+        let before = set.state(collection, id).map_err(|_| Error::IdConflict(id.into()))?.clone();
         if before.deleted {
             return Err(
                 Error::invalid("id", format_args!("{id} is a deleted document: undelete it first")).into()

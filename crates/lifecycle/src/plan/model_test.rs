@@ -15,7 +15,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use serde_json::json;
 
-use crate::model::edit::{Create, Move, Moves, Operation, PathChange, Saved, Update};
+use crate::model::edit::{Address, Create, Move, Moves, Operation, PathChange, Saved, Update};
 use crate::rules::tree;
 use crate::testing::{Memory, titled};
 
@@ -80,22 +80,28 @@ fn random_write(site: &Memory, rng: &mut StdRng) -> Operation {
     let has_room = states.len() < MOST_DOCUMENTS;
     let Some(state) = states.choose(rng).filter(|_| !(has_room && rng.random_bool(0.25))) else {
         let path = path_under(parent, pages.default_locale()).filter(|_| rng.random_bool(0.3));
-        let create = Create { data: titled(title), path, parent, status: Some(status), ..Create::default() };
+        let create = Create {
+            data: titled(title),
+            path,
+            parent: parent.map(Into::into),
+            status: Some(status),
+            ..Create::default()
+        };
         return Operation::Create(create);
     };
     let (id, chosen) = (state.id, pages.locales.available.choose(rng).unwrap());
     let locale = if rng.random_bool(0.3) { pages.default_locale() } else { chosen };
     let (tag, path) = (locale.to_string(), path_under(state.parent, locale));
-    let change = PathChange { locale: Some(tag.clone()), ..PathChange::default() };
+    let change = |address| Operation::ChangePath(id, PathChange { address, locale: Some(tag.clone()) });
     match rng.random_range(0..21) {
         _ if state.deleted => {
             let path = path_under(parent, pages.default_locale());
             Operation::Undelete(id, path.filter(|_| rng.random_bool(0.3)))
         }
-        0..4 => Operation::ChangePath(id, PathChange { path, ..change }),
-        4 => Operation::ChangePath(id, PathChange { regenerate: Some(true), ..change }),
+        0..4 => change(Address { path, ..Address::default() }),
+        4 => change(Address { regenerate: true, ..Address::default() }),
         5..7 if pages.nested => {
-            Operation::ChangePath(id, PathChange { parent: Some(parent), ..PathChange::default() })
+            change(Address { parent: Some(parent.map(Into::into)), ..Address::default() })
         }
         7..9 => Operation::SetStatus(id, status),
         9..11 => Operation::SetLocaleStatus(id, tag, [Status::Draft, status][rng.random_range(0..2)]),
@@ -111,7 +117,8 @@ fn random_write(site: &Memory, rng: &mut StdRng) -> Operation {
         }
         _ => {
             let path = path.filter(|_| rng.random_bool(0.2));
-            let update = Update { data: titled(title), path, locale: Some(tag), status: Some(status) };
+            let address = Address { path, ..Address::default() };
+            let update = Update { data: titled(title), address, locale: Some(tag), status: Some(status) };
             Operation::Update(id, update)
         }
     }

@@ -110,7 +110,10 @@ impl Relocation<'_> {
     pub fn claim(&self, set: &WorkingSet<'_>) -> Planned<PathClaim<'_>> {
         let Self { collection, document, locale, .. } = self;
         let (parent, old) = match &self.goal {
-            Goal::Slug(slug) => return placement::derived_claim(set, collection, *document, locale, slug),
+            Goal::Slug(slug) => {
+                let parent = set.state(collection, *document)?.parent;
+                return placement::derived_claim(set, collection, parent, locale, slug);
+            }
             Goal::Back(parent, old) => (parent.filter(|_| collection.nested), old),
         };
         let path = match tree::parent_paths(set, collection, parent)? {

@@ -5,7 +5,7 @@ use docpath_core::id::DocumentId;
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
 use docpath_core::slug::SlugStyle;
-use docpath_routing::paths::{LocalizedPaths, Origin};
+use docpath_routing::paths::{AssignedPath, LocalizedPaths, Origin};
 use rand::RngExt;
 use serde_json::Value;
 
@@ -18,9 +18,12 @@ use crate::model::content::Content;
 use crate::model::document::DocumentState;
 use crate::working_set::{WorkingSet, random_text};
 
+/// The code of the warning that a translation had a path which it cannot have.
+pub const PATH_IGNORED: &str = "path_ignored";
+
 /// The path that the new document `id` asks for.
 pub fn first_claim<'a>(
-    set: &WorkingSet<'_>,
+    set: &mut WorkingSet<'_>,
     collection: &'a Collection,
     id: DocumentId,
     explicit: Option<PathClaim<'a>>,
@@ -29,31 +32,27 @@ pub fn first_claim<'a>(
 ) -> Result<PathClaim<'a>> {
     let locale = collection.default_locale();
     if let Some(claim) = explicit {
-        if parent.is_some() && claim.path.directory() != tree::directory(collection, parent, locale) {
-            return Err(Error::invalid(
-                "parent",
-                format_args!("is not the parent of the path {:?}", claim.path),
-            ));
+        if parent.is_some() {
+            tree::require_under(&claim.path, tree::directory(collection, parent, locale))?;
         }
         return Ok(claim);
     }
-    let claim = |slug: &str| {
-        PathClaim::new(
-            set,
-            collection,
-            locale,
-            tree::path_under(collection, parent, locale, slug),
-            Origin::Derived,
-        )
-    };
-    if let Some(slug) = derive(collection, content, locale, None)? {
-        return Ok(claim(&slug));
+    let derived = derive(collection, content, locale, None)?;
+    let is_random = derived.is_none();
+    let slug = derived.unwrap_or_else(|| random_slug(set, collection, id));
+    let path = tree::path_under(collection, parent, locale, &slug);
+    let claim = PathClaim::new(set, collection, locale, path, Origin::Derived);
+    Ok(if is_random { PathClaim { on_conflict: OnConflict::Random, ..claim.verbatim() } } else { claim })
+}
+
+fn random_slug(set: &mut WorkingSet<'_>, collection: &Collection, id: DocumentId) -> Path {
+    if collection.pattern.is_some() || collection.generator.is_some() {
+        set.warn("path_random", "no path could be derived from the values, so it is a random one".to_owned());
     }
-    let slug = match collection.slugs.style {
+    Path::unchecked(match collection.slugs.style {
         SlugStyle::Strict => format!("item-{}", random_text(&mut set.chance(id), 6)),
         _ => uuid::Builder::from_random_bytes(set.chance(id).random()).into_uuid().to_string(),
-    };
-    Ok(PathClaim { on_conflict: OnConflict::Random, ..claim(&slug).verbatim() })
+    })
 }
 
 /// Reads a caller's path. Absent and empty both mean "not given".
@@ -62,26 +61,94 @@ pub fn explicit_path(text: Option<&str>) -> Result<Option<Path>> {
     given.map(|text| Path::parse(text).map_err(|problem| Error::invalid("path", problem))).transpose()
 }
 
-/// What a caller's `path` asks for, if it was given and the locale can have one. It is never slugified.
+/// What a caller has said that a path is. Neither kind is ever slugified.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Explicit {
+    Path(Path),
+    /// The last segment.
+    Slug(Path),
+}
+
+impl Explicit {
+    /// Reads a caller's `path` or `slug`, if one was given and the locale can have a path.
+    pub fn read(
+        set: &mut WorkingSet<'_>,
+        collection: &Collection,
+        locale: &Locale,
+        path: Option<&str>,
+        slug: Option<&str>,
+    ) -> Result<Option<Self>> {
+        let (field, text) = match [path, slug].map(|text| text.filter(|text| !text.is_empty())) {
+            [None, None] => return Ok(None),
+            [Some(path), None] => ("path", path),
+            [None, Some(slug)] => ("slug", slug),
+            [Some(_), Some(_)] => return Err(Error::invalid("slug", "cannot be given together with path")),
+        };
+        if !collection.has_own_paths(locale) {
+            let message = format!("the path was ignored: {} has one path for all locales", collection.name);
+            set.warn(PATH_IGNORED, message);
+            return Ok(None);
+        }
+        let parsed = Path::parse(text).map_err(|problem| Error::invalid(field, problem))?;
+        if field == "slug" && parsed.contains('/') {
+            return Err(Error::invalid(field, "must be one segment, with no slash"));
+        }
+        collection.check_style(&parsed)?;
+        if parsed != *text {
+            set.warn("path_normalized", format!("the path was normalized to {parsed:?}"));
+        }
+        Ok(Some(if field == "slug" { Self::Slug(parsed) } else { Self::Path(parsed) }))
+    }
+
+    /// Whether asking for it is how a document got this path.
+    pub fn gave(&self, own: &AssignedPath) -> bool {
+        match self {
+            Self::Path(path) => own.answers(path),
+            Self::Slug(slug) => own.answers(&Path::join(own.path.directory(), slug)),
+        }
+    }
+
+    /// The claim of the whole path. `directory` is where a slug goes.
+    pub fn claim<'a>(
+        &self,
+        set: &WorkingSet<'_>,
+        collection: &'a Collection,
+        locale: &'a Locale,
+        directory: Option<&str>,
+    ) -> PathClaim<'a> {
+        let path = match self {
+            Self::Path(path) => path.clone(),
+            Self::Slug(slug) => Path::join(directory, slug),
+        };
+        PathClaim::new(set, collection, locale, path, Origin::Explicit)
+    }
+
+    /// The claim of a new document. Without a parent, a slug ends the path that the values derive.
+    pub fn first_claim<'a>(
+        &self,
+        set: &WorkingSet<'_>,
+        collection: &'a Collection,
+        content: &Content,
+        parent: Option<&LocalizedPaths>,
+    ) -> Result<PathClaim<'a>> {
+        let (locale, mut derived) = (collection.default_locale(), None);
+        if parent.is_none() && matches!(self, Self::Slug(_)) {
+            derived = derive(collection, content, locale, None)?;
+        }
+        let directory = tree::directory(collection, parent, locale);
+        Ok(self.claim(set, collection, locale, directory.or(derived.as_ref().and_then(Path::directory))))
+    }
+}
+
+/// What a caller's `path` asks for, if it was given and the locale can have one.
 pub fn explicit_claim<'a>(
     set: &mut WorkingSet<'_>,
     collection: &'a Collection,
     locale: &'a Locale,
     text: Option<&str>,
 ) -> Result<Option<PathClaim<'a>>> {
-    if text.is_some_and(|text| !text.is_empty()) && !collection.has_own_paths(locale) {
-        set.warn(
-            "path_ignored",
-            format!("the path was ignored: {} has one path for all locales", collection.name),
-        );
-        return Ok(None);
-    }
-    let Some(path) = explicit_path(text)? else { return Ok(None) };
-    collection.check_style(&path)?;
-    if text != Some(&path) {
-        set.warn("path_normalized", format!("the path was normalized to {path:?}"));
-    }
-    Ok(Some(PathClaim::new(set, collection, locale, path, Origin::Explicit)))
+    let explicit = Explicit::read(set, collection, locale, text, None)?;
+    Ok(explicit.map(|explicit| explicit.claim(set, collection, locale, None)))
 }
 
 /// Whether `locale` has a value of its own from which a path is derived.
@@ -158,7 +225,7 @@ mod tests {
         let (pages, mut set) = (catalog.collection("pages").unwrap(), WorkingSet::new(&catalog, options()));
         let explicit = explicit_claim(&mut set, pages, pages.default_locale(), path).unwrap();
         let content = content(json!({"en": {"title": title}}));
-        first_claim(&set, pages, DocumentId::default(), explicit, &content, None).unwrap().path
+        first_claim(&mut set, pages, DocumentId::default(), explicit, &content, None).unwrap().path
     }
 
     #[test]

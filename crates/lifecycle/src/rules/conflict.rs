@@ -3,7 +3,7 @@
 use docpath_core::config::OnConflict;
 use docpath_core::fit::with_suffix;
 use docpath_core::id::DocumentId;
-use docpath_core::locale::Locale;
+use docpath_core::locale::{Locale, fallback};
 use docpath_core::path::Path;
 use docpath_routing::paths::{AssignedPath, LocalizedPaths, Origin};
 
@@ -55,13 +55,7 @@ impl<'a> PathClaim<'a> {
 
     /// The paths that it gives a document with the paths `base`, if it is granted.
     pub fn paths(&self, base: &LocalizedPaths, parent: Option<&LocalizedPaths>) -> LocalizedPaths {
-        tree::with_path(
-            self.collection,
-            base,
-            parent,
-            self.locale,
-            AssignedPath::new(self.path.clone(), self.origin),
-        )
+        wanted_paths(self.collection, base, parent, std::slice::from_ref(self))
     }
 
     pub fn warn_suffixed(&self, set: &mut WorkingSet<'_>, path: &Path) {
@@ -80,38 +74,62 @@ pub fn allocate_path(
     let collection = claim.collection;
     let parent = tree::parent_at(set, collection, id, claim.locale, &claim.path)?;
     let above = tree::parent_paths(set, collection, parent)?;
-    let search = SuffixSearch { id, base, parent: above.as_ref(), claim };
-    let mut conflict = None;
-    if !claim.always_unique {
-        let paths = claim.paths(base, above.as_ref());
-        let held = set.find(id).filter(|entry| !entry.state.deleted).map(|entry| &entry.state.paths);
+    let paths = allocate_paths(set, collection, id, base, above.as_ref(), std::slice::from_ref(claim))?;
+    Ok(Position { parent, paths })
+}
+
+/// The paths that `base` comes to under `parent`, with a claim in each of some locales.
+///
+/// A segment that no claim is about never gets a suffix.
+pub fn allocate_paths(
+    set: &mut WorkingSet<'_>,
+    collection: &Collection,
+    id: DocumentId,
+    base: &LocalizedPaths,
+    parent: Option<&LocalizedPaths>,
+    claims: &[PathClaim<'_>],
+) -> Planned<LocalizedPaths> {
+    let mut paths = wanted_paths(collection, base, parent, claims);
+    if !claims.iter().any(|claim| claim.always_unique) {
+        let states = set.find(id).into_iter().flat_map(|entry| [Some(&entry.state), entry.before.as_ref()]);
+        let held = states.flatten().find(|state| !state.deleted).map(|state| &state.paths);
         tree::check_new_paths(collection, &paths, held)?;
         if set.options.check == ConflictCheck::Lookup {
-            if claim.on_conflict == OnConflict::Counter && !set.options.bulk {
+            for claim in claims.iter().filter(|c| c.on_conflict == OnConflict::Counter && !set.options.bulk) {
                 set.require_lock(Lock::Suffixes(collection.sharing[0], claim.path.clone()))?;
             }
             set.require_owners(collection, paths.iter())?;
         }
-        conflict = search.conflict(set, &paths);
-        if conflict.is_none() {
-            return Ok(Position { parent, paths });
+    }
+    for claim in claims {
+        if let Some(suffixed) = (SuffixSearch { id, base: &paths, parent, claim }).settle(set)? {
+            paths = suffixed;
         }
     }
-    let rejects = claim.on_conflict == OnConflict::Reject && !claim.always_unique;
-    let free = if rejects && set.options.bulk { None } else { search.run(set)? };
-    let suggestion = free.as_ref().and_then(|paths| paths.get(claim.locale)).cloned();
-    match (free.zip(suggestion.as_ref()).filter(|_| !rejects), conflict) {
-        (Some((paths, path)), _) => {
-            claim.warn_suffixed(set, path);
-            Ok(Position { parent, paths })
-        }
-        (None, Some(conflict)) => {
-            Err(Error::PathConflict(Box::new(Conflict { suggestion, ..conflict })).into())
-        }
-        (None, None) => {
-            Err(Error::invalid("path", format_args!("{:?} is not allowed with a suffix", claim.path)).into())
-        }
+    if set.options.check == ConflictCheck::Lookup {
+        set.require_owners(collection, paths.iter())?;
     }
+    let unclaimed = paths.iter().filter(|(locale, _)| claims.iter().all(|claim| claim.locale != *locale));
+    for (locale, own) in unclaimed.filter_map(|(locale, _)| Some((locale, paths.own(locale)?))) {
+        let claim =
+            PathClaim::new(set, collection, locale, own.path.clone(), own.origin).verbatim().or_refuse();
+        SuffixSearch { id, base: &paths, parent, claim: &claim }.settle(set)?;
+    }
+    Ok(paths)
+}
+
+/// The paths that these claims give if all are granted as they are.
+pub fn wanted_paths(
+    collection: &Collection,
+    base: &LocalizedPaths,
+    parent: Option<&LocalizedPaths>,
+    claims: &[PathClaim<'_>],
+) -> LocalizedPaths {
+    let mut paths = base.clone();
+    for claim in claims {
+        paths.set(claim.locale, AssignedPath::new(claim.path.clone(), claim.origin));
+    }
+    tree::under(collection, paths, parent)
 }
 
 /// Finds a free suffix in a few lookups, however many are taken.
@@ -123,16 +141,50 @@ struct SuffixSearch<'a> {
 }
 
 impl SuffixSearch<'_> {
-    /// The first of these paths that another document is known to hold, starting with the default locale's.
+    /// The paths with a suffix, if the claim needs one and may have it.
+    fn settle(&self, set: &mut WorkingSet<'_>) -> Planned<Option<LocalizedPaths>> {
+        let claim = self.claim;
+        let conflict = if claim.always_unique { None } else { self.conflict(set, self.base) };
+        if conflict.is_none() && !claim.always_unique {
+            return Ok(None);
+        }
+        let rejects = claim.on_conflict == OnConflict::Reject && !claim.always_unique;
+        let free = if rejects && !set.options.suggests { None } else { self.run(set)? };
+        let suggestion = free.as_ref().and_then(|paths| paths.get(claim.locale)).cloned();
+        match (suggestion.as_ref().filter(|_| !rejects), conflict) {
+            (Some(path), _) => {
+                claim.warn_suffixed(set, path);
+                Ok(free)
+            }
+            (None, Some(conflict)) => {
+                Err(Error::PathConflict(Box::new(Conflict { suggestion, ..conflict })).into())
+            }
+            (None, None) => {
+                Err(Error::invalid("path", format_args!("{:?} is not allowed with a suffix", claim.path))
+                    .into())
+            }
+        }
+    }
+
+    /// Whether the path in `locale` ends in the claim's segment, so that a suffix changes it.
+    fn decides(&self, paths: &LocalizedPaths, locale: &Locale) -> bool {
+        let chain = self.claim.collection.locales.chain(locale);
+        let source =
+            paths.own(locale).map(|_| locale).or_else(|| Some(fallback(chain, |l| paths.own(l))?.locale));
+        source.is_none_or(|source| source == self.claim.locale)
+    }
+
+    /// The first path that the claim decides and another document is known to hold, the default locale's first.
     fn conflict(&self, set: &WorkingSet<'_>, paths: &LocalizedPaths) -> Option<Conflict> {
         let collection = self.claim.collection;
-        let taken = paths.iter().filter_map(|(locale, path)| {
-            Some((
-                locale,
-                path,
-                set.known_owner(collection, locale, path).filter(|holder| *holder != self.id)?,
-            ))
-        });
+        let taken =
+            paths.iter().filter(|(locale, _)| self.decides(paths, locale)).filter_map(|(locale, path)| {
+                Some((
+                    locale,
+                    path,
+                    set.known_owner(collection, locale, path).filter(|holder| *holder != self.id)?,
+                ))
+            });
         let (locale, path, holder) =
             taken.min_by_key(|(locale, ..)| *locale != collection.default_locale())?;
         Some(WorkingSet::conflict(collection, locale, path, holder))
@@ -201,7 +253,20 @@ mod tests {
         let mut site = Memory::new("");
         let [holder, _, other] = ["a", "a-2", "b"].map(|path| site.publish(path));
         let Err(Error::PathConflict(conflict)) = site.rename(other, "en", "a") else { panic!("no conflict") };
-        assert_eq!((conflict.holder, conflict.suggestion.unwrap().as_str()), (holder, "a-3"));
+        assert_eq!((conflict.holder.id, conflict.suggestion.unwrap().as_str()), (holder, "a-3"));
+    }
+
+    #[test]
+    fn a_move_that_clashes_in_a_translation_names_that_path_and_a_free_one() {
+        let mut site = Memory::new("nested = true\nlocalized_paths = true");
+        let [_, beside, moved] = ["tools", "tools/axe", "saw"].map(|path| site.publish(path));
+        site.rename(beside, "de", "tools/werkzeug").unwrap();
+        site.rename(moved, "de", "werkzeug").unwrap();
+        let Err(Error::PathConflict(clash)) = site.rename(moved, "en", "tools/saw") else {
+            panic!("no conflict")
+        };
+        let found = (clash.locale.as_str(), clash.path.as_str(), clash.suggestion.as_deref());
+        assert_eq!(found, ("de", "tools/werkzeug", Some("tools/werkzeug-2")));
     }
 
     #[test]

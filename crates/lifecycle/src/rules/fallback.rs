@@ -62,6 +62,7 @@ pub fn localize(collection: &Collection, stored: &StoredVersion, locale: &Locale
     let url = collection.layout.url(outline, locale);
     DocumentView {
         id: outline.id,
+        key: stored.key.clone(),
         collection: collection.name.clone(),
         locale: locale.clone(),
         path: Path::unchecked(path),

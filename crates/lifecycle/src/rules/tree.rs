@@ -2,6 +2,7 @@
 
 use docpath_core::fit::join_within_limit;
 use docpath_core::id::DocumentId;
+use docpath_core::key::DocumentRef;
 use docpath_core::locale::{Locale, fallback};
 use docpath_core::path::Path;
 use docpath_core::url::below;
@@ -83,7 +84,33 @@ pub fn path_under(
     join_within_limit(directory(collection, parent, locale), slug)
 }
 
-/// The paths of the document that a caller names as `parent`.
+/// Refuses a whole path that is not where the caller's `parent` is.
+pub fn require_under(path: &Path, directory: Option<&str>) -> Result<()> {
+    match path.directory() == directory {
+        true => Ok(()),
+        false => Err(Error::invalid("parent", format_args!("is not the parent of the path {path:?}"))),
+    }
+}
+
+/// The document that a caller names as `parent`.
+pub fn named_parent(
+    set: &WorkingSet<'_>,
+    collection: &Collection,
+    name: Option<&DocumentRef>,
+) -> Planned<Option<DocumentId>> {
+    let Some(name) = name else { return Ok(None) };
+    require_nested(collection)?;
+    match name {
+        DocumentRef::Id(id) => Ok(Some(*id)),
+        DocumentRef::Key(key) => Ok(Some(set.key_holder(collection, key)?.ok_or_else(|| no_parent(name))?)),
+    }
+}
+
+pub fn no_parent(name: impl std::fmt::Display) -> Error {
+    Error::invalid("parent", format_args!("{name} is no document of this collection"))
+}
+
+/// The paths of a parent.
 pub fn parent_paths(
     set: &WorkingSet<'_>,
     collection: &Collection,
@@ -92,16 +119,25 @@ pub fn parent_paths(
     let Some(id) = parent else { return Ok(None) };
     require_nested(collection)?;
     set.require_states([id])?;
-    let problem = match set.state(collection, id) {
-        Ok(state) if !state.deleted => return Ok(Some(state.paths.clone())),
-        Ok(_) => "is deleted: undelete it, or choose a path",
-        Err(_) => "is no document of this collection",
-    };
-    Err(Error::invalid("parent", format_args!("{id} {problem}")).into())
+    let state = set.state(collection, id).map_err(|_| no_parent(id))?;
+    if state.deleted {
+        return Err(
+            Error::invalid("parent", format_args!("{id} is deleted: undelete it, or choose a path")).into()
+        );
+    }
+    Ok(Some(state.paths.clone()))
 }
 
 pub fn require_nested(collection: &Collection) -> Result<()> {
     if collection.nested { Ok(()) } else { Err(Error::invalid("parent", "needs a nested collection")) }
+}
+
+/// Outside a tree a request gives the whole path, as it has no parent that a segment could go under.
+pub fn check_slug(collection: &Collection, slug: Option<&str>) -> Result<()> {
+    match collection.nested || slug.is_none() {
+        true => Ok(()),
+        false => Err(Error::invalid("slug", "needs a nested collection: give path instead")),
+    }
 }
 
 /// The parent that the document `id` has if it takes `path` in `locale`.
@@ -177,6 +213,7 @@ pub fn relocate(
     id: DocumentId,
     to: Position,
 ) -> Planned<()> {
+    set.require_tree(collection)?;
     let Position { parent, paths } = to;
     let mut moved =
         vec![DocumentState { parent, paths, deleted: false, ..set.state(collection, id)?.clone() }];

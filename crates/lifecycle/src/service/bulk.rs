@@ -77,7 +77,7 @@ impl<'a> Bulk<'a> {
     }
 
     pub fn working_set(catalog: &Catalog) -> WorkingSet<'_> {
-        WorkingSet::new(catalog, PlanOptions { bulk: true, ..plan_options() })
+        WorkingSet::new(catalog, PlanOptions { bulk: true, suggests: false, ..plan_options() })
     }
 
     pub fn change_set(&self) -> ChangeSet {

@@ -16,7 +16,7 @@ use crate::model::view::{Preview, PreviewRequest};
 use crate::plan;
 use crate::plan::diff::Diff;
 use crate::plan::edit::Command;
-use crate::rules::fallback;
+use crate::rules::{cascade, fallback};
 use crate::store::{Detail, DocumentQuery, Purpose};
 use crate::working_set::{ConflictCheck, PlanOptions, WorkingSet};
 
@@ -31,8 +31,9 @@ pub async fn edit(service: &Arc<Service>, edit: Edit) -> Result<Saved> {
             let catalog = service.catalog();
             let result = attempt(&service, &catalog, &edit, attempts.has_collided()).await;
             match result {
-                Err(Error::PathConflict(conflict)) => {
-                    return Err(name_holder(&service, &catalog, *conflict).await);
+                Err(Error::PathConflict(mut conflict)) => {
+                    name_holder(&service, &catalog, &mut conflict).await;
+                    return Err(Error::PathConflict(conflict));
                 }
                 _ if !attempts.should_repeat(&result) => return result,
                 Err(Error::Store(StoreError::Reconfigured)) => service.catch_up().await?,
@@ -74,7 +75,8 @@ async fn write(
     };
     let Edit { operation, precondition, .. } = edit;
     let command = Command { collection, operation, precondition, new_id: DocumentId::generate() };
-    let mut set = WorkingSet::new(catalog, PlanOptions { check, ..plan_options() });
+    let locks_tree = has_collided || edit.dry_run || operation.changes_tree();
+    let mut set = WorkingSet::new(catalog, PlanOptions { check, locks_tree, ..plan_options() });
     let planned = session.plan(&mut set, |set| plan::edit::plan(set, &command)).await;
     let mut saved = match planned {
         // A refusal must not depend on what was taken for granted: a dry run gives the same.
@@ -84,7 +86,7 @@ async fn write(
         planned => planned?,
     };
 
-    if saved.warnings.iter().any(|warning| warning.code == "path_ignored") && !edit.dry_run {
+    if saved.warnings.iter().any(|warning| warning.code == cascade::PATH_IGNORED) && !edit.dry_run {
         tracing::warn!(
             collection = collection.name,
             locale = operation.locale(),
@@ -110,26 +112,35 @@ async fn write(
     Ok(saved)
 }
 
-/// The refusal, with what its holder is called. It stands without that if the database fails now.
-async fn name_holder(service: &Service, catalog: &Catalog, mut conflict: Conflict) -> Error {
-    let query = DocumentQuery::ById(&[conflict.holder], Visibility::Any, Detail::Values);
+/// Adds what the holder of a path is called. It goes without if the database fails now.
+async fn name_holder(service: &Service, catalog: &Catalog, Conflict { holder, locale, .. }: &mut Conflict) {
+    let query = DocumentQuery::ById(&[holder.id], Visibility::Any, Detail::Values);
     if let Ok(found) = service.store.primary().documents(&query).await
-        && let Some(holder) = found.first()
-        && let Some(collection) = catalog.collection_by_id(holder.outline.collection)
+        && let Some(stored) = found.first()
+        && let Some(collection) = catalog.collection_by_id(stored.outline.collection)
     {
-        let title = fallback::title(collection, &holder.content, &conflict.locale, &[]);
-        conflict.holder_title = title.map(|title| title.chars().take(MAX_TITLE_CHARS).collect());
-        conflict.holder_collection.clone_from(&collection.name);
+        let title = fallback::title(collection, &stored.content, locale, &[]);
+        holder.title = title.map(|title| title.chars().take(MAX_TITLE_CHARS).collect());
+        holder.collection.clone_from(&collection.name);
     }
-    Error::PathConflict(Box::new(conflict))
 }
 
-/// Says what publishing this form would do to the path. It writes nothing.
+/// Says what saving this form would do to the path. It writes nothing.
 pub async fn preview(service: &Service, collection: &str, request: &PreviewRequest) -> Result<Preview> {
     let (catalog, session) = (service.catalog(), Session::new(&*service.store, Purpose::Read));
     let (collection, new_id) = (catalog.collection(collection)?, DocumentId::generate());
     let mut set = WorkingSet::new(&catalog, PlanOptions { validates: false, ..plan_options() });
-    session
-        .finish(session.plan(&mut set, |set| plan::preview::plan(set, collection, request, new_id)).await)
-        .await
+    let planned = async {
+        let mut preview =
+            session.plan(&mut set, |set| plan::preview::plan(set, collection, request, new_id)).await?;
+        if preview.path.is_some() {
+            preview.warnings.extend(session.complete(Diff::take(&mut set, "", true)).await?.1);
+        }
+        Ok(preview)
+    };
+    let mut preview = session.finish(planned.await).await?;
+    if let Some(taken) = &mut preview.taken {
+        name_holder(service, &catalog, taken).await;
+    }
+    Ok(preview)
 }

@@ -12,6 +12,7 @@ pub mod export;
 pub mod feed;
 pub mod freshness;
 pub mod import;
+pub mod keys;
 pub mod listing;
 pub mod lookups;
 pub mod misses;

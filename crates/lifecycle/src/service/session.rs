@@ -33,7 +33,9 @@ pub(crate) fn plan_options() -> PlanOptions {
         check: ConflictCheck::Lookup,
         on_conflict: None,
         bulk: false,
+        suggests: true,
         validates: true,
+        locks_tree: true,
         // The database keeps microseconds, and an answer must equal a later read.
         now: Utc::now().trunc_subsecs(6),
         seed: rand::random(),

@@ -2,6 +2,7 @@
 
 use async_trait::async_trait;
 use docpath_core::id::{CollectionId, DocumentId};
+use docpath_core::key::DocumentKey;
 use docpath_core::locale::Locale;
 use docpath_routing::layout::PathRange;
 use docpath_routing::outline::Visibility;
@@ -32,6 +33,8 @@ pub trait Reader: Send + Sync {
 pub enum DocumentQuery<'a> {
     /// These, deleted or not, each in the version that the visibility gives or else in the latest.
     ById(&'a [DocumentId], Visibility, Detail),
+    /// The same for those of a collection that have these keys.
+    ByKey(CollectionId, &'a [DocumentKey], Visibility, Detail),
     /// Those that follow an id.
     Scan {
         /// The collections to include.

@@ -2,6 +2,8 @@
 
 use std::hash::{BuildHasher, Hash};
 
+use chrono::{DateTime, Utc};
+use docpath_core::id::DocumentId;
 use foldhash::quality::FixedState;
 use rand::rngs::StdRng;
 use rand::{Rng, RngExt, SeedableRng};
@@ -9,6 +11,12 @@ use rand::{Rng, RngExt, SeedableRng};
 /// A generator that follows from `seed` and from what it is for.
 pub(super) fn generator(seed: u64, purpose: impl Hash) -> StdRng {
     StdRng::seed_from_u64(FixedState::with_seed(seed).hash_one(purpose))
+}
+
+/// An id like those that [`DocumentId::generate`] makes at the time `now`.
+pub(super) fn document_id(mut rng: StdRng, now: DateTime<Utc>) -> DocumentId {
+    let millis = now.timestamp_millis().unsigned_abs();
+    DocumentId(uuid::Builder::from_unix_timestamp_millis(millis, &rng.random()).into_uuid())
 }
 
 /// `length` random characters of `[a-z0-9]`.

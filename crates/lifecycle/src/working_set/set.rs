@@ -3,6 +3,7 @@
 use chrono::{DateTime, Utc};
 use docpath_core::config::OnConflict;
 use docpath_core::id::{CollectionId, DocumentId};
+use docpath_core::key::{DocumentKey, DocumentRef};
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
 use foldhash::{HashMap, HashSet};
@@ -12,7 +13,7 @@ use super::chance;
 use super::entry::Entry;
 use super::owners::{PathOwners, path_key};
 use crate::catalog::{Catalog, Collection};
-use crate::error::{Conflict, Error, Warning};
+use crate::error::{Conflict, Error, Holder, StoreError, Warning};
 use crate::model::content::Content;
 use crate::model::document::DocumentState;
 use crate::model::need::{Loaded, Lock, Need};
@@ -49,10 +50,14 @@ pub struct PlanOptions {
     pub check: ConflictCheck,
     /// What happens when a wanted path is taken, instead of each collection's own policy.
     pub on_conflict: Option<OnConflict>,
-    /// Whether it is one of many, so that a refusal needs no suggestion and a suffix no queue.
+    /// Whether it is one of many, so that a suffix needs no queue.
     pub bulk: bool,
+    /// Whether the refusal of a taken path comes with a free one.
+    pub suggests: bool,
     /// Whether values are held against their fields. A form that is being filled in is not.
     pub validates: bool,
+    /// Whether it starts by locking its tree. Without that it keeps nobody waiting, and can move nothing.
+    pub locks_tree: bool,
     pub now: DateTime<Utc>,
     /// What all random paths and suffixes follow from.
     pub seed: u64,
@@ -67,6 +72,7 @@ pub struct WorkingSet<'a> {
     positions: HashMap<DocumentId, usize>,
     /// Ids that no stored document has.
     absent: HashSet<DocumentId>,
+    keys: HashMap<(CollectionId, DocumentKey), Option<DocumentId>>,
     owners: PathOwners,
     /// The documents whose children have all been loaded.
     expanded: HashSet<DocumentId>,
@@ -99,6 +105,7 @@ impl<'a> WorkingSet<'a> {
             entries: Vec::new(),
             positions: HashMap::default(),
             absent: HashSet::default(),
+            keys: HashMap::default(),
             owners: PathOwners::default(),
             expanded: HashSet::default(),
             homes: HashSet::default(),
@@ -157,6 +164,11 @@ impl<'a> WorkingSet<'a> {
             Need::Documents(ids) | Need::States(ids) => {
                 self.absent.extend(ids.into_iter().filter(|id| !self.positions.contains_key(id)));
             }
+            Need::Keys(collection, keys) => {
+                for key in keys {
+                    self.keys.entry((collection, key)).or_default();
+                }
+            }
             Need::Children(parents, limit) => {
                 self.expanded.extend(parents.into_iter().filter(|_| found < limit))
             }
@@ -177,10 +189,11 @@ impl<'a> WorkingSet<'a> {
     fn remember(&mut self, state: DocumentState, content: Option<Content>) {
         let position = *self.positions.entry(state.id).or_insert(self.entries.len());
         let Some(known) = self.entries.get_mut(position) else {
+            self.keys.extend(state.key.clone().map(|key| ((state.collection, key), Some(state.id))));
             self.entries.push(Entry::new(Some(state.clone()), state, content));
             return self.index(position, PathOwners::learn_document);
         };
-        if known.content.is_some() || content.is_none() {
+        if known.content.is_some() || (content.is_none() && known.state.revision == state.revision) {
             return;
         }
         known.content = content;
@@ -196,6 +209,7 @@ impl<'a> WorkingSet<'a> {
     pub fn drain(&mut self) -> Vec<Entry> {
         self.positions.clear();
         self.absent.clear();
+        self.keys.clear();
         self.owners.forget();
         self.expanded.clear();
         self.homes.clear();
@@ -220,6 +234,47 @@ impl<'a> WorkingSet<'a> {
 
     pub fn require_lock(&self, lock: Lock) -> Planned<()> {
         if self.locks.contains(&lock) { Ok(()) } else { Err(Interrupt::Needs(Need::Lock(lock))) }
+    }
+
+    /// Sends a plan that has not locked the tree back to its start, as what it has read may have moved.
+    pub fn require_tree(&self, collection: &Collection) -> Planned<()> {
+        match self.options.locks_tree || !collection.nested {
+            true => Ok(()),
+            false => Err(Error::Store(StoreError::Busy).into()),
+        }
+    }
+
+    /// Makes sure that it is known which documents have these keys.
+    pub fn require_keys<'k>(
+        &self,
+        collection: &Collection,
+        keys: impl IntoIterator<Item = &'k DocumentKey>,
+    ) -> Planned<()> {
+        let unknown =
+            keys.into_iter().filter(|key| !self.keys.contains_key(&(collection.id, (*key).clone())));
+        need(|keys| Need::Keys(collection.id, keys), unknown.cloned().collect())
+    }
+
+    /// The document that has a key. It may be deleted.
+    pub fn key_holder(&self, collection: &Collection, key: &DocumentKey) -> Planned<Option<DocumentId>> {
+        self.require_keys(collection, [key])?;
+        Ok(self.keys.get(&(collection.id, key.clone())).copied().flatten())
+    }
+
+    /// Lets a key name a document that is about to take it.
+    pub fn bind_key(&mut self, collection: &Collection, key: &DocumentKey, id: DocumentId) {
+        self.keys.insert((collection.id, key.clone()), Some(id));
+    }
+
+    /// The id that a name stands for. A free key stands for the id that a new document with it would
+    /// get, so that a document can name one that comes later.
+    pub fn identify(&self, collection: &Collection, name: &DocumentRef) -> Planned<DocumentId> {
+        let key = match name {
+            DocumentRef::Id(id) => return Ok(*id),
+            DocumentRef::Key(key) => key,
+        };
+        let future = || chance::document_id(self.chance((collection.id, key)), self.options.now);
+        Ok(self.key_holder(collection, key)?.unwrap_or_else(future))
     }
 
     /// Makes sure that it is known which of these documents exist.
@@ -349,9 +404,7 @@ impl<'a> WorkingSet<'a> {
             collection: collection.name.clone(),
             locale: locale.clone(),
             path: path.clone(),
-            holder,
-            holder_collection: collection.name.clone(),
-            holder_title: None,
+            holder: Holder::unnamed(holder, &collection.name),
             suggestion: None,
         }
     }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
 use docpath_core::id::{CollectionId, DocumentId};
+use docpath_core::key::DocumentKey;
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
 use docpath_lifecycle::model::content::{Content, RowDigest};
@@ -20,6 +21,7 @@ use crate::failure::SqlResult;
 struct DocumentRow {
     id: Uuid,
     collection_id: Uuid,
+    key: Option<String>,
     parent_id: Option<Uuid>,
     revision: i64,
     version: i32,
@@ -41,7 +43,7 @@ macro_rules! select_documents {
     ($rest:literal, $($argument:expr),+) => {
         sqlx::query_as!(
             DocumentRow,
-            r#"SELECT d.id, d.collection_id, d.parent_id, d.revision, d.version, d.published_version,
+            r#"SELECT d.id, d.collection_id, d.key, d.parent_id, d.revision, d.version, d.published_version,
                 d.ever_published, d.deleted, d.keeps_home, d.created_at, d.updated_at, d.withheld,
                 coalesce(d.published_locales, docpath_published_locales(d.id)) AS published_locales,
                 d.places AS "places: _", d.pending AS "pending: _", CASE WHEN $1 THEN d.data END AS "data: _"
@@ -62,6 +64,7 @@ impl From<DocumentRow> for (DocumentState, Option<Content>) {
         let state = DocumentState {
             id: DocumentId(row.id),
             collection: CollectionId(row.collection_id),
+            key: row.key.as_deref().map(DocumentKey::unchecked),
             parent: row.parent_id.map(DocumentId),
             revision: row.revision,
             version: row.version,
@@ -82,27 +85,24 @@ pub async fn load(db: &mut PgConnection, need: &Need, locks: bool) -> SqlResult<
     let ids =
         |ids: Vec<Option<Uuid>>| Loaded { ids: column(&ids, |id| id.map(DocumentId)), ..Loaded::default() };
     let rows = match need {
-        Need::Documents(ids) if locks => {
-            select_documents!("WHERE id = ANY($2) FOR UPDATE", true, &uuids(ids)).fetch_all(db).await?
-        }
-        Need::Documents(ids) | Need::States(ids) => {
-            select_documents!("WHERE id = ANY($2)", matches!(need, Need::Documents(_)), &uuids(ids))
-                .fetch_all(db)
-                .await?
-        }
-        // With no condition on the collection, only the index on the parent can answer it.
-        Need::Children(parents, limit) => {
+        Need::Documents(ids) => by_id(db, &uuids(ids), true, locks).await?,
+        Need::States(ids) => by_id(db, &uuids(ids), false, false).await?,
+        Need::Keys(collection, keys) => {
             let query = select_documents!(
                 "WHERE d.id = ANY(ARRAY(
-                    SELECT child.document_id FROM unnest($2::uuid[]) parent, LATERAL (
-                        SELECT document_id FROM byline_document_paths WHERE parent_id = parent AND NOT translated OFFSET 0
-                    ) child LIMIT $3
+                    SELECT keyed.id FROM unnest($3::text[]) wanted, LATERAL (
+                        SELECT id FROM docpath_documents WHERE collection_id = $2 AND key = wanted OFFSET 0
+                    ) keyed
                 ))",
                 false,
-                &uuids(parents),
-                bigint(*limit)
+                collection.0,
+                &column(keys, |key| &**key) as &[&str]
             );
             query.fetch_all(db).await?
+        }
+        Need::Children(parents, limit) => {
+            let ids = children(db, parents, *limit).await?;
+            by_id(db, &ids, false, locks).await?
         }
         Need::HomeKeepers(collection) => {
             select_documents!("WHERE keeps_home AND collection_id = $2", false, collection.0)
@@ -115,6 +115,35 @@ pub async fn load(db: &mut PgConnection, need: &Need, locks: bool) -> SqlResult<
         Need::Lock(lock) => return session::lock(db, lock).await.map(|()| Loaded::default()),
     };
     Ok(Loaded { documents: rows.into_iter().map(Into::into).collect(), ..Loaded::default() })
+}
+
+async fn by_id(
+    db: &mut PgConnection,
+    ids: &[Uuid],
+    with_values: bool,
+    locks: bool,
+) -> SqlResult<Vec<DocumentRow>> {
+    Ok(match (ids, locks) {
+        ([], _) => Vec::new(),
+        (_, true) => {
+            select_documents!("WHERE id = ANY($2) FOR UPDATE", with_values, ids).fetch_all(db).await?
+        }
+        (_, false) => select_documents!("WHERE id = ANY($2)", with_values, ids).fetch_all(db).await?,
+    })
+}
+
+/// With no condition on the collection, only the index on the parent can answer it.
+async fn children(db: &mut PgConnection, parents: &[DocumentId], limit: usize) -> SqlResult<Vec<Uuid>> {
+    let query = sqlx::query_scalar!(
+        r#"SELECT ARRAY(
+            SELECT child.document_id FROM unnest($1::uuid[]) parent, LATERAL (
+                SELECT document_id FROM byline_document_paths WHERE parent_id = parent AND NOT translated OFFSET 0
+            ) child LIMIT $2
+        ) AS "children!""#,
+        &uuids(parents),
+        bigint(limit)
+    );
+    Ok(query.fetch_one(db).await?)
 }
 
 async fn old_versions(db: &mut PgConnection, versions: &[(DocumentId, i32)]) -> SqlResult<Loaded> {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
 use docpath_core::id::{CollectionId, DocumentId};
+use docpath_core::key::DocumentKey;
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
 use docpath_core::rows::Status;
@@ -30,6 +31,7 @@ const MAX_ANSWER_BYTES: usize = 128 << 20;
 pub struct VersionRow {
     id: Uuid,
     collection_id: Uuid,
+    key: Option<String>,
     parent_id: Option<Uuid>,
     revision: i64,
     version: i32,
@@ -68,6 +70,7 @@ impl VersionRow {
         let pending = self.pending.map(|pending| pending.0).unwrap_or_default();
         Ok(StoredVersion {
             outline,
+            key: self.key.as_deref().map(DocumentKey::unchecked),
             parent: self.parent_id.map(DocumentId),
             revision: self.revision,
             version: self.version,
@@ -107,6 +110,19 @@ pub async fn documents(db: &mut PgConnection, query: &DocumentQuery<'_>) -> SqlR
             sqlx::query_scalar!(
                 r#"SELECT d AS "d!: VersionRow" FROM unnest($1::uuid[]) wanted, docpath_read_version(wanted, $2, $3) d"#,
                 &uuids(ids),
+                visibility == Visibility::Any,
+                detail == Detail::Values
+            )
+            .fetch_all(db)
+            .await?
+        }
+        DocumentQuery::ByKey(collection, keys, visibility, detail) => {
+            sqlx::query_scalar!(
+                r#"SELECT d AS "d!: VersionRow" FROM unnest($2::text[]) wanted, LATERAL (
+                    SELECT id FROM docpath_documents WHERE collection_id = $1 AND key = wanted OFFSET 0
+                ) keyed, docpath_read_version(keyed.id, $3, $4) d"#,
+                collection.0,
+                &column(keys, |key| &**key) as &[&str],
                 visibility == Visibility::Any,
                 detail == Detail::Values
             )

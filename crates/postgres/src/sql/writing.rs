@@ -37,8 +37,8 @@ pub async fn create(
                 AND ($10 = $11 OR NOT EXISTS (SELECT FROM byline_document_paths WHERE collection_id = $2 AND locale = $9 AND path = $11))
         ), document AS (
             INSERT INTO docpath_documents (id, collection_id, revision, digest, given, created_at, updated_at,
-                version, published_version, ever_published, deleted, published_locales, places, data)
-            SELECT $1, $2, 1, $3, $4, $5, $5, 1, $6, $6::int IS NOT NULL, false, $15, $7::text::json, $8::text::json FROM clear
+                version, published_version, ever_published, deleted, published_locales, places, data, key)
+            SELECT $1, $2, 1, $3, $4, $5, $5, 1, $6, $6::int IS NOT NULL, false, $15, $7::text::json, $8::text::json, $16 FROM clear
         ), path AS (
             INSERT INTO byline_document_paths (document_id, collection_id, locale, path, folded)
             SELECT $1, $2, $9::text, $10::text, nullif($11::text, $10) FROM clear
@@ -59,7 +59,8 @@ pub async fn create(
         changes.actor,
         &displaced.exact,
         changes.generation,
-        &tags(&state.drafting.published_locales) as &[&str]
+        &tags(&state.drafting.published_locales) as &[&str],
+        state.key.as_deref()
     );
     Ok(created.execute(db).await?.rows_affected() > 0)
 }
@@ -86,8 +87,8 @@ fn withheld(state: &DocumentState) -> Option<Vec<&str>> {
 
 async fn insert_documents(db: &mut PgConnection, changes: &ChangeSet) -> SqlResult<()> {
     let statement = "COPY docpath_documents (id, collection_id, revision, digest, given, created_at, updated_at, version,
-        published_version, ever_published, deleted, keeps_home, parent_id, withheld, published_locales, places, pending, data)
-        FROM STDIN (FORMAT binary)";
+        published_version, ever_published, deleted, keeps_home, parent_id, withheld, published_locales, places, pending, data,
+        key) FROM STDIN (FORMAT binary)";
     copy(db, statement, &changes.created, |row, (state, content, digest)| {
         row.value(state.id.0)?
             .value(state.collection.0)?
@@ -106,7 +107,8 @@ async fn insert_documents(db: &mut PgConnection, changes: &ChangeSet) -> SqlResu
             .value(tags(&state.drafting.published_locales))?
             .json(Some(&state.paths))?;
         row.json(Some(&state.drafting.pending).filter(|pending| !pending.is_empty()))?
-            .json(Some(content))
+            .json(Some(content))?
+            .value(state.key.as_deref())
             .map(drop)
     })
     .await
@@ -140,13 +142,13 @@ async fn update_documents(
     let updated = sqlx::query!(
         "UPDATE docpath_documents d SET revision = new.revision, updated_at = new.updated_at, version = new.version,
             published_version = new.published_version, ever_published = new.ever_published, deleted = new.deleted,
-            parent_id = new.parent_id, places = new.places::json, pending = new.pending::json,
+            key = new.key, parent_id = new.parent_id, places = new.places::json, pending = new.pending::json,
             data = coalesce(new.data::json, d.data), digest = coalesce(new.digest, d.digest), keeps_home = new.keeps_home,
             withheld = string_to_array(new.withheld, ' '), published_locales = string_to_array(new.published_locales, ' ')
         FROM unnest($1::uuid[], $2::bigint[], $3::timestamptz[], $4::int[], $5::int[], $6::bool[], $7::bool[],
-            $8::uuid[], $9::text[], $10::text[], $11::text[], $12::bigint[], $13::bool[], $14::text[], $15::text[])
+            $8::uuid[], $9::text[], $10::text[], $11::text[], $12::bigint[], $13::bool[], $14::text[], $15::text[], $16::text[])
             new(id, revision, updated_at, version, published_version, ever_published, deleted,
-                parent_id, places, pending, data, digest, keeps_home, withheld, published_locales)
+                parent_id, places, pending, data, digest, keeps_home, withheld, published_locales, key)
         WHERE d.id = new.id AND d.revision + 1 = new.revision",
         &column(rows, |(state, _)| state.id.0),
         &column(rows, |(state, _)| state.revision),
@@ -162,7 +164,8 @@ async fn update_documents(
         &column(rows, |(_, version)| version.as_ref().map(|(_, digest)| *digest)) as &[Option<i64>],
         &column(rows, |(state, _)| state.keeps_home),
         &column(rows, |(state, _)| withheld(state).map(|tags| tags.join(" "))) as &[Option<String>],
-        &column(rows, |(state, _)| state.drafting.published_locales.join(" "))
+        &column(rows, |(state, _)| state.drafting.published_locales.join(" ")),
+        &column(rows, |(state, _)| state.key.as_deref()) as &[Option<&str>]
     );
     match updated.execute(db).await?.rows_affected() == rows.len() as u64 {
         true => Ok(()),

@@ -377,7 +377,7 @@ impl<'a, 'b> Loader<'a, 'b> {
 
     fn refuse(&mut self, line: u64, error: Error) -> Result<()> {
         if let Error::PathConflict(conflict) = &error
-            && let Some(other) = self.ledger.documents.get(&conflict.holder)
+            && let Some(other) = self.ledger.documents.get(&conflict.holder.id)
         {
             let what = format!("the path {:?} in {}", conflict.path, conflict.locale);
             self.bulk.report.duplicate([other.line.into(), line], Code::PathConflict, &what);

@@ -59,7 +59,7 @@ impl<'a> Mover<'a> {
     /// Takes out the relocations that a document outside them stands in the way of, or that wait for such a one.
     pub fn take_blocked(&mut self) -> Vec<(Relocation<'a>, Error)> {
         let holder = |error: &Error| {
-            if let Error::PathConflict(conflict) = error { Some(conflict.holder) } else { None }
+            if let Error::PathConflict(conflict) = error { Some(conflict.holder.id) } else { None }
         };
         let waiting: HashSet<_> = self.deferred.iter().map(|(relocation, _)| relocation.document).collect();
         let done: HashSet<_> = self.done.iter().map(|relocation| relocation.document).collect();
