@@ -8,6 +8,33 @@ import { startServer, TOKEN } from '../../clients/js/test/server.js';
 
 export { expect, TOKEN };
 
+/** Collects what a page logs as an error, throws, or shows in an alert. */
+function watchErrors(page) {
+  const errors = [];
+  page.on('console', (message) => {
+    const isDryRun = /\/documents\b.*[?&]dryRun=true/.test(message.location().url);
+    if (message.type() === 'error' && !isDryRun) errors.push(message.text());
+  });
+  page.on('pageerror', (error) => errors.push(String(error.stack)));
+  page.on('dialog', (dialog) => {
+    errors.push(`${dialog.type()}: ${dialog.message()}`);
+    return dialog.dismiss();
+  });
+  return errors;
+}
+
+/** Opens a screen of the console in `page`, signed in. */
+async function openConsole(page, server, route, token = TOKEN) {
+  await page.addInitScript(
+    (token) => location.pathname === '/admin' && sessionStorage.setItem('docpath-token', token),
+    token,
+  );
+  // Otherwise only the hash would change, and the heading found could be the last screen's.
+  await page.goto('about:blank');
+  await page.goto(`${server.url}/admin#/${route}`);
+  await expect(page.getByRole('heading', { level: 1 })).toBeVisible();
+}
+
 export const test = base.extend({
   /** Another origin, which stands for a CMS's own admin. It serves whatever its `html` is. */
   cms: [
@@ -45,41 +72,42 @@ export const test = base.extend({
       client.collection(collection).create({ data: { title }, status: 'published', ...options }),
     ),
 
-  /** The failed requests that a test causes on purpose, in order: Chromium logs each as an error. */
+  /**
+   * The failed requests that a test causes on purpose, in order: Chromium logs each as an error.
+   * A document's dry run that fails is not among them.
+   */
   expectedFailures: ({}, use) => use([]),
 
   /** A page that fails its test on a console error, an alert, or a serious finding of axe at the end. */
-  page: async ({ page, expectedFailures }, use) => {
-    const errors = [];
-    page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
-    page.on('pageerror', (error) => errors.push(String(error.stack)));
-    page.on('dialog', (dialog) => {
-      errors.push(`${dialog.type()}: ${dialog.message()}`);
-      return dialog.dismiss();
-    });
+  page: async ({ page, browserName, expectedFailures }, use) => {
+    const errors = watchErrors(page);
     await use(page);
     await expectAccessible(page);
-    expect(errors).toEqual(expectedFailures.map((failure) => expect.stringContaining(String(failure))));
+    const logged = browserName === 'chromium' ? expectedFailures : [];
+    expect(errors).toEqual(logged.map((failure) => expect.stringContaining(String(failure))));
   },
 
-  /** Opens a screen of the console, signed in. */
-  open: async ({ page, server }, use) => {
-    await page.addInitScript(
-      (token) => location.pathname === '/admin' && sessionStorage.setItem('docpath-token', token),
-      TOKEN,
-    );
-    await use(async (route) => {
-      // Otherwise only the hash would change, and the heading found could be the last screen's.
-      await page.goto('about:blank');
-      await page.goto(`${server.url}/admin#/${route}`);
-      await expect(page.getByRole('heading', { level: 1 })).toBeVisible();
-    });
-  },
+  /** Opens a screen of the console, signed in with the editor's token or another. */
+  open: ({ page, server }, use) => use((route, token) => openConsole(page, server, route, token)),
+
+  /** Opens a screen of the console in a second tab, and gives that tab. */
+  openTab: ({ context, server }, use) =>
+    use(async (route) => {
+      const tab = await context.newPage();
+      await openConsole(tab, server, route);
+      return tab;
+    }),
 });
 
+/** Fails on a serious finding of axe, in the light scheme or the dark one. */
 export async function expectAccessible(page) {
   // The other mode opens a second page for each run, which only matters with frames.
-  const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
+  const axe = () => new AxeBuilder({ page }).setLegacyMode();
+  await page.emulateMedia({ colorScheme: 'dark' });
+  const dark = await axe().withRules('color-contrast').analyze();
+  await page.emulateMedia({ colorScheme: 'light' });
+  const light = await axe().analyze();
+  const violations = [...light.violations, ...dark.violations];
   const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
   expect(serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`))).toEqual([]);
 }

@@ -1,5 +1,6 @@
 import { defineConfig } from '@playwright/test';
 import { launchOptions } from './chromium.js';
+import { firefox } from './firefox.js';
 
 export default defineConfig({
   testMatch: '*.spec.js',
@@ -10,7 +11,7 @@ export default defineConfig({
   timeout: 180_000,
   expect: { timeout: 30_000 },
   use: {
-    launchOptions,
+    ...(process.env.DOCPATH_BROWSER === 'firefox' ? firefox() : { launchOptions }),
     locale: 'en-GB',
     timezoneId: 'UTC',
     actionTimeout: 30_000,
