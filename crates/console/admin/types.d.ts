@@ -9,6 +9,7 @@ export type Field = Schemas['Field'];
 export type ImportNote = Schemas['Note'];
 export type ImportReport = Schemas['Report'];
 export type Miss = Schemas['Miss'];
+export type Moves = Schemas['Moves'];
 export type PathPreview = Schemas['Preview'];
 export type Problem = Schemas['Problem'];
 export type Redirect = Schemas['Redirect'];
@@ -26,7 +27,13 @@ export type Site = Schemas['Site'] & {
 export type Data = Record<string, unknown>;
 
 /** A document. The answer to a write has warnings. */
-export type Doc = Schemas['Document'] & { warnings?: Schemas['Warning'][] };
+export type Doc = Schemas['Document'] & { warnings?: Schemas['Warning'][]; etag?: string };
+
+/** The answer to a write, dry or real. */
+export type Saved = Doc & Schemas['Effects'];
+
+/** Makes an event handler of an action of the editor's. `news` tells what someone else has just done. */
+export type Run = (action: (news?: string) => Promise<unknown>) => (event: Event) => Promise<void>;
 
 /** The inputs for one field, and a way to read its value. */
 export interface Control {
