@@ -1,35 +1,12 @@
-import { button, expect, test as base, textbox, TOKEN } from './fixtures.js';
-
-const test = base.extend({
-  /** Opens a form with the widget on another origin. The token is set before the element is defined. */
-  mount: ({ page, cms, server }, use) =>
-    use(async (attributes, { title = '', dir = 'ltr', type = 'module' } = {}) => {
-      cms.html = `<!doctype html><html lang="en" dir="${dir}"><title>A CMS</title><link rel="icon" href="data:,">
-        <main><form>
-          <label>Title <input id="headline" value="${title}"></label>
-          <docpath-field api="${server.url}" source="#headline" name="path" ${attributes}></docpath-field>
-        </form></main>
-        <script>
-          const field = document.querySelector('docpath-field');
-          field.token = '${TOKEN}';
-          window.events = [];
-          document.forms[0].onchange = ({ target }) => target === field && events.push(field.value);
-          document.forms[0].onsubmit = (event) => { event.preventDefault(); events.push('submit'); };
-        </script>
-        <script type="${type}" src="${server.url}/admin/docpath-field.js"></script>`;
-      await page.goto(cms.url);
-      return {
-        title: textbox(page, 'Title'),
-        path: textbox(page, 'Path'),
-        field: page.locator('docpath-field'),
-      };
-    }),
-});
-
-const formValue = (page) => page.evaluate(() => new FormData(document.forms[0]).get('path'));
-const events = (page) => page.evaluate(() => window.events);
-const expectPlaceholder = (path, text) =>
-  expect(path).toHaveAttribute('placeholder', `Will be saved as "${text}"`);
+import { button, expect, expectAccessible, link, textbox, TOKEN } from './fixtures.js';
+import {
+  events,
+  expectPlaceholder,
+  expectSettled,
+  formValue,
+  setAttributes,
+  test,
+} from './widget-fixtures.js';
 
 for (const type of ['module', 'text/javascript']) {
   test(`creating: it is empty, and its placeholder follows the source (${type})`, async ({ page, mount }) => {
@@ -217,9 +194,152 @@ test('each path keeps its own direction on a right-to-left page, and CSS themes 
 test('a failed check is shown, and keeps the typed path', async ({ page, mount, expectedFailures }) => {
   const { path, field } = await mount('collection="posts"', { title: 'Offline' });
   await expectPlaceholder(path, 'offline');
-  await page.route('**/path-preview', (route) => route.abort());
+  await page.route('**/path-preview', (route) => route.abort(), { times: 1 });
   expectedFailures.push('ERR_FAILED');
   await path.fill('kept');
   await expect(field).toContainText('The path could not be checked');
   expect(await formValue(page)).toBe('kept');
 });
+
+for (const attribute of ['document-id', 'locale']) {
+  test(`a typed path is dropped when ${attribute} changes`, async ({ page, mount, publish }) => {
+    const first = await publish('pages', `First ${attribute}`);
+    const second = await publish('pages', `Second ${attribute}`);
+    const { path, field } = await mount(`collection="pages" document-id="${first.id}"`);
+    await path.fill('meant-for-the-first');
+    await setAttributes(field, { [attribute]: attribute === 'locale' ? 'de' : second.id });
+    await expect(path).toHaveValue((attribute === 'locale' ? first : second).path);
+    expect(await formValue(page)).toBeNull();
+    expect(await events(page)).toEqual(['meant-for-the-first', null]);
+  });
+}
+
+test('a value that is set along with a document is meant for it', async ({ page, mount, publish }) => {
+  const { id } = await publish('posts', 'Along');
+  const { url, field } = await mount('collection="posts"');
+  await field.evaluate((element, id) => {
+    element.value = 'set-along';
+    element.setAttribute('document-id', id);
+  }, id);
+  await expect(url).toHaveText('/posts/set-along');
+  expect(await events(page)).toEqual([]);
+});
+
+test('Enter submits through the first button, and not past a disabled one', async ({ page, mount }) => {
+  const inside = `<button type="button">Help</button>
+    <button disabled onclick="events.push('save')">Save</button><button>Publish</button>`;
+  const { path } = await mount('collection="posts"', { inside });
+  await path.press('Enter');
+  expect(await events(page)).toEqual([]);
+  await button(page, 'Save').evaluate((element) => (element.disabled = false));
+  await path.press('Enter');
+  expect(await events(page)).toEqual(['save', 'submit']);
+});
+
+test('Back restores the typed path', async ({ page, mount, publish, server }) => {
+  const { id } = await publish('pages', 'Attic');
+  const { title, path, url } = await mount(`collection="pages" parent="${id}"`);
+  await title.fill('Trunk');
+  await path.fill('chest');
+  await page.goto(`${server.url}/admin/logo.svg`);
+  await page.goBack();
+  await expect(path).toHaveValue('chest');
+  await expect(url).toHaveText('/attic/chest');
+  expect(await formValue(page)).toBe('attic/chest');
+  await path.clear();
+  await expect(url).toHaveText('/attic/trunk');
+});
+
+test('of radio buttons the checked one counts, and a missing date is named', async ({ page, mount }) => {
+  const inside = `<label><input type="radio" name="kind" value="talk" checked> Talk</label>
+    <label><input type="radio" name="kind" value="workshop"> Workshop</label>
+    <label>Date <input type="date" name="starts_on"></label>`;
+  const { url, part } = await mount('collection="events"', { title: 'Knots', source: 'input', inside });
+  await expect(part('problem')).toContainText('starts_on is needed');
+  await page.getByLabel('Date').fill('2030-05-04');
+  await expect(url).toHaveText('/events/talk/2030/knots');
+  await page.getByLabel('Workshop').check();
+  await expect(url).toHaveText('/events/workshop/2030/knots');
+});
+
+test('a source may be outside any form, and never in another', async ({ page, mount }) => {
+  const after = `<form><label>Other <input name="title" value="Other form"></label></form>
+    <label>Loose <input id="loose" name="title" value="Loose"></label>`;
+  const { url, field } = await mount('collection="posts"', { title: 'Own', source: '[name=title]', after });
+  await expect(url).toHaveText('/posts/own');
+  await setAttributes(field, { source: '[name=title]:not(#headline)' });
+  await expect(url).toHaveText('/posts/loose');
+  await textbox(page, 'Loose').fill('Still loose');
+  await expect(url).toHaveText('/posts/still-loose');
+});
+
+test('a hanging server leaves no old answer, and is asked again', async ({ page, mount }) => {
+  await page.clock.install();
+  const { title, path, url, part } = await mount('collection="posts"', { title: 'Before' });
+  await expect(url).toHaveText('/posts/before');
+  await page.route('**/path-preview', () => {});
+  await title.fill('After');
+  await expect(part('hint')).toHaveText('Checking…');
+  await expect(url).toBeHidden();
+  await expect(path).toHaveAttribute('placeholder', '');
+  await page.clock.fastForward(8_000);
+  await expect(part('problem')).toContainText('the server does not answer');
+  await page.route('**/path-preview', (route) => route.continue());
+  await page.clock.fastForward(30_000);
+  await expect(url).toHaveText('/posts/after');
+  await expect(part('problem')).toBeHidden();
+});
+
+test('it recovers by itself from an outage at its start', async ({ page, mount, expectedFailures }) => {
+  const headers = { 'access-control-allow-origin': '*' };
+  const outage = [(route) => route.abort(), (route) => route.fulfill({ status: 503, headers })];
+  await page.route('**/v1/collections', (route) =>
+    outage.length ? outage.shift()(route) : route.continue(),
+  );
+  expectedFailures.push('ERR_FAILED', 503);
+  const { url, part } = await mount('collection="posts"', { title: 'Recovered' });
+  await expect(url).toHaveText('/posts/recovered');
+  await expect(part('problem')).toBeHidden();
+});
+
+test('a refused token is asked for once, and then at growing intervals', async ({
+  page,
+  mount,
+  expectedFailures,
+}) => {
+  const { url, field, part } = await mount('collection="posts"', { title: 'Renewed' });
+  await expectSettled(field);
+  expectedFailures.push(401, 401);
+  await field.evaluate((element, token) => {
+    const tokens = ['another-bad-token', token];
+    element.addEventListener('tokenexpired', () => (element.token = tokens.shift()));
+    element.token = 'a-bad-token';
+  }, TOKEN);
+  await expect(part('problem')).toContainText('The path could not be checked');
+  await expect(url).toHaveText('/posts/renewed');
+  expect(await page.content()).not.toContain('token=');
+});
+
+for (const [scheme, colors] of [
+  ['light', 'color: #222; background: #fff'],
+  ['dark', 'color: #e6e6e6; background: #1b1b1f'],
+]) {
+  test(`every message is legible on a ${scheme} page of a phone's width`, async ({
+    page,
+    mount,
+    publish,
+  }) => {
+    await page.setViewportSize({ width: 320, height: 640 });
+    const holder = `The holder of a long ${scheme} path, with a title to match`;
+    const { path: taken } = await publish('tags', holder, { path: `${scheme} ${'long'.repeat(12)}` });
+    const { path, part } = await mount('collection="tags"', { title: 'Legible' });
+    await page.addStyleTag({ content: `body { ${colors} }` });
+    await path.fill(`/${taken}`);
+    for (const name of ['url', 'problem', 'holder', 'hint', 'warnings', 'alternative', 'suggestion']) {
+      await expect(part(name)).toBeVisible();
+    }
+    await expect(link(page, 'another document')).toBeVisible();
+    await expectAccessible(page);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
+  });
+}
