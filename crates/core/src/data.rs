@@ -9,7 +9,7 @@ use crate::Data;
 use crate::config::Collection;
 use crate::field::{BLOCK_TYPE_KEY, Field, FieldType};
 use crate::id::DocumentId;
-use crate::limits::DATA_DEPTH;
+use crate::limits::{DATA_DEPTH, RELATED_IDS};
 use crate::slug::iso::Moment;
 
 /// A key is the caller's text, so a message quotes only this many of its characters.
@@ -151,7 +151,8 @@ fn check_field<'a>(
 ) -> Result<(), DataError> {
     let place = &Pointer::Key(parent, &field.name);
     let value = object.get(&field.name).unwrap_or(&Value::Null);
-    if required && (value.is_null() || value == "") {
+    let has_no_ids = field.many && value.as_array().is_some_and(Vec::is_empty);
+    if required && (value.is_null() || value == "" || has_no_ids) {
         return Err(place.error("is required"));
     }
     if value.is_null() {
@@ -176,13 +177,16 @@ fn check_field<'a>(
         }
         FieldType::Select if field.options.iter().any(|option| value == option) => Ok(()),
         FieldType::Select => Err(place.must_be_one_of(&field.options)),
-        FieldType::Relation => {
-            let id = value.as_str().and_then(|text| text.parse::<Hyphenated>().ok());
-            let id = DocumentId(id.ok_or_else(|| place.must_be("a document's id"))?.into_uuid());
-            let collection = field.collection.as_deref().unwrap_or_default();
-            relations.push(Relation { field: place.to_string(), collection, id });
-            Ok(())
+        FieldType::Relation if field.many => {
+            let ids = value.as_array().ok_or_else(|| place.must_be("a list of documents' ids"))?;
+            if ids.len() > RELATED_IDS {
+                return Err(place.error(format_args!("has more ids than the limit of {RELATED_IDS}")));
+            }
+            ids.iter()
+                .enumerate()
+                .try_for_each(|(index, id)| check_id(field, id, &Pointer::Index(place, index), relations))
         }
+        FieldType::Relation => check_id(field, value, place, relations),
         FieldType::Group => check_object(field, value, place, relations),
         FieldType::Array | FieldType::Blocks => {
             let items = value.as_array().ok_or_else(|| place.must_be("a list"))?;
@@ -191,6 +195,19 @@ fn check_field<'a>(
             })
         }
     }
+}
+
+fn check_id<'a>(
+    field: &'a Field,
+    value: &Value,
+    place: &Pointer<'_>,
+    relations: &mut Vec<Relation<'a>>,
+) -> Result<(), DataError> {
+    let id = value.as_str().and_then(|text| text.parse::<Hyphenated>().ok());
+    let id = DocumentId(id.ok_or_else(|| place.must_be("a document's id"))?.into_uuid());
+    let collection = field.collection.as_deref().unwrap_or_default();
+    relations.push(Relation { field: place.to_string(), collection, id });
+    Ok(())
 }
 
 /// Checks the value of a group, or one item of an array or of blocks.

@@ -18,6 +18,8 @@ pub struct Field {
     pub options: Vec<String>,
     /// The target of a `relation`.
     pub collection: Option<String>,
+    /// Whether a `relation` holds a list of ids.
+    pub many: bool,
     /// The members of a `group`, or of each item of an `array`.
     pub fields: Vec<Field>,
     /// The kinds of item that `blocks` may hold.
@@ -45,7 +47,7 @@ pub enum FieldType {
     Boolean,
     /// Any JSON.
     Json,
-    /// The id of a document in `collection`.
+    /// The id of a document in `collection`, or with `many` a list of them.
     Relation,
     /// An object with `fields`.
     Group,

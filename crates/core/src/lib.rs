@@ -14,6 +14,7 @@ pub mod path;
 pub mod pattern;
 mod redirect_row;
 pub mod rows;
+pub mod search;
 pub mod slug;
 mod text;
 pub mod url;

@@ -18,6 +18,16 @@ pub const PREFIX_SEGMENTS: usize = 32;
 pub const REDIRECT_STEPS: usize = 10;
 /// URLs in one resolve, items in one page, and operations in one patch.
 pub const BATCH_ITEMS: usize = 1000;
+/// Bytes of documents at which a page of a list ends, unless it has only one.
+pub const PAGE_BYTES: usize = 2 << 20;
+/// Ids in one value of a relation to many.
+pub const RELATED_IDS: usize = 1000;
+/// Characters in the `q` of a list, unless it is a URL.
+pub const SEARCH_CHARS: usize = 500;
+/// Characters at the start of a title that are searched.
+pub const SEARCHED_TITLE_CHARS: usize = 1000;
+/// Characters at the start of a title that it is sorted by.
+pub const SORTED_TITLE_CHARS: usize = 200;
 /// Bytes in a file that is imported over HTTP.
 pub const UPLOAD_BYTES: u64 = 1 << 30;
 /// Bytes in the `from` of a pattern or regex rule, as it is written.

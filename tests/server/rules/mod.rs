@@ -1,5 +1,6 @@
 //! Redirect rules: what they match, in which order, and how they are read, edited and moved in and out.
 
+mod console;
 mod editing;
 mod explain;
 mod files;

@@ -61,12 +61,16 @@ fn field<'a>(
         required: table.flag("required", false),
         options: Vec::new(),
         collection: None,
+        many: false,
         fields: Vec::new(),
         blocks: Vec::new(),
     };
     match kind {
         Some(FieldType::Select) => field.options = options(&mut table),
-        Some(FieldType::Relation) => field.collection = target(&mut table, targets),
+        Some(FieldType::Relation) => {
+            field.collection = target(&mut table, targets);
+            field.many = table.flag("many", false);
+        }
         Some(FieldType::Group | FieldType::Array) => {
             field.fields = fields(&mut table, Owner::GroupOrArray, targets);
         }

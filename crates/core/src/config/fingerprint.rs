@@ -45,6 +45,9 @@ impl Encoder {
             if let Some(target) = &field.collection {
                 self.entry("collection", target);
             }
+            if field.many {
+                self.entry("many", "");
+            }
             self.fields(&field.fields);
             for block in &field.blocks {
                 self.entry("block", &block.name);

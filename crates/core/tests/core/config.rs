@@ -104,6 +104,7 @@ fn the_fingerprint_is_pinned() {
 #[test]
 fn the_fingerprint_ignores_layout_and_policy() {
     let reworded = SHAPE.replace("name = 'b', type = 'blocks'", "type=\"blocks\",required=false,name='b'");
+    let reworded = reworded.replace("'relation'", "'relation', many = false");
     let other = collection(&format!("# Notes\nnested = true\nurl_prefix = '/n'\n{reworded}"));
     assert_eq!(other.fingerprint, collection(SHAPE).fingerprint);
 }
@@ -120,6 +121,7 @@ fn the_fingerprint_follows_each_part_of_the_shape() {
         ("'c'", "'e'"),
         ("'d'", "'e'"),
         ("'relation', collection = 'notes'", "'text'"),
+        ("'relation'", "'relation', many = true"),
     ] {
         assert!(seen.insert(collection(&SHAPE.replace(from, to)).fingerprint), "{from}");
     }

@@ -35,6 +35,7 @@ pub fn value(cell: &str, field: &Field, dialect: Dialect) -> Result<Value, Strin
     }
     let cell = plain(cell)?;
     let converted = match field.kind {
+        FieldType::Relation if field.many => Ok(ids(cell)),
         FieldType::Text | FieldType::TextArea | FieldType::Relation => Ok(cell.into()),
         FieldType::Select => Ok(choice(cell, &field.options).into()),
         FieldType::Date => date::date(cell, dialect.date_order).map(Value::String),
@@ -79,6 +80,9 @@ pub fn from_value(wanted: &Value, field: &Field) -> String {
     let holds_json = field.kind == FieldType::Json;
     let cell = match wanted {
         Value::String(text) if !holds_json => protected(text),
+        Value::Array(ids) if field.many && !ids.is_empty() => {
+            Vec::from_iter(ids.iter().filter_map(Value::as_str)).join(", ")
+        }
         // A negative number is no formula, and should stay a number.
         Value::Number(number) => number.to_string(),
         other => other.to_string(),
@@ -123,6 +127,15 @@ fn plain(cell: &str) -> Result<&str, String> {
         return Err(format!("{cell} is the error of a spreadsheet's formula"));
     }
     Ok(cell.strip_prefix('\'').filter(|rest| needs_apostrophe(rest)).unwrap_or(cell))
+}
+
+/// The ids of a relation to many: a JSON list, or ids with commas, semicolons, bars or spaces between them.
+fn ids(cell: &str) -> Value {
+    serde_json::from_str(cell).map(Value::Array).unwrap_or_else(|_| {
+        cell.split(|c: char| c.is_whitespace() || matches!(c, ',' | ';' | '|'))
+            .filter(|id| !id.is_empty())
+            .collect()
+    })
 }
 
 /// The option that `cell` names, whatever its case and Unicode form.

@@ -6,13 +6,15 @@ use axum::Json;
 use axum::extract::State;
 use axum::http::{HeaderMap, Uri};
 use axum::response::Response;
-use docpath_core::id::DocumentId;
+use docpath_core::key::DocumentRef;
+use docpath_lifecycle::service::documents::Values;
 use docpath_lifecycle::service::listing::{self, ListRequest};
-use docpath_lifecycle::service::{changes, documents};
-use serde::Deserialize;
+use docpath_lifecycle::service::{changes, documents, keys};
+use docpath_lifecycle::store::{self, Order, SortKey};
+use serde::{Deserialize, Serialize};
 use utoipa::openapi::Required;
 use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
-use utoipa::{IntoParams, PartialSchema};
+use utoipa::{IntoParams, PartialSchema, ToSchema};
 
 use super::conditions::IfNoneMatch;
 use crate::answer::{Outcome, Rendered, Reuse};
@@ -37,6 +39,8 @@ pub struct GetQuery {
     status: Option<Visibility>,
     /// With `false`, `data` holds that locale's own values alone.
     fallback: Option<bool>,
+    /// The number of the version whose values to read. It needs a token.
+    version: Option<i32>,
 }
 
 /// Get a document
@@ -50,10 +54,16 @@ pub async fn get(
     Query(query): Query<GetQuery>,
     headers: HeaderMap,
 ) -> Result<Response> {
-    let view = access.view(query.locale.as_deref(), query.status)?;
-    let falls_back = query.fallback != Some(false);
-    let document =
-        Document::from(documents::get(&app.service, &at.collection, at.id, view, falls_back).await?);
+    let status = match (query.version, query.status) {
+        (None, status) => status,
+        (Some(_), Some(Visibility::Published)) => {
+            return Err(Problem::invalid("version", "needs status=any"));
+        }
+        (Some(_), _) => Some(Visibility::Any),
+    };
+    let view = access.view(query.locale.as_deref(), status)?;
+    let values = Values { own_only: query.fallback == Some(false), version: query.version };
+    let document = Document::from(documents::get(&app.service, &at.collection, at.id, view, values).await?);
     let answer = Rendered::new(&document, Some(document.revision), Outcome::Found).seal();
     Ok(answer.respond(&headers, reuse(&app, access)))
 }
@@ -67,15 +77,85 @@ struct ListQuery {
     /// `any` also sees drafts, and needs a token.
     #[param(inline)]
     status: Option<Visibility>,
-    /// Only the children of the document with this id, or with `null` only the roots.
+    /// Only the children of the document with this id or `key:…`, or with `null` only the roots.
     parent: Option<String>,
     /// Lists the deleted documents instead, by id. It needs an editor token.
     deleted: Option<bool>,
+    /// Part of a title or a path, in any locale and any case, or a whole URL, current or former. It
+    /// needs a token.
+    q: Option<String>,
+    /// Only those with no published version, with the latest published, or with a draft that is newer
+    /// than the published one. It needs a token, and sees drafts unless `status` says otherwise.
+    #[param(inline)]
+    state: Option<DocumentState>,
+    /// The order, reversed by `-`; by path if absent.
+    #[param(inline)]
+    sort: Option<Sort>,
+    /// With `true`, the answer has `total`.
+    count: Option<bool>,
     /// The `next` of the page before.
     after: Option<String>,
     /// The most items to return; 50 if absent.
     #[param(minimum = 1, maximum = 1000)]
     limit: Option<usize>,
+}
+
+#[derive(Clone, Copy, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+enum DocumentState {
+    Draft,
+    Published,
+    Changed,
+}
+
+impl From<DocumentState> for store::State {
+    fn from(state: DocumentState) -> Self {
+        match state {
+            DocumentState::Draft => Self::Draft,
+            DocumentState::Published => Self::Published,
+            DocumentState::Changed => Self::Changed,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+enum Sort {
+    Path,
+    #[serde(rename = "-path")]
+    ReversePath,
+    Title,
+    #[serde(rename = "-title")]
+    ReverseTitle,
+    UpdatedAt,
+    #[serde(rename = "-updatedAt")]
+    ReverseUpdatedAt,
+}
+
+impl From<Sort> for Order {
+    fn from(sort: Sort) -> Self {
+        let key = match sort {
+            Sort::Path | Sort::ReversePath => SortKey::Path,
+            Sort::Title | Sort::ReverseTitle => SortKey::Title,
+            Sort::UpdatedAt | Sort::ReverseUpdatedAt => SortKey::UpdatedAt,
+        };
+        Self {
+            key,
+            descending: matches!(sort, Sort::ReversePath | Sort::ReverseTitle | Sort::ReverseUpdatedAt),
+        }
+    }
+}
+
+/// A page of documents.
+#[derive(Serialize, ToSchema)]
+struct Documents {
+    #[serde(flatten)]
+    #[schema(inline)]
+    page: Page<Document>,
+    /// How many there are on all pages, with `count=true`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    total: Option<i64>,
 }
 
 /// Describes the filters, which the service reads.
@@ -112,12 +192,13 @@ impl IntoParams for Filters {
 
 /// List documents
 ///
-/// In path order. Filters combine with AND. After a relation field's name and a dot, as in
-/// `category.path=news`, a filter applies to the path of the related document.
+/// Filters combine with AND. After a relation field's name and a dot, as in `category.path=news`, a
+/// filter applies to the path of the related document, or of any of them. A page of large documents
+/// may end before its `limit`: only a null `next` is the end.
 #[utoipa::path(get, path = "/v1/collections/{collection}/documents", operation_id = "listDocuments", tag = "Documents",
     params(InCollection, ListQuery, Filters, IfNoneMatch),
     responses(
-        (status = 200, description = "A page of documents.", body = inline(Page<Document>), headers(("ETag" = String))),
+        (status = 200, description = "A page of documents.", body = inline(Documents), headers(("ETag" = String))),
         (status = 403, description = "`ERR_FORBIDDEN`: `deleted` needs an editor token."),
     ))]
 pub async fn list(
@@ -133,21 +214,40 @@ pub async fn list(
     if deleted {
         access.require(Access::Editor)?;
     }
+    if query.q.is_some() || query.state.is_some() {
+        access.require(Access::Preview)?;
+    }
+    if deleted && query.state.is_some() {
+        return Err(Problem::invalid("state", "cannot be combined with deleted"));
+    }
+    let view = access.view(query.locale.as_deref(), query.status.or(query.state.map(|_| Visibility::Any)))?;
+    let parent = match query.parent.as_deref().map(parent).transpose()? {
+        Some(Some(name)) => {
+            Some(Some(keys::identify(&app.service, &at.collection, &name, view.visibility).await?))
+        }
+        none_or_roots => none_or_roots.map(|_| None),
+    };
     let request = ListRequest {
-        view: access.view(query.locale.as_deref(), query.status)?,
-        parent: query.parent.as_deref().map(parent).transpose()?,
+        view,
+        parent,
         filters: &filters.into_iter().map(query::decode).collect::<Result<Vec<_>>>()?,
-        deleted,
+        state: if deleted { Some(store::State::Deleted) } else { query.state.map(Into::into) },
+        search: query.q.as_deref(),
+        order: query.sort.map(Into::into),
+        counts: query.count == Some(true),
         after: query.after.as_deref(),
         limit: query.limit,
     };
-    let page: Page<Document> = listing::list(&app.service, &at.collection, &request).await?.into();
+    let (page, total) = listing::list(&app.service, &at.collection, &request).await?;
+    let page = Documents { page: page.into(), total };
     Ok(Rendered::new(&page, None, Outcome::Found).seal().respond(&headers, reuse(&app, access)))
 }
 
-fn parent(text: &str) -> Result<Option<DocumentId>> {
+fn parent(text: &str) -> Result<Option<DocumentRef>> {
     let id = (text != "null").then(|| text.parse());
-    id.transpose().map_err(|_| Problem::invalid("parent", "must be a document's id, or null for the roots"))
+    id.transpose().map_err(|_| {
+        Problem::invalid("parent", "must be a document's id, `key:` and its key, or null for the roots")
+    })
 }
 
 fn reuse(app: &App, access: Access) -> Reuse<'_> {

@@ -9,10 +9,11 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
+use docpath_core::id::RedirectId;
 use docpath_formats::{RedirectFormat, RedirectWriter};
 use docpath_lifecycle::service::export::{RedirectScope, export_redirects};
 use docpath_lifecycle::service::redirects::{self, RuleRequest};
-use docpath_lifecycle::store::RuleOrder;
+use docpath_lifecycle::store::{RuleOrder, RuleRank};
 use futures_util::stream;
 use serde::{Deserialize, Serialize};
 use tokio::io::AsyncReadExt;
@@ -22,7 +23,7 @@ use super::writer::Writer;
 use crate::app::App;
 use crate::problem::{Problem, Result};
 use crate::request::body::Object;
-use crate::request::query::Query;
+use crate::request::query::{Flag, Query};
 use crate::request::route::AtRedirect;
 use crate::wire::page::Page;
 use crate::wire::redirect::{NewRedirect, Redirect, SavedRedirect};
@@ -35,9 +36,11 @@ const CHUNK_BYTES: usize = 64 << 10;
 pub struct RedirectQuery {
     /// The site; the top-level one if absent.
     site: Option<String>,
-    /// Only those whose `from`, `to`, `host` or `note` contains this.
+    /// Only those that have this in `from`, `to`, `host` or `note`, in any case. A whole URL also finds
+    /// the rule that takes it, and those that lead to it.
     q: Option<String>,
-    /// The order, reversed by `-`; the oldest first if absent.
+    /// The order, reversed by `-`; the oldest first if absent. `position` lists the patterns and
+    /// regexes alone, in the order in which they are tried.
     #[param(inline)]
     sort: Option<Sort>,
     /// The `next` of the page before.
@@ -57,6 +60,19 @@ enum Sort {
     FewestHits,
     #[serde(rename = "-hits")]
     MostHits,
+    #[serde(rename = "position")]
+    Position,
+}
+
+impl From<Sort> for RuleOrder {
+    fn from(sort: Sort) -> Self {
+        let rank = match sort {
+            Sort::Oldest | Sort::Newest => RuleRank::Age,
+            Sort::FewestHits | Sort::MostHits => RuleRank::Hits,
+            Sort::Position => RuleRank::Position,
+        };
+        Self { rank, descending: matches!(sort, Sort::Newest | Sort::MostHits) }
+    }
 }
 
 /// A page of redirects.
@@ -77,10 +93,7 @@ pub async fn list(
     State(app): State<Arc<App>>,
     Query(query): Query<RedirectQuery>,
 ) -> Result<Json<Redirects>> {
-    let order = RuleOrder {
-        by_hits: matches!(query.sort, Some(Sort::FewestHits | Sort::MostHits)),
-        descending: matches!(query.sort, Some(Sort::Newest | Sort::MostHits)),
-    };
+    let order = query.sort.map(Into::into).unwrap_or_default();
     let (site, containing, after) = (query.site.as_deref(), query.q.as_deref(), query.after.as_deref());
     let request = RuleRequest { site, containing, order, after, limit: query.limit };
     let (page, total) = redirects::list(&app.service, request).await?;
@@ -95,32 +108,60 @@ pub async fn get(State(app): State<Arc<App>>, at: AtRedirect) -> Result<Json<Red
     Ok(Json(redirects::get(&app.service, at.id).await?.into()))
 }
 
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields, rename_all = "camelCase")]
+#[into_params(parameter_in = Query)]
+pub struct SaveQuery {
+    /// Gives the answer that the write would, and stores nothing.
+    #[serde(default)]
+    #[param(value_type = Option<bool>)]
+    dry_run: Flag,
+    /// In a dry run, a URL to try with the redirect in place.
+    #[serde(rename = "try")]
+    sample: Option<String>,
+}
+
+async fn save(
+    writer: Writer,
+    id: Option<RedirectId>,
+    query: SaveQuery,
+    new: NewRedirect,
+) -> Result<Json<SavedRedirect>> {
+    let saved = match (query.dry_run.is_set(), query.sample.as_deref()) {
+        (true, sample) => redirects::preview(&writer.service, id, &new.into(), sample).await?,
+        (false, None) => redirects::save(&writer.service, &writer.actor, id, new.into()).await?,
+        (false, Some(_)) => return Err(Problem::invalid("try", "needs dryRun=true")),
+    };
+    Ok(Json(saved.into()))
+}
+
 /// Add a redirect
 ///
 /// It replaces the enabled, untimed one with the same site, host, match and `from`.
 #[utoipa::path(post, path = "/v1/redirects", operation_id = "createRedirect", tag = "Redirects",
-    request_body = NewRedirect,
+    params(SaveQuery), request_body = NewRedirect,
     responses((status = 201, description = "The redirect.", body = SavedRedirect)))]
 pub async fn create(
     writer: Writer,
+    Query(query): Query<SaveQuery>,
     Object(new): Object<NewRedirect>,
 ) -> Result<(StatusCode, Json<SavedRedirect>)> {
-    let saved = redirects::save(&writer.service, &writer.actor, None, new.into()).await?;
-    Ok((StatusCode::CREATED, Json(saved.into())))
+    Ok((StatusCode::CREATED, save(writer, None, query, new).await?))
 }
 
 /// Replace a redirect
 ///
 /// It keeps its id and its hits, and its `position` unless one is given.
 #[utoipa::path(put, path = "/v1/redirects/{id}", operation_id = "updateRedirect", tag = "Redirects",
-    params(AtRedirect), request_body = NewRedirect,
+    params(AtRedirect, SaveQuery), request_body = NewRedirect,
     responses((status = 200, description = "The redirect.", body = SavedRedirect)))]
 pub async fn replace(
     writer: Writer,
     at: AtRedirect,
+    Query(query): Query<SaveQuery>,
     Object(new): Object<NewRedirect>,
 ) -> Result<Json<SavedRedirect>> {
-    Ok(Json(redirects::save(&writer.service, &writer.actor, Some(at.id), new.into()).await?.into()))
+    save(writer, Some(at.id), query, new).await
 }
 
 /// Remove a redirect

@@ -3,7 +3,7 @@
 use chrono::{DateTime, Utc};
 use docpath_core::rows::{MatchKind, RedirectRow};
 use docpath_lifecycle::model::view;
-use docpath_lifecycle::service::redirects::{RuleView, SavedRule};
+use docpath_lifecycle::service::redirects::{RuleView, SavedRule, Tried};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -12,6 +12,7 @@ use uuid::Uuid;
 use super::edit::Warning;
 use super::enums::{LeadsTo, Match};
 use super::page::all;
+use super::verdict::Resolution;
 
 /// A redirect rule to store. The read-only keys of a `Redirect` are ignored, so one can be sent back.
 #[derive(Deserialize, ToSchema)]
@@ -202,11 +203,35 @@ pub struct SavedRedirect {
     redirect: Redirect,
     /// What else the caller should know.
     warnings: Vec<Warning>,
+    /// What the URL in `try` comes to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    tried: Option<TriedUrl>,
+}
+
+/// What a URL would come to with the redirect in place.
+#[derive(Serialize, ToSchema)]
+pub struct TriedUrl {
+    /// Whether it is this redirect that takes the URL.
+    matches: bool,
+    /// What the URL would answer, with its `steps`.
+    verdict: Resolution,
+}
+
+impl From<Tried> for TriedUrl {
+    fn from(Tried { matches, resolved }: Tried) -> Self {
+        let steps = Some(all(resolved.resolution.steps.clone()));
+        Self { matches, verdict: Resolution { verdict: resolved.into(), steps } }
+    }
 }
 
 impl From<SavedRule> for SavedRedirect {
     fn from(saved: SavedRule) -> Self {
-        Self { redirect: saved.view.into(), warnings: all(saved.warnings) }
+        Self {
+            redirect: saved.view.into(),
+            warnings: all(saved.warnings),
+            tried: saved.tried.map(Into::into),
+        }
     }
 }
 

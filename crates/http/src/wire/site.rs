@@ -170,6 +170,10 @@ pub struct Field {
     /// The target of a `relation`.
     #[serde(skip_serializing_if = "Option::is_none")]
     collection: Option<String>,
+    /// There if a `relation` holds a list of ids.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    many: Option<bool>,
     /// The members of a `group`, or of each item of an `array`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schema(no_recursion)]
@@ -199,6 +203,7 @@ impl From<&field::Field> for Field {
             required: field.required,
             options: field.options.clone(),
             collection: field.collection.clone(),
+            many: field.many.then_some(true),
             fields: all(&field.fields),
             blocks: field.blocks.iter().map(block).collect(),
         }

@@ -5,11 +5,13 @@ use docpath_core::locale::Locale;
 use docpath_core::path::Path;
 use docpath_routing::resolve::FormerPath;
 use docpath_routing::rules::Rule;
+use foldhash::HashMap;
 
 use super::change::NewChange;
 use super::content::{Content, RowDigest};
 use super::document::{DocumentState, OldVersion};
 use super::operation::OperationStep;
+use super::titles::Titles;
 
 /// Everything that some edits write, all or nothing.
 #[derive(Debug, Default)]
@@ -24,6 +26,8 @@ pub struct ChangeSet {
     pub updated: Vec<(DocumentState, Option<(Content, i64)>)>,
     /// Versions that a new one has superseded.
     pub superseded: Vec<OldVersion>,
+    /// By document and number, the titles of each version in the three lists above.
+    pub titles: HashMap<(DocumentId, i32), Titles>,
     /// Path rows to remove. They go before any is added.
     pub freed: Vec<(DocumentId, Locale)>,
     /// Path rows to add.

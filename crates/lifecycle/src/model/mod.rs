@@ -10,5 +10,6 @@ pub mod need;
 pub mod operation;
 pub mod page;
 pub mod registry;
+pub mod titles;
 pub mod token;
 pub mod view;

@@ -14,6 +14,7 @@ use crate::model::change::{Action, NewChange};
 use crate::model::change_set::{ChangeSet, PathRow};
 use crate::model::content::RowDigest;
 use crate::model::document::DocumentState;
+use crate::model::titles::Titles;
 use crate::rules::displacement::Arrivals;
 use crate::working_set::{Entry, WorkingSet};
 
@@ -65,6 +66,10 @@ impl<'a> Diff<'a> {
     fn write_document(&mut self, collection: &Collection, entry: Entry) {
         let Entry { before, mut state, content, superseded, written_in, given_path } = entry;
         let content = content.filter(|_| before.is_none() || written_in.is_some());
+        let latest = content.iter().map(|content| (state.version, content));
+        for (version, content) in superseded.iter().map(|old| (old.version, &old.content)).chain(latest) {
+            self.changes.titles.insert((state.id, version), Titles::of(collection, content));
+        }
         let content = content.map(|content| (content.digest(collection.default_locale()), content));
         self.changes.superseded.extend(superseded);
         match (before, content) {

@@ -7,6 +7,7 @@ use docpath_core::limits::DOCUMENT_BYTES;
 use docpath_core::locale::Locale;
 use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::fallback;
 use crate::catalog::Collection;
@@ -23,13 +24,19 @@ pub struct Reference {
 }
 
 impl Reference {
-    /// Sets the value that it came from to null.
+    /// Sets the value that it came from to null, or takes it out of its list.
     pub fn clear(&self, data: &mut Data) {
-        let mut keys = self.field.split(['.', '[', ']']).filter(|key| !key.is_empty()).skip(1);
+        let in_list = self.field.strip_suffix(']').and_then(|field| field.rsplit_once('['));
+        let field = in_list.map_or(&*self.field, |(list, _)| list);
+        let mut keys = field.split(['.', '[', ']']).filter(|key| !key.is_empty()).skip(1);
         let top = keys.next().and_then(|name| data.get_mut(name));
         let pointer: String = keys.flat_map(|key| ["/", key]).collect();
-        if let Some(value) = top.and_then(|top| top.pointer_mut(&pointer)) {
-            value.take();
+        match top.and_then(|top| top.pointer_mut(&pointer)) {
+            Some(Value::Array(ids)) => {
+                ids.retain(|id| id.as_str().and_then(|id| id.parse().ok()) != Some(self.id))
+            }
+            Some(value) => drop(value.take()),
+            None => {}
         }
     }
 }

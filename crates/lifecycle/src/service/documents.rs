@@ -2,7 +2,7 @@
 
 use docpath_core::id::DocumentId;
 use docpath_core::limits::BATCH_ITEMS;
-use docpath_core::rows::SitemapUrl;
+use docpath_core::rows::{SitemapUrl, Status};
 use docpath_core::url::Host;
 use docpath_routing::layout::HostRole;
 use docpath_routing::outline::Visibility;
@@ -25,13 +25,22 @@ pub struct View<'a> {
     pub visibility: Visibility,
 }
 
-/// The document with this id. Without `falls_back`, its data is that of the one locale alone.
+/// Which values of a document to read.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Values {
+    /// Those of the one locale alone, with no fallback.
+    pub own_only: bool,
+    /// Those of the version with this number, for a reader of drafts.
+    pub version: Option<i32>,
+}
+
+/// The document with this id.
 pub async fn get(
     service: &Service,
     collection: &str,
     id: DocumentId,
     asked: View<'_>,
-    falls_back: bool,
+    values: Values,
 ) -> Result<DocumentView> {
     let catalog = service.catalog();
     let collection = catalog.collection(collection)?;
@@ -48,9 +57,17 @@ pub async fn get(
             && (asked.visibility == Visibility::Any
                 || collection.layout.admits(&stored.outline, locale).is_ok())
     });
-    let stored = stored.ok_or(Error::no_document(id))?;
+    let mut stored = stored.ok_or(Error::no_document(id))?;
     let mut document = view(collection, &stored, locale);
-    if !falls_back {
+    if let Some(number) = values.version.filter(|number| *number != stored.version) {
+        let old = service.store.old_version(id, number).await?;
+        let old = old.ok_or_else(|| Error::NotFound(format!("the document {id} has no version {number}")))?;
+        let is_published = old.published && stored.published_version.is_some();
+        document.status = if is_published { Status::Published } else { Status::Draft };
+        (document.version, document.updated_at, stored.content) = (number, old.created_at, old.content);
+        document.data = fallback::values(collection, &stored.content, locale, &[]);
+    }
+    if values.own_only {
         let is_withheld = stored.outline.withheld.contains(locale);
         document.data = if is_withheld {
             Default::default()

@@ -1,21 +1,29 @@
-//! Listing a collection, with filters on paths.
+//! Listing a collection: searching it, sorting it, and filtering it by paths.
 
+use chrono::{DateTime, Datelike};
+use docpath_core::config::Untranslated;
 use docpath_core::field::{Field, FieldType};
 use docpath_core::id::DocumentId;
-use docpath_core::limits::BATCH_ITEMS;
+use docpath_core::limits::{BATCH_ITEMS, PAGE_BYTES};
 use docpath_core::locale::Locale;
-use docpath_core::path::{Path, fold, nfc};
+use docpath_core::path::{fold, nfc};
+use docpath_core::search::{search_form, unescaped};
+use docpath_routing::outline::Visibility;
 use uuid::Uuid;
 
 use super::documents::View;
+use super::resolver::Source;
+use super::search::Typed;
 use super::state::Service;
 use crate::catalog::{Catalog, Collection};
 use crate::error::{Error, Result};
-use crate::model::page::{Page, bad_cursor, cursor, page_size};
+use crate::model::page::{Page, bad_cursor, page_size};
 use crate::model::view::DocumentView;
 use crate::plan::view::view;
 use crate::rules::tree;
-use crate::store::{Comparison, Detail, DocumentQuery, Filter, ListQuery, Selection, Through};
+use crate::store::{
+    Comparison, DocumentSearch, Filter, ListQuery, Listed, Order, SortKey, SortValue, State, Through,
+};
 
 const DEFAULT_PAGE: usize = 50;
 const MAX_FILTERS: usize = 32;
@@ -29,57 +37,97 @@ pub struct ListRequest<'a> {
     pub parent: Option<Option<DocumentId>>,
     /// Filters by name and value, such as `path_starts_with` or `category.path`.
     pub filters: &'a [(String, String)],
-    /// Deleted documents instead, in the order of their id.
-    pub deleted: bool,
+    /// Only those in this state; all but the deleted if absent.
+    pub state: Option<State>,
+    /// Only those with this in a title or a path, or at this URL.
+    pub search: Option<&'a str>,
+    /// Their order. If absent it is by path, and for the deleted by id.
+    pub order: Option<Order>,
+    /// Whether to count the documents of all pages.
+    pub counts: bool,
     /// The `next` of the page before.
     pub after: Option<&'a str>,
     /// The size of the page.
     pub limit: Option<usize>,
 }
 
-/// A page of documents in path order.
+/// A page of documents, and if it was asked how many there are on all pages.
 pub async fn list(
     service: &Service,
     collection: &str,
     request: &ListRequest<'_>,
-) -> Result<Page<DocumentView>> {
+) -> Result<(Page<DocumentView>, Option<i64>)> {
     let catalog = service.catalog();
     let collection = catalog.collection(collection)?;
     let locale = collection.locale(request.view.locale)?;
-    let limit = page_size(request.limit, DEFAULT_PAGE)?;
-    if request.deleted {
-        if request.parent.is_some() || !request.filters.is_empty() {
-            return Err(Error::invalid("deleted", "cannot be combined with filters or a parent"));
-        }
-        let (after, collections) = (cursor(request.after)?.unwrap_or_default(), &[collection.id]);
-        let (selection, detail) = (Selection::Deleted, Detail::Values);
-        let scan = DocumentQuery::Scan { collections, selection, detail, after, limit: limit + 1 };
-        let page =
-            Page::cut(service.store.primary().documents(&scan).await?, limit, |d| d.outline.id.to_string());
-        return Ok(page.map(|stored| view(collection, &stored, locale)));
+    let deleted = request.state == Some(State::Deleted);
+    if deleted && (request.parent.is_some() || !request.filters.is_empty()) {
+        return Err(Error::invalid("deleted", "cannot be combined with filters or a parent"));
     }
     if matches!(request.parent, Some(Some(_))) {
         tree::require_nested(collection)?;
     }
+    let key = if deleted { SortKey::Id } else { SortKey::Path };
+    let order = request.order.unwrap_or(Order { key, descending: false });
+    let title = collection.use_as_title.as_deref().and_then(|name| collection.field(name));
     let query = ListQuery {
         collection: collection.id,
         chain: collection.layout.path_chain(locale),
-        visibility: request.view.visibility,
+        default_locale: collection.default_locale(),
+        written_in: written_in(collection, if deleted { collection.default_locale() } else { locale }),
+        title_chain: title.and_then(|title| value_chain(collection, title, locale)),
+        visibility: if deleted { Visibility::Any } else { request.view.visibility },
         nested: collection.nested,
         parent: request.parent.filter(|_| collection.nested).map(Option::unwrap_or_default),
         filters: filters(&catalog, collection, locale, request.filters)?,
-        after: request.after.map(parse_cursor).transpose()?,
-        limit: limit + 1,
+        state: request.state,
+        order,
+        after: request.after.map(|text| parse_cursor(order.key, text).ok_or_else(bad_cursor)).transpose()?,
+        limit: page_size(request.limit, DEFAULT_PAGE)?,
+        bytes: PAGE_BYTES,
+        counts: request.counts,
+        search: search(service, &catalog, collection, request.search).await?,
     };
-    let documents = service.store.list(&query).await?.into_iter().map(|(stored, has_children)| {
-        let has_children = collection.nested.then_some(has_children);
-        let is_shown = collection.layout.admits(&stored.outline, locale).is_ok();
-        (DocumentView { has_children, ..view(collection, &stored, locale) }, is_shown)
+    let listing = service.store.list(&query).await?;
+    let next = listing.items.last().filter(|_| listing.has_more).map(|last| write_cursor(order.key, last));
+    let items = listing.items.into_iter().map(|Listed { stored, has_children, .. }| DocumentView {
+        has_children: (collection.nested && !deleted).then_some(has_children),
+        ..view(collection, &stored, locale)
     });
-    // Whether a locale shows a document depends on the version's locales, so such a page comes out shorter.
-    let mut page = Page::cut(documents.collect(), limit, |(document, _)| write_cursor(document));
-    page.items.retain(|(_, is_shown)| *is_shown);
-    Ok(page.map(|(document, _)| document))
+    Ok((Page { items: items.collect(), next }, listing.total))
+}
+
+/// The locales of which a document needs one to be shown to a reader of `locale`.
+fn written_in<'a>(collection: &'a Collection, locale: &Locale) -> Vec<&'a Locale> {
+    let default = collection.default_locale();
+    let needs_translation = collection.untranslated == Untranslated::NotFound && locale != default;
+    collection.locales.chain(locale).iter().filter(|other| *other != default || !needs_translation).collect()
+}
+
+fn value_chain<'a>(collection: &'a Collection, field: &Field, locale: &Locale) -> Option<&'a [Locale]> {
+    field.localized.then(|| collection.locales.chain(locale))
+}
+
+/// A URL finds each document on its way, as the public follows it and as a reader of drafts does.
+async fn search(
+    service: &Service,
+    catalog: &Catalog,
+    collection: &Collection,
+    q: Option<&str>,
+) -> Result<Option<DocumentSearch>> {
+    let Some(typed) = Typed::read(q, &collection.layout.site)? else { return Ok(None) };
+    let mut search = DocumentSearch::default();
+    if let Some(text) = typed.text {
+        search.parts = vec![search_form(text), search_form(&unescaped(text))];
+        search.parts.dedup();
+    }
+    let rules = service.rule_index();
+    for visibility in [Visibility::Published, Visibility::Any] {
+        let source = Source::new(service.store.primary(), catalog, &rules).seeing(visibility);
+        let steps = source.resolve(typed.url.as_slice()).await?.into_iter().flat_map(|found| found.steps);
+        search.documents.extend(steps.filter_map(|step| step.document));
+    }
+    Ok(Some(search))
 }
 
 fn filters<'a>(
@@ -130,11 +178,7 @@ fn through<'a>(
     let target = catalog.collection(field.collection.as_deref()?).ok()?;
     Some(Through {
         keys,
-        value_chain: collection.locales.chain(if top.localized {
-            locale
-        } else {
-            collection.default_locale()
-        }),
+        value_chain: value_chain(collection, top, locale),
         path_chain: target.layout.path_chain(locale),
         collection: target.id,
     })
@@ -157,14 +201,34 @@ fn parse_filter<'a>(operator: &str, value: &str) -> Option<Filter<'a>> {
     Some(Filter { through: None, comparison, negated, folded })
 }
 
-/// The id and the path in hex, so that a cursor needs no escaping in a query string.
-fn write_cursor(document: &DocumentView) -> String {
-    format!("{}{}", document.id.0.simple(), hex::encode(document.path.as_str()))
+/// What a cursor starts with, so that one of another order is refused. None is a hex digit.
+fn cursor_mark(key: SortKey) -> &'static str {
+    match key {
+        SortKey::Path => "",
+        SortKey::Title => "t",
+        SortKey::UpdatedAt => "u",
+        SortKey::Id => "i",
+    }
 }
 
-fn parse_cursor(text: &str) -> Result<(Path, DocumentId)> {
-    let bytes = hex::decode(text).map_err(|_| bad_cursor())?;
-    let (id, path) = bytes.split_first_chunk().ok_or_else(bad_cursor)?;
-    let path = std::str::from_utf8(path).ok().filter(|path| !path.contains('\0'));
-    Ok((Path::unchecked(path.ok_or_else(bad_cursor)?), DocumentId(Uuid::from_bytes(*id))))
+/// The id and the value in hex, so that a cursor needs no escaping in a query string.
+fn write_cursor(key: SortKey, last: &Listed) -> String {
+    let value = match &last.value {
+        SortValue::Text(text) => hex::encode(text),
+        SortValue::Time(time) => hex::encode(time.timestamp_micros().to_be_bytes()),
+    };
+    format!("{}{}{value}", cursor_mark(key), last.stored.outline.id.0.simple())
+}
+
+fn parse_cursor(key: SortKey, text: &str) -> Option<(SortValue, DocumentId)> {
+    let bytes = hex::decode(text.strip_prefix(cursor_mark(key))?).ok()?;
+    let (id, value) = bytes.split_first_chunk()?;
+    let value = if key == SortKey::UpdatedAt {
+        let time = DateTime::from_timestamp_micros(i64::from_be_bytes(value.try_into().ok()?));
+        // Postgres has no time before this year.
+        SortValue::Time(time.filter(|time| time.year() > -4713)?)
+    } else {
+        SortValue::Text(str::from_utf8(value).ok().filter(|text| !text.contains('\0'))?.to_owned())
+    };
+    Some((value, DocumentId(Uuid::from_bytes(*id))))
 }

@@ -6,6 +6,7 @@ use docpath_routing::resolve::{Resolution, Verdict};
 
 use super::counters::is_ignored;
 use super::resolver::Source;
+use super::search::Typed;
 use super::state::Service;
 use crate::error::Result;
 use crate::model::page::{Page, check_search, cursor, page_size};
@@ -71,11 +72,12 @@ pub struct MissRequest<'a> {
 /// The most requested URLs that are still not found.
 pub async fn list(service: &Service, request: MissRequest<'_>) -> Result<Page<Miss>> {
     let (catalog, rules, limit) = (service.catalog(), service.rule_index(), page_size(request.limit, 100)?);
-    let site = &catalog.site(request.site)?.config;
-    check_search("q", request.containing)?;
+    let layout = catalog.site(request.site)?;
+    let (site, search) =
+        (&layout.config, Typed::read(request.containing, layout)?.map(|typed| typed.in_urls()));
     let offset = cursor::<u32>(request.after)?.unwrap_or(0) as usize;
     let mut query =
-        MissQuery { site: &site.name, containing: request.containing, offset, limit: limit.max(200) + 1 };
+        MissQuery { site: &site.name, search: search.as_ref(), offset, limit: limit.max(200) + 1 };
     flush(service).await;
     let mut missing = Vec::new();
     while missing.len() <= limit {

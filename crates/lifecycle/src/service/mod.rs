@@ -21,10 +21,12 @@ pub mod relocation;
 pub mod report;
 mod resolver;
 mod scan;
+mod search;
 mod session;
 mod spool;
 mod state;
 pub mod suggestions;
+mod titles;
 pub mod tokens;
 
 pub use state::Service;

@@ -7,7 +7,7 @@ use docpath_lifecycle::model::view::Miss;
 use docpath_lifecycle::store::MissQuery;
 use sqlx::PgConnection;
 
-use super::{bigint, column};
+use super::{bigint, column, text_search};
 use crate::failure::SqlResult;
 
 pub async fn count_misses(
@@ -42,11 +42,11 @@ pub async fn count_misses(
 pub async fn most_missed(db: &mut PgConnection, query: &MissQuery<'_>) -> SqlResult<Vec<Miss>> {
     let query = sqlx::query_as!(
         Miss,
-        r#"SELECT url, count, last_seen_at FROM docpath_misses
-        WHERE site = $1 AND strpos(lower(url), lower(coalesce($2, '') COLLATE "C")) > 0
-        ORDER BY count DESC, last_seen_at DESC, url OFFSET $3 LIMIT $4"#,
+        "SELECT url, count, last_seen_at FROM docpath_misses
+        WHERE site = $1 AND ($2::text IS NULL OR lower(url) ~ $2)
+        ORDER BY count DESC, last_seen_at DESC, url OFFSET $3 LIMIT $4",
         query.site,
-        query.containing,
+        query.search.map(text_search::regex),
         bigint(query.offset),
         bigint(query.limit)
     );

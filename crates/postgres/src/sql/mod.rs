@@ -18,7 +18,10 @@ pub mod resolving;
 pub mod restructuring;
 pub mod rules;
 pub mod session;
+mod text_search;
+pub mod titles;
 pub mod tokens;
+pub mod versions;
 pub mod writing;
 
 use docpath_core::id::DocumentId;

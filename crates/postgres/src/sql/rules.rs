@@ -5,13 +5,13 @@ use docpath_core::id::{DocumentId, RedirectId};
 use docpath_core::rows::MatchKind;
 use docpath_core::url::RequestUrl;
 use docpath_lifecycle::model::change_set::ChangeSet;
-use docpath_lifecycle::store::RuleQuery;
+use docpath_lifecycle::store::{RuleQuery, RuleRank};
 use docpath_routing::rules::{Rule, RuleSummary};
 use serde::Serialize;
 use sqlx::PgConnection;
 use uuid::Uuid;
 
-use super::{bigint, column, uuids};
+use super::{bigint, column, text_search, uuids};
 use crate::failure::SqlResult;
 
 /// A whole row of the table.
@@ -144,13 +144,18 @@ pub async fn find(db: &mut PgConnection, query: &RuleQuery<'_>) -> SqlResult<(Ve
         RuleQuery::After(id, limit) => {
             select_rules!(db, "docpath_redirects r WHERE id > $1 ORDER BY id LIMIT $2", id.0, bigint(limit))
         }
-        RuleQuery::Page { site, containing, order, after, limit } => {
+        RuleQuery::Page { site, search, order, after, limit } => {
             // The total needs a pass over the site's rules anyway, so one statement serves every order.
             let query = sqlx::query!(
                 r#"WITH matching AS (
-                    SELECT id, CASE WHEN $3 THEN hits ELSE 0 END AS rank FROM docpath_redirects WHERE site = $1 AND ($2::text IS NULL
-                        OR strpos(lower(concat_ws(E'\n', from_url, '/' || coalesce(lookup_key, key), to_url, host, note) COLLATE "C"),
-                            lower($2 COLLATE "C")) > 0)
+                    SELECT id, CASE WHEN $3 THEN hits WHEN $8 THEN coalesce(position, 0) ELSE 0 END AS rank FROM docpath_redirects r
+                    WHERE site = $1 AND (syntax IS NOT NULL OR NOT $8) AND ($2::text IS NULL OR id = $9 OR document_id = $10
+                        OR lower(concat_ws(E'\n', from_url, '/' || coalesce(lookup_key, key), host, note, coalesce((
+                            SELECT concat(shown ->> 'start', p.path, substring(r.to_url FROM '[?#].*'))
+                            FROM byline_document_paths p, jsonb_extract_path($11, p.collection_id::text, r.locale) shown
+                            WHERE p.document_id = r.document_id AND NOT p.withheld AND shown -> 'chain' ? p.locale
+                            ORDER BY strpos(shown ->> 'chain', concat('"', p.locale, '"')) LIMIT 1
+                        ), to_url)) COLLATE "C") ~ $2)
                 )
                 SELECT total AS "total!", r AS "r?: RuleRow" FROM (SELECT count(*) AS total FROM matching) counted LEFT JOIN (
                     SELECT id, row_number() OVER (
@@ -160,12 +165,16 @@ pub async fn find(db: &mut PgConnection, query: &RuleQuery<'_>) -> SqlResult<(Ve
                     ORDER BY place LIMIT $7
                 ) page ON true LEFT JOIN docpath_redirects r USING (id) ORDER BY place"#,
                 site,
-                containing,
-                order.by_hits,
+                search.map(|search| text_search::regex(&search.text)),
+                order.rank == RuleRank::Hits,
                 order.descending,
-                after.map(|(hits, _)| hits),
+                after.map(|(rank, _)| rank),
                 after.map(|(_, id)| id.0),
-                bigint(limit)
+                bigint(limit),
+                order.rank == RuleRank::Position,
+                search.and_then(|search| Some(search.rule?.0)),
+                search.and_then(|search| Some(search.following?.0)),
+                search.map(|search| serde_json::to_value(&search.targets)).transpose()?
             );
             let rows = query.fetch_all(db).await?;
             let total = rows.first().map_or(0, |row| row.total);

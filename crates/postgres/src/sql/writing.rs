@@ -5,13 +5,14 @@ use docpath_core::locale::Locale;
 use docpath_core::path::fold;
 use docpath_lifecycle::error::StoreError;
 use docpath_lifecycle::model::change_set::{ChangeSet, PathRow};
-use docpath_lifecycle::model::content::Content;
 use docpath_lifecycle::model::document::DocumentState;
 use docpath_routing::resolve::{CandidateQuery, FormerPath};
 use sqlx::PgConnection;
+use sqlx::types::Json;
 use uuid::Uuid;
 
-use super::copy::copy;
+use super::copy::{Columns, copy};
+use super::titles::{search_paths, sort_titles};
 use super::{changes, column, folded, operations, rules, session, tags};
 use crate::failure::SqlResult;
 
@@ -28,6 +29,7 @@ pub async fn create(
     else {
         return Ok(false);
     };
+    let titles = changes.titles.get(&(state.id, state.version));
     let created = sqlx::query!(
         r#"WITH clear AS MATERIALIZED (
             SELECT docpath_require_generation($14) AS generation
@@ -37,8 +39,10 @@ pub async fn create(
                 AND ($10 = $11 OR NOT EXISTS (SELECT FROM byline_document_paths WHERE collection_id = $2 AND locale = $9 AND path = $11))
         ), document AS (
             INSERT INTO docpath_documents (id, collection_id, revision, digest, given, created_at, updated_at,
-                version, published_version, ever_published, deleted, published_locales, places, data, key)
-            SELECT $1, $2, 1, $3, $4, $5, $5, 1, $6, $6::int IS NOT NULL, false, $15, $7::text::json, $8::text::json, $16 FROM clear
+                version, published_version, ever_published, deleted, published_locales, places, data, key,
+                search_titles, sort_titles, search_paths)
+            SELECT $1, $2, 1, $3, $4, $5, $5, 1, $6, $6::int IS NOT NULL, false, $15, $7::text::json, $8::text::json, $16,
+                $17, $18::text::jsonb, $19 FROM clear
         ), path AS (
             INSERT INTO byline_document_paths (document_id, collection_id, locale, path, folded)
             SELECT $1, $2, $9::text, $10::text, nullif($11::text, $10) FROM clear
@@ -60,7 +64,10 @@ pub async fn create(
         &displaced.exact,
         changes.generation,
         &tags(&state.drafting.published_locales) as &[&str],
-        state.key.as_deref()
+        state.key.as_deref(),
+        titles.map(|titles| titles.searched.as_str()),
+        titles.and_then(sort_titles),
+        search_paths(&state.paths)
     );
     Ok(created.execute(db).await?.rows_affected() > 0)
 }
@@ -68,7 +75,7 @@ pub async fn create(
 /// A unique index is checked row by row, so every path is freed before any is claimed.
 pub async fn apply(db: &mut PgConnection, changes: &ChangeSet) -> SqlResult<()> {
     insert_documents(db, changes).await?;
-    update_documents(db, &changes.updated).await?;
+    update_documents(db, changes).await?;
     insert_versions(db, changes).await?;
     free(db, &changes.freed).await?;
     claim(db, &changes.claimed).await?;
@@ -88,7 +95,7 @@ fn withheld(state: &DocumentState) -> Option<Vec<&str>> {
 async fn insert_documents(db: &mut PgConnection, changes: &ChangeSet) -> SqlResult<()> {
     let statement = "COPY docpath_documents (id, collection_id, revision, digest, given, created_at, updated_at, version,
         published_version, ever_published, deleted, keeps_home, parent_id, withheld, published_locales, places, pending, data,
-        key) FROM STDIN (FORMAT binary)";
+        key, search_paths, search_titles, sort_titles) FROM STDIN (FORMAT binary)";
     copy(db, statement, &changes.created, |row, (state, content, digest)| {
         row.value(state.id.0)?
             .value(state.collection.0)?
@@ -108,26 +115,32 @@ async fn insert_documents(db: &mut PgConnection, changes: &ChangeSet) -> SqlResu
             .json(Some(&state.paths))?;
         row.json(Some(&state.drafting.pending).filter(|pending| !pending.is_empty()))?
             .json(Some(content))?
-            .value(state.key.as_deref())
-            .map(drop)
+            .value(state.key.as_deref())?
+            .value(search_paths(&state.paths))?;
+        write_titles(row, changes, state.id, state.version)
     })
     .await
 }
 
 async fn insert_versions(db: &mut PgConnection, changes: &ChangeSet) -> SqlResult<()> {
-    let statement = "COPY docpath_versions (document_id, created_at, version, published, data) FROM STDIN (FORMAT binary)";
+    let statement = "COPY docpath_versions (document_id, created_at, version, published, data, search_titles, sort_titles)
+        FROM STDIN (FORMAT binary)";
     copy(db, statement, &changes.superseded, |row, old| {
         row.value(old.document.0)?.value(old.created_at)?.value(old.version)?.value(old.published)?;
-        row.json(Some(&old.content)).map(drop)
+        write_titles(row.json(Some(&old.content))?, changes, old.document, old.version)
     })
     .await
 }
 
+fn write_titles(row: &mut Columns<'_>, changes: &ChangeSet, id: DocumentId, version: i32) -> SqlResult<()> {
+    let titles = changes.titles.get(&(id, version));
+    row.value(titles.map(|titles| titles.searched.as_str()))?;
+    row.value(titles.and_then(|titles| titles.sorted.as_ref()).map(Json)).map(drop)
+}
+
 /// Each row must still have the revision that the plan has read.
-async fn update_documents(
-    db: &mut PgConnection,
-    rows: &[(DocumentState, Option<(Content, i64)>)],
-) -> SqlResult<()> {
+async fn update_documents(db: &mut PgConnection, changes: &ChangeSet) -> SqlResult<()> {
+    let rows = &changes.updated;
     if rows.is_empty() {
         return Ok(());
     }
@@ -138,17 +151,22 @@ async fn update_documents(
         pending.push(waiting.map(serde_json::to_string).transpose()?);
         data.push(version.as_ref().map(|(content, _)| serde_json::to_string(content)).transpose()?);
     }
+    let titles = column(rows, |(state, _)| changes.titles.get(&(state.id, state.version)));
     // An array of arrays must be square, so the locales of a row travel as one text. No tag has a space.
     let updated = sqlx::query!(
         "UPDATE docpath_documents d SET revision = new.revision, updated_at = new.updated_at, version = new.version,
             published_version = new.published_version, ever_published = new.ever_published, deleted = new.deleted,
             key = new.key, parent_id = new.parent_id, places = new.places::json, pending = new.pending::json,
             data = coalesce(new.data::json, d.data), digest = coalesce(new.digest, d.digest), keeps_home = new.keeps_home,
-            withheld = string_to_array(new.withheld, ' '), published_locales = string_to_array(new.published_locales, ' ')
+            withheld = string_to_array(new.withheld, ' '), published_locales = string_to_array(new.published_locales, ' '),
+            search_paths = new.search_paths, search_titles = coalesce(new.search_titles, d.search_titles),
+            sort_titles = CASE WHEN new.search_titles IS NULL THEN d.sort_titles ELSE new.sort_titles::jsonb END
         FROM unnest($1::uuid[], $2::bigint[], $3::timestamptz[], $4::int[], $5::int[], $6::bool[], $7::bool[],
-            $8::uuid[], $9::text[], $10::text[], $11::text[], $12::bigint[], $13::bool[], $14::text[], $15::text[], $16::text[])
+            $8::uuid[], $9::text[], $10::text[], $11::text[], $12::bigint[], $13::bool[], $14::text[], $15::text[],
+            $16::text[], $17::text[], $18::text[], $19::text[])
             new(id, revision, updated_at, version, published_version, ever_published, deleted,
-                parent_id, places, pending, data, digest, keeps_home, withheld, published_locales, key)
+                parent_id, places, pending, data, digest, keeps_home, withheld, published_locales, key,
+                search_paths, search_titles, sort_titles)
         WHERE d.id = new.id AND d.revision + 1 = new.revision",
         &column(rows, |(state, _)| state.id.0),
         &column(rows, |(state, _)| state.revision),
@@ -165,7 +183,10 @@ async fn update_documents(
         &column(rows, |(state, _)| state.keeps_home),
         &column(rows, |(state, _)| withheld(state).map(|tags| tags.join(" "))) as &[Option<String>],
         &column(rows, |(state, _)| state.drafting.published_locales.join(" ")),
-        &column(rows, |(state, _)| state.key.as_deref()) as &[Option<&str>]
+        &column(rows, |(state, _)| state.key.as_deref()) as &[Option<&str>],
+        &column(rows, |(state, _)| search_paths(&state.paths)),
+        &column(&titles, |titles| titles.map(|titles| titles.searched.as_str())) as &[Option<&str>],
+        &column(&titles, |titles| titles.and_then(sort_titles)) as &[Option<String>]
     );
     match updated.execute(db).await?.rows_affected() == rows.len() as u64 {
         true => Ok(()),

@@ -1,23 +1,49 @@
 //! Lists and counts.
 
 use async_trait::async_trait;
-use docpath_core::id::RedirectId;
-use docpath_lifecycle::model::document::StoredVersion;
+use docpath_core::id::{DocumentId, RedirectId};
+use docpath_lifecycle::model::document::OldVersion;
+use docpath_lifecycle::model::titles::Titles;
 use docpath_lifecycle::model::view::{Miss, VersionSummary};
-use docpath_lifecycle::store::{Counters, ListQuery, Lists, MissQuery, StoreResult, VersionQuery};
+use docpath_lifecycle::store::{
+    Counters, ListQuery, Listing, Lists, MissQuery, StoreResult, TitleScan, TitleSource, VersionQuery,
+};
 
 use super::database::Postgres;
 use crate::pool::pooled;
-use crate::sql::{counters, listing, reading};
+use crate::sql::{counters, listing, reading, titles, versions};
 
 #[async_trait]
 impl Lists for Postgres {
-    async fn list(&self, query: &ListQuery<'_>) -> StoreResult<Vec<(StoredVersion, bool)>> {
+    async fn list(&self, query: &ListQuery<'_>) -> StoreResult<Listing> {
         pooled!(self.primary.pool, |db| listing::list(db, query))
+    }
+
+    async fn old_version(&self, document: DocumentId, number: i32) -> StoreResult<Option<OldVersion>> {
+        pooled!(self.primary.pool, |db| versions::old_version(db, document, number))
     }
 
     async fn versions(&self, query: &VersionQuery<'_>) -> StoreResult<Vec<VersionSummary>> {
         pooled!(self.primary.pool, |db| reading::versions(db, query))
+    }
+
+    async fn start_titles(&self, scan: &TitleScan<'_>) -> StoreResult<bool> {
+        pooled!(self.primary.pool, |db| titles::start(db, scan))
+    }
+
+    async fn title_sources(
+        &self,
+        scan: &TitleScan<'_>,
+    ) -> StoreResult<Option<(DocumentId, Vec<TitleSource>)>> {
+        pooled!(self.primary.pool, |db| titles::sources(db, scan))
+    }
+
+    async fn store_titles(&self, generation: i32, rows: &[(&TitleSource, Titles)]) -> StoreResult<()> {
+        pooled!(self.primary.pool, |db| titles::store(db, generation, rows))
+    }
+
+    async fn finish_titles(&self, scan: &TitleScan<'_>) -> StoreResult<()> {
+        pooled!(self.primary.pool, |db| titles::finish(db, scan))
     }
 }
 

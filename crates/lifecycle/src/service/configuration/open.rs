@@ -20,6 +20,7 @@ use crate::model::registry::{Effect, Impact, Registry};
 use crate::plan::transition::{self, Transition};
 use crate::service::session::Session;
 use crate::service::state::Service;
+use crate::service::titles;
 use crate::store::{Purpose, Store, Transaction};
 
 /// The connection of a server that has just ended lingers for a moment.
@@ -87,6 +88,9 @@ pub async fn open(
         catalog.collection_option(name)?;
     }
     drop(session);
+    if intent == Intent::Write {
+        titles::refresh(&*store, &catalog).await;
+    }
     let mut service = Service::new(store, hooks, catalog, rules);
     service.unapplied = unapplied;
     Ok(service)
@@ -178,9 +182,13 @@ pub async fn apply(
         if transition.before.as_ref().is_some_and(|before| before.config == transition.after.config) {
             return Ok(None);
         }
-        put_in_force(&session, &transition, &rules, allow_gone, actor).await.map(Some)
+        let gone = put_in_force(&session, &transition, &rules, allow_gone, actor).await?;
+        Ok(Some((gone, transition.after)))
     };
-    session.finish(applied.await).await
+    let Some((gone, catalog)) = session.finish(applied.await).await? else { return Ok(None) };
+    drop(session);
+    titles::refresh(store, &catalog).await;
+    Ok(Some(gone))
 }
 
 async fn prepare(tx: &dyn Transaction, file: Option<ConfigFile>) -> Result<(Transition, RuleIndex)> {

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use docpath_core::id::RedirectId;
 use docpath_core::rows::RedirectRow;
-use docpath_routing::rules::{HostPolicy, Rule, validate};
+use docpath_routing::outline::Visibility;
+use docpath_routing::resolve::{StepKind, Verdict};
+use docpath_routing::rules::{HostPolicy, Rule, RuleIndex, validate};
 
 use super::checking::{check_count, try_out};
 use super::reading::{RuleView, no_rule, views};
@@ -14,6 +16,7 @@ use crate::error::{Error, Result, StoreError, Warning};
 use crate::model::change_set::ChangeSet;
 use crate::model::need::Lock;
 use crate::service::attempts::{Attempts, to_the_end};
+use crate::service::lookups::{self, Resolved};
 use crate::service::resolver::Source;
 use crate::service::session::{Session, plan_options};
 use crate::service::state::Service;
@@ -26,6 +29,17 @@ pub struct SavedRule {
     pub view: RuleView,
     /// What else the caller should know.
     pub warnings: Vec<Warning>,
+    /// In a preview, what the sample URL comes to.
+    pub tried: Option<Tried>,
+}
+
+/// What a URL comes to with a rule in place.
+#[derive(Debug, Clone)]
+pub struct Tried {
+    /// Whether it is that rule which takes the URL.
+    pub matches: bool,
+    /// The answer.
+    pub resolved: Resolved,
 }
 
 /// Adds a rule, or with an `id` puts it in the place of that one. It replaces any other with its identity.
@@ -37,6 +51,39 @@ pub async fn save(
 ) -> Result<SavedRule> {
     let saved = write(service, actor, id, Some(row)).await?;
     saved.ok_or_else(|| no_rule(id.unwrap_or_default()))
+}
+
+/// What [`save`] would answer, and what `sample` would then come to. It stores nothing.
+pub async fn preview(
+    service: &Service,
+    id: Option<RedirectId>,
+    row: &RedirectRow,
+    sample: Option<&str>,
+) -> Result<SavedRule> {
+    let catalog = service.catalog();
+    let session = Session::for_edit(&*service.store, catalog.generation);
+    let previewed = async {
+        let mut changes = ChangeSet::new("", catalog.generation);
+        let saved = attempt(service, &session, &catalog, id, Some(row), &mut changes).await?;
+        let (saved, index) = saved.ok_or_else(|| no_rule(id.unwrap_or_default()))?;
+        let source = Source::new(session.tx().await?, &catalog, &index);
+        Ok::<_, Error>((saved, source.resolve(sample.map(String::from).as_slice()).await?.pop()))
+    };
+    let previewed = previewed.await;
+    session.discard().await;
+    let (mut saved, resolution) = previewed?;
+    if let Some((resolution, sample)) = resolution.zip(sample) {
+        let matches = resolution.steps.first().is_some_and(|first| {
+            first.rule == Some(saved.view.rule.id)
+                && !matches!(first.kind, StepKind::Disabled | StepKind::OutOfTime)
+        });
+        // Only a rule with a query comes before a document, so the path alone finds the same one today.
+        let path = sample.split('?').next().filter(|_| resolution.verdict == Verdict::Document);
+        let (mut today, _) = lookups::resolve(service, path.as_slice(), Visibility::Published).await?;
+        let page = today.pop().and_then(|today| today.page);
+        saved.tried = Some(Tried { matches, resolved: Resolved { resolution, page } });
+    }
+    Ok(saved)
 }
 
 /// Removes a rule.
@@ -68,13 +115,14 @@ async fn write(
                 tracing::debug!(%error, "cannot read the rules again");
             }
             if !attempts.should_repeat(&result) {
-                return result;
+                return Ok(result?.map(|(saved, _)| saved));
             }
         }
     })
     .await
 }
 
+/// Writes the change, and returns the rule that it has saved, with the index that has it.
 async fn attempt(
     service: &Service,
     session: &Session<'_>,
@@ -82,7 +130,7 @@ async fn attempt(
     id: Option<RedirectId>,
     row: Option<&RedirectRow>,
     changes: &mut ChangeSet,
-) -> Result<Option<SavedRule>> {
+) -> Result<Option<(SavedRule, Arc<RuleIndex>)>> {
     let validated = row
         .map(|row| validate(&catalog.router.current, row, HostPolicy::Lone, plan_options().now))
         .transpose()?;
@@ -114,7 +162,8 @@ async fn attempt(
     }
     let warnings = effect.warning(&rule).into_iter().chain(notices.into_iter().map(Warning::from));
     let warnings = warnings.chain(trial.shadowed).chain(trial.dead_end).collect();
-    Ok(views(source, vec![rule]).await?.pop().map(|view| SavedRule { view, warnings }))
+    let view = views(source, vec![rule]).await?.pop();
+    Ok(view.map(|view| (SavedRule { view, warnings, tried: None }, index)))
 }
 
 /// Puts `rule` in the place of `old`. The effect is that on any other rule with its identity.

@@ -6,5 +6,5 @@ pub(crate) mod reading;
 pub(crate) mod saving;
 
 pub use checking::LeadsTo;
-pub use editing::{SavedRule, remove, save};
+pub use editing::{SavedRule, Tried, preview, remove, save};
 pub use reading::{RuleRequest, RuleView, get, list};

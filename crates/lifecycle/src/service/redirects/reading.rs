@@ -2,18 +2,19 @@
 
 use docpath_core::id::{DocumentId, RedirectId};
 use docpath_core::url::Target;
-use docpath_routing::layout::{Obstruction, PublicUrl};
+use docpath_routing::layout::{Obstruction, PublicUrl, SiteLayout};
 use docpath_routing::outline::{Outline, Visibility};
 use docpath_routing::rules::Rule;
 use foldhash::HashMap;
 
 use super::checking::{LeadsTo, leads_to};
 use crate::error::{Error, Result};
-use crate::model::page::{Page, bad_cursor, check_search, page_size};
+use crate::model::page::{Page, bad_cursor, page_size};
 use crate::service::misses;
 use crate::service::resolver::Source;
+use crate::service::search::Typed;
 use crate::service::state::Service;
-use crate::store::{Detail, DocumentQuery, RuleOrder, RuleQuery};
+use crate::store::{Detail, DocumentQuery, RuleOrder, RuleQuery, RuleRank, RuleSearch, ShownTarget};
 
 /// A rule, whose `to` is where the document that it follows is now.
 #[derive(Debug, Clone)]
@@ -29,7 +30,7 @@ pub struct RuleView {
 pub struct RuleRequest<'a> {
     /// The site; the top-level one if absent.
     pub site: Option<&'a str>,
-    /// Only those whose `from`, `to`, `host` or `note` contains this.
+    /// Only those that have this in `from`, `to`, `host` or `note`, or that take this URL or lead to it.
     pub containing: Option<&'a str>,
     /// Their order.
     pub order: RuleOrder,
@@ -42,29 +43,49 @@ pub struct RuleRequest<'a> {
 /// A page of one site's rules, and how many there are on all pages.
 pub async fn list(service: &Service, request: RuleRequest<'_>) -> Result<(Page<RuleView>, i64)> {
     let (catalog, index, limit) = (service.catalog(), service.rule_index(), page_size(request.limit, 100)?);
-    let RuleRequest { containing, order, .. } = request;
-    check_search("q", containing)?;
+    let (site, order) = (catalog.site(request.site)?, request.order);
+    let source = Source::new(service.store.primary(), &catalog, &index);
     let parse = |text: &str| {
-        let (hits, id) = if order.by_hits { text.split_once('.')? } else { ("0", text) };
-        Some((hits.parse().ok()?, id.parse().ok()?))
+        let (rank, id) = if order.rank == RuleRank::Age { ("0", text) } else { text.split_once('.')? };
+        Some((rank.parse().ok()?, id.parse().ok()?))
     };
     let after = request.after.map(|text| parse(text).ok_or_else(bad_cursor)).transpose()?;
-    let query = RuleQuery::Page {
-        site: &catalog.site(request.site)?.config.name,
-        containing,
-        order,
-        after,
-        limit: limit + 1,
+    let search = match Typed::read(request.containing, site)? {
+        Some(typed) => Some(search(source, site, &typed).await?),
+        None => None,
     };
+    let query =
+        RuleQuery::Page { site: &site.config.name, search: search.as_ref(), order, after, limit: limit + 1 };
     misses::flush(service).await;
     let (rules, total) = service.store.primary().rules(&query).await?;
-    let cursor =
-        |rule: &Rule| if order.by_hits { format!("{}.{}", rule.hits, rule.id) } else { rule.id.to_string() };
+    let cursor = |rule: &Rule| match order.rank {
+        RuleRank::Age => rule.id.to_string(),
+        RuleRank::Hits => format!("{}.{}", rule.hits, rule.id),
+        RuleRank::Position => format!("{}.{}", rule.position.unwrap_or_default(), rule.id),
+    };
     let Page { items, next } = Page::cut(rules, limit, cursor);
-    Ok((
-        Page { items: views(Source::new(service.store.primary(), &catalog, &index), items).await?, next },
-        total,
-    ))
+    Ok((Page { items: views(source, items).await?, next }, total))
+}
+
+/// A URL also finds the rule that takes it, and the rules that follow the document at it.
+async fn search<'a>(source: Source<'a>, site: &SiteLayout, typed: &Typed<'_>) -> Result<RuleSearch<'a>> {
+    let resolution = source.resolve(typed.url.as_slice()).await?.pop();
+    let first = resolution.and_then(|resolution| resolution.steps.into_iter().next());
+    let root = site.config.base_url.as_ref().map(ToString::to_string).unwrap_or_default();
+    let targets = source.resolver.router.current.collections_of(&site.config.name).map(|collection| {
+        let shown = collection.locales().available.iter().map(|locale| {
+            let whole = collection.url_at(locale, "").fullest();
+            let start = format!("{}/", whole.strip_prefix(&root).unwrap_or(&whole).trim_end_matches('/'));
+            (locale, ShownTarget { start, chain: collection.path_chain(locale) })
+        });
+        (collection.id, shown.collect())
+    });
+    Ok(RuleSearch {
+        text: typed.in_urls(),
+        rule: first.as_ref().and_then(|step| step.rule),
+        following: first.filter(|step| step.rule.is_none()).and_then(|step| step.document),
+        targets: targets.collect(),
+    })
 }
 
 /// One rule.

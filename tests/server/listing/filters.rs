@@ -1,4 +1,4 @@
-//! Lists: order, paging and filters.
+//! Filters on paths, and paging in path order.
 
 use serde_json::json;
 
@@ -125,4 +125,8 @@ fn a_tree_is_listed_by_parent() {
     let [a, ..] = ["a", "b", "a/y", "a/x", "a/x/deep"].map(|path| server.publish("pages", path));
     assert_eq!(server.paths("pages", "parent=null"), ["a", "b"]);
     assert_eq!(server.paths("pages", &format!("parent={}", a.id)), ["a/x", "a/y"]);
+    server.create("pages", json!({"key": "7", "path": "c", "data": {}}));
+    server.draft("pages", "c/z");
+    assert_eq!(server.paths("pages", "parent=key:7&status=any"), ["c/z"]);
+    server.anonymous.documents("pages", "parent=key:7").fails("ERR_NOT_FOUND");
 }

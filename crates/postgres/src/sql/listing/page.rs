@@ -1,0 +1,175 @@
+//! Choosing the way to a page's documents, and reading them.
+
+use docpath_core::id::DocumentId;
+use docpath_lifecycle::store::{ListQuery, Listed, Listing, SortKey, SortValue, State};
+use docpath_routing::outline::Visibility;
+use futures_util::TryStreamExt;
+use sqlx::postgres::PgRow;
+use sqlx::{Executor, PgConnection, Row};
+
+use super::statement::{self, Source};
+use crate::failure::SqlResult;
+use crate::sql::reading::VersionRow;
+use crate::sql::{bigint, column};
+
+/// Documents are read this many at a time, so that a page that is full by its bytes reads few in vain.
+const READ_AT_ONCE: usize = 100;
+
+/// One snapshot, so that the page, its documents and the total agree.
+const BEGIN: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
+const FOR_RELATIONS: &str = "SET LOCAL enable_bitmapscan = on; SET LOCAL work_mem = '32MB'";
+/// Without their costs, a large table gets helpers whatever its statistics say.
+const FOR_A_PASS: &str = "SET LOCAL enable_bitmapscan = on; SET LOCAL enable_seqscan = on;
+    SET LOCAL max_parallel_workers_per_gather = 2; SET LOCAL parallel_setup_cost = 0; SET LOCAL parallel_tuple_cost = 0";
+/// An index is read in its order, however few rows the statistics promise.
+const FOR_LOOKUPS: &str = "SET LOCAL enable_bitmapscan = off; SET LOCAL enable_seqscan = off;
+    SET LOCAL max_parallel_workers_per_gather = 0";
+
+type Position = (SortValue, DocumentId);
+
+pub async fn list(db: &mut PgConnection, query: &ListQuery<'_>) -> SqlResult<Listing> {
+    db.execute(BEGIN).await?;
+    let listing = read(&mut Finder { db, query, settings: "" }).await;
+    db.execute("ROLLBACK").await?;
+    listing
+}
+
+async fn read(finder: &mut Finder<'_, '_>) -> SqlResult<Listing> {
+    let query = finder.query;
+    let mut positions = finder.positions().await?;
+    let total = match query.counts {
+        false => None,
+        true if query.after.is_none() && positions.len() <= query.limit => Some(bigint(positions.len())),
+        true => Some(finder.total().await?),
+    };
+    let found = positions.len();
+    positions.truncate(query.limit);
+    finder.set(FOR_LOOKUPS).await?;
+    let items = documents(finder.db, query, &positions).await?;
+    Ok(Listing { has_more: items.len() < found, items, total })
+}
+
+struct Finder<'a, 'q> {
+    db: &'a mut PgConnection,
+    query: &'a ListQuery<'q>,
+    settings: &'static str,
+}
+
+impl Finder<'_, '_> {
+    /// Those of the page, and of one more document if there is one.
+    async fn positions(&mut self) -> SqlResult<Vec<Position>> {
+        let query = self.query;
+        if query.order.key == SortKey::Path && query.state != Some(State::Deleted) {
+            if let Some(related) = self.few_related().await? {
+                return self.page(related).await;
+            }
+            let window = Source::Window { from_cursor: true };
+            let positions = self.page(window).await?;
+            if positions.len() > query.limit || self.is_small(window).await? {
+                return Ok(positions);
+            }
+            return self.page(Source::of_all(query)).await;
+        }
+        let source = self.source_of_all().await?;
+        self.page(source).await
+    }
+
+    async fn total(&mut self) -> SqlResult<i64> {
+        let source = self.source_of_all().await?;
+        self.set_for(source).await?;
+        let mut sql = statement::count(self.query, source);
+        Ok(sql.build_query_scalar().persistent(false).fetch_one(&mut *self.db).await?)
+    }
+
+    /// The cheapest source that has every match.
+    async fn source_of_all(&mut self) -> SqlResult<Source> {
+        if let Some(related) = self.few_related().await? {
+            return Ok(related);
+        }
+        let window = Source::Window { from_cursor: false };
+        let is_small = self.query.state != Some(State::Deleted) && self.is_small(window).await?;
+        Ok(if is_small { window } else { Source::of_all(self.query) })
+    }
+
+    async fn few_related(&mut self) -> SqlResult<Option<Source>> {
+        for related in Source::relations(self.query) {
+            if self.is_small(related).await? {
+                return Ok(Some(related));
+            }
+        }
+        Ok(None)
+    }
+
+    async fn is_small(&mut self, source: Source) -> SqlResult<bool> {
+        self.set_for(source).await?;
+        let mut sql = statement::is_small(self.query, source);
+        Ok(sql.build_query_scalar().persistent(false).fetch_one(&mut *self.db).await?)
+    }
+
+    async fn page(&mut self, source: Source) -> SqlResult<Vec<Position>> {
+        self.set_for(source).await?;
+        let mut sql = statement::page(self.query, source);
+        let rows = sql.build().persistent(false).fetch_all(&mut *self.db).await?;
+        let position = |row: &PgRow| {
+            let value = match self.query.order.key {
+                SortKey::UpdatedAt => SortValue::Time(row.try_get("key")?),
+                _ => SortValue::Text(row.try_get("key")?),
+            };
+            Ok((value, DocumentId(row.try_get("id")?)))
+        };
+        rows.iter().map(position).collect()
+    }
+
+    async fn set_for(&mut self, source: Source) -> SqlResult<()> {
+        self.set(match source {
+            Source::Window { .. } => FOR_LOOKUPS,
+            Source::Related(_) => FOR_RELATIONS,
+            Source::Paths | Source::Documents => FOR_A_PASS,
+        })
+        .await
+    }
+
+    async fn set(&mut self, settings: &'static str) -> SqlResult<()> {
+        if std::mem::replace(&mut self.settings, settings) != settings {
+            self.db.execute(settings).await?;
+        }
+        Ok(())
+    }
+}
+
+/// The documents at these positions, as far as they fit the page's bytes. The first always does.
+async fn documents(
+    db: &mut PgConnection,
+    query: &ListQuery<'_>,
+    positions: &[Position],
+) -> SqlResult<Vec<Listed>> {
+    let (mut items, mut bytes) = (Vec::new(), 0);
+    for chunk in positions.chunks(READ_AT_ONCE) {
+        let ids = column(chunk, |(_, id)| id.0);
+        let rows = sqlx::query!(
+            r#"SELECT d AS "d!: VersionRow", octet_length(d.data) + octet_length(d.places::text) AS "bytes!", $3 AND EXISTS (
+                SELECT FROM byline_document_paths child WHERE child.parent_id = wanted AND ($2 OR (NOT child.withheld
+                    AND (SELECT published_version IS NOT NULL FROM docpath_documents WHERE id = child.document_id)))
+                OFFSET 0
+            ) AS "has_children!"
+            FROM unnest($1::uuid[]) WITH ORDINALITY page(wanted, place), docpath_read_version(wanted, $2, true) d ORDER BY place"#,
+            &ids,
+            query.visibility == Visibility::Any,
+            query.nested
+        );
+        let mut rows = rows.fetch(&mut *db);
+        for (value, _) in chunk {
+            let Some(row) = rows.try_next().await? else { break };
+            bytes += row.bytes.unsigned_abs() as usize;
+            if bytes > query.bytes && !items.is_empty() {
+                return Ok(items);
+            }
+            items.push(Listed {
+                stored: row.d.into_version()?,
+                has_children: row.has_children,
+                value: value.clone(),
+            });
+        }
+    }
+    Ok(items)
+}
