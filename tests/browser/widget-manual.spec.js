@@ -8,14 +8,14 @@ const script = (code) => () => new Response(code, { headers: { 'content-type': '
 
 /** An application around the manual's form, which a test can hand another page. */
 const APP = `
-  import { StrictMode, useState } from 'react';
+  import React from 'react';
   import { createRoot } from 'react-dom/client';
   function App(props) {
-    const [page, setPage] = useState(props.page);
+    const [page, setPage] = React.useState(props.page);
     window.setPage = setPage;
     return <><PageForm {...props} page={page} onSaved={setPage} /><h1>At {page?.url}</h1></>;
   }
-  createRoot(document.querySelector('main')).render(<StrictMode><App {...window.props} /></StrictMode>);`;
+  createRoot(document.querySelector('main')).render(<React.StrictMode><App {...window.props} /></React.StrictMode>);`;
 
 const test = base.extend({
   backend: [
@@ -35,10 +35,10 @@ const test = base.extend({
       return visit((await example('<form>')).replaceAll('http://127.0.0.1:7878', server.url));
     }),
 
-  /** Renders the React form. With `late`, the widget's script is left to the test. */
+  /** Renders the manual's React form, or another `form`. With `late`, the widget's script is left to the test. */
   reactForm: ({ visit, host, server }, use) =>
-    use(async (props, { late = false } = {}) => {
-      const contents = (await example('// PageForm.jsx')) + APP;
+    use(async (props, { late = false, form } = {}) => {
+      const contents = (form ?? (await example('// PageForm.jsx'))) + APP;
       const stdin = { contents, loader: 'jsx', resolveDir: import.meta.dirname };
       const { outputFiles } = await build({ stdin, bundle: true, jsx: 'automatic', write: false });
       host.routes['/app.js'] = script(outputFiles[0].text);
@@ -170,4 +170,17 @@ test('React: a token from before the script leaves the DOM', async ({ page, reac
   await page.addScriptTag({ url: `${server.url}/admin/docpath-field.js`, type: 'module' });
   await expect(url).toHaveText('/late');
   expect(await page.content()).not.toContain(await field.evaluate((element) => element.token));
+});
+
+test('React: a source that the application fills is followed', async ({ page, reactForm }) => {
+  const form = `const PageForm = ({ api, token, page }) => (
+    <form>
+      <input aria-label="Title" readOnly value={page.title} />
+      <docpath-field api={api} token={token} collection="posts" source="input" />
+    </form>
+  );`;
+  const { url } = await reactForm({ token: TOKEN, page: { title: 'Loading' } }, { form });
+  await expect(url).toHaveText('/posts/loading');
+  await page.evaluate(() => window.setPage({ title: 'Loaded' }));
+  await expect(url).toHaveText('/posts/loaded');
 });

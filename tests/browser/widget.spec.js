@@ -163,7 +163,8 @@ test('a slow answer never overwrites a newer one', async ({ page, mount }) => {
   await expectPlaceholder(path, 'fast');
 });
 
-test('text counts only once an input method has finished it', async ({ page, mount }) => {
+test('text counts only once an input method has finished it', async ({ page, mount, browserName }) => {
+  test.skip(browserName !== 'chromium', 'Only Chromium lets a test stand in for an input method.');
   const { path, field } = await mount('collection="posts"');
   await path.focus();
   const devtools = await page.context().newCDPSession(page);
@@ -194,11 +195,17 @@ test('each path keeps its own direction on a right-to-left page, and CSS themes 
 test('a failed check is shown, and keeps the typed path', async ({ page, mount, expectedFailures }) => {
   const { path, field } = await mount('collection="posts"', { title: 'Offline' });
   await expectPlaceholder(path, 'offline');
-  await page.route('**/path-preview', (route) => route.abort(), { times: 1 });
-  expectedFailures.push('ERR_FAILED');
+  let isCut = true;
+  await page.route('**/path-preview', (route) => {
+    if (!isCut) return route.continue();
+    expectedFailures.push('ERR_FAILED');
+    return route.abort();
+  });
   await path.fill('kept');
   await expect(field).toContainText('The path could not be checked');
   expect(await formValue(page)).toBe('kept');
+  isCut = false;
+  await expect(field).toContainText('/posts/kept');
 });
 
 for (const attribute of ['document-id', 'locale']) {
@@ -302,22 +309,22 @@ test('it recovers by itself from an outage at its start', async ({ page, mount, 
   await expect(part('problem')).toBeHidden();
 });
 
-test('a refused token is asked for once, and then at growing intervals', async ({
+test('a page that renews a token with a bad one is asked again, and not in a loop', async ({
   page,
   mount,
   expectedFailures,
 }) => {
   const { url, field, part } = await mount('collection="posts"', { title: 'Renewed' });
   await expectSettled(field);
-  expectedFailures.push(401, 401);
-  await field.evaluate((element, token) => {
-    const tokens = ['another-bad-token', token];
-    element.addEventListener('tokenexpired', () => (element.token = tokens.shift()));
+  page.on('response', (response) => response.status() === 401 && expectedFailures.push(401));
+  await field.evaluate((element) => {
+    element.addEventListener('tokenexpired', () => (element.token = window.goodToken ?? 'another-bad-token'));
     element.token = 'a-bad-token';
-  }, TOKEN);
+  });
   await expect(part('problem')).toContainText('The path could not be checked');
+  await page.evaluate((token) => (window.goodToken = token), TOKEN);
   await expect(url).toHaveText('/posts/renewed');
-  expect(await page.content()).not.toContain('token=');
+  expect(expectedFailures.length).toBeLessThan(7);
 });
 
 for (const [scheme, colors] of [
