@@ -29,13 +29,15 @@ export const timestamp = (/** @type {string} */ iso) =>
 export const pathText = (/** @type {string} */ path) => h('code', { dir: 'ltr' }, path);
 
 /** A URL as people read it. One that does not decode is shown as it was sent. */
-export function urlText(/** @type {string} */ url) {
+export function readable(/** @type {string} */ url) {
   try {
-    return pathText(decodeURI(url));
+    return decodeURI(url);
   } catch {
-    return pathText(url);
+    return url;
   }
 }
+
+export const urlText = (/** @type {string} */ url) => pathText(readable(url));
 
 /**
  * @param {'good' | 'neutral' | 'warning' | 'bad'} tone
@@ -85,6 +87,16 @@ export function labelled(label, control, hint) {
 /** A drop-down list, from pairs of value and label. */
 export const select = (/** @type {string[][]} */ choices) =>
   h('select', {}, ...choices.map(([value, label]) => h('option', { value }, label)));
+
+/** A checkbox before its label. */
+export const ticked = (/** @type {string} */ label, /** @type {HTMLInputElement} */ box) =>
+  h('label', { className: 'check' }, box, label);
+
+export const checkbox = (checked = false) => h('input', { type: 'checkbox', checked });
+
+/** A message of the server as a sentence. */
+export const sentence = (/** @type {string} */ text) =>
+  text.charAt(0).toUpperCase() + text.slice(1) + (/[.!?]$/.test(text) ? '' : '.');
 
 /** An input for a URL, which a phone must not correct. */
 export const urlInput = (/** @type {Partial<HTMLInputElement>} */ properties) =>

@@ -5,6 +5,24 @@ let shownHash = location.hash;
 let render = () => {};
 
 /**
+ * How the user left a screen.
+ * @typedef {object} Memory
+ * @property {number} scroll
+ * @property {Map<string, number>} pages How many pages were loaded, by branch.
+ * @property {Set<string>} opened The branches that were open.
+ */
+
+/** @type {Map<string, Memory>} */
+const memories = new Map();
+
+/** What is remembered of the screen at an address, until the tab is reloaded. */
+export function memoryOf(hash = shownHash) {
+  const memory = memories.get(hash) ?? { scroll: 0, pages: new Map(), opened: new Set() };
+  memories.set(hash, memory);
+  return memory;
+}
+
+/**
  * The address of a screen.
  * @param {string[]} segments
  * @param {Record<string, string | null | undefined>} query
@@ -54,8 +72,11 @@ export async function mayLeave() {
 
 /** Calls `draw` now, and whenever the address changes. */
 export function startRouter(/** @type {() => void} */ draw) {
+  // The browser would scroll before a list has loaded.
+  history.scrollRestoration = 'manual';
   render = () => {
     hasUnsavedWork = () => false;
+    memoryOf().scroll = scrollY;
     shownHash = location.hash;
     draw();
   };

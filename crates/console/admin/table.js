@@ -7,12 +7,14 @@ import { attempt } from './feedback.js';
  * @typedef {object} Column
  * @property {string} title
  * @property {(item: T) => Child} cell
- * @property {'secondary' | 'controls'} [kind] A secondary column is left out on a phone.
+ * @property {HTMLElement} [heading] Stands in the place of the title.
+ * @property {'secondary' | 'controls' | 'selection' | 'wide'} [kind] On a phone, a secondary column is left
+ *   out, and a wide one gets a line of its own.
  */
 
 /**
  * @template T
- * @typedef {(after?: string) => Promise<{ items: T[], next?: string | null }>} FetchPage
+ * @typedef {(after?: string) => Promise<{ items: T[], next?: string | null, total?: number }>} FetchPage
  */
 
 /**
@@ -26,10 +28,10 @@ export const row = (columns, item) =>
 /**
  * @template T
  * @param {Column<T>[]} columns
- * @param {HTMLTableRowElement[]} rows
+ * @param {Node[]} rows
  */
 export function table(columns, rows) {
-  const headings = columns.map(({ title, kind }) => h('th', { className: kind ?? '' }, h('span', {}, title)));
+  const headings = columns.map(({ title, heading, kind }) => h('th', { className: kind ?? '' }, heading ?? h('span', {}, title)));
   return h('table', {}, h('thead', {}, h('tr', {}, ...headings)), h('tbody', {}, ...rows));
 }
 
@@ -37,38 +39,37 @@ export function table(columns, rows) {
  * The rows of one page, and after them a row that loads the next, if there is one.
  * @template T
  * @param {FetchPage<T>} fetchPage
- * @param {(item: T) => HTMLTableRowElement} toRow
+ * @param {(item: T) => Node[] | Promise<Node[]>} toRows
+ * @param {number} colSpan
  * @param {string} [after]
- * @returns {Promise<HTMLTableRowElement[]>}
+ * @returns {Promise<Node[]>}
  */
-export async function pagedRows(fetchPage, toRow, after) {
+export async function pagedRows(fetchPage, toRows, colSpan, after) {
   const { items, next } = await fetchPage(after);
-  const rows = items.map(toRow);
+  const rows = (await Promise.all(items.map(toRows))).flat();
   if (!next) return rows;
   const outlet = h('div');
   const onclick = attempt(outlet, async () => {
-    const added = await pagedRows(fetchPage, toRow, next);
+    const added = await pagedRows(fetchPage, toRows, colSpan, next);
     more.replaceWith(...added);
-    /** @type {HTMLElement | null | undefined} */ (added[0]?.querySelector('a, button'))?.focus();
+    if (added[0] instanceof HTMLElement) focusIn(added[0]);
   });
-  const cell = h(
-    'td',
-    { colSpan: rows[0]?.cells.length ?? 1 },
-    outlet,
-    h('button', { onclick }, 'Load more'),
-  );
-  const more = h('tr', { className: 'more' }, cell);
+  const button = h('button', { type: 'button', onclick }, 'Load more');
+  const more = h('tr', { className: 'more' }, h('td', { colSpan }, outlet, button));
   return [...rows, more];
 }
 
+const focusIn = (/** @type {HTMLElement} */ element) =>
+  /** @type {HTMLElement | null} */ (element.querySelector('a, button'))?.focus();
+
 /**
  * A table that loads a page at a time, or `empty` if there are no rows.
- * @template T
+ * @template T, Empty
  * @param {Column<T>[]} columns
  * @param {FetchPage<T>} fetchPage
- * @param {HTMLElement} empty
+ * @param {Empty} empty
  */
 export async function pagedTable(columns, fetchPage, empty) {
-  const rows = await pagedRows(fetchPage, (item) => row(columns, item));
+  const rows = await pagedRows(fetchPage, (item) => [row(columns, item)], columns.length);
   return rows.length ? table(columns, rows) : empty;
 }

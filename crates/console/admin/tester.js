@@ -1,16 +1,16 @@
-/** @import { Rule, Site, Verdict } from './types.js' */
-import { request } from './api.js';
+/** @import { OpenSite } from './sites.js' */
+/** @import { Doc, Rule, Schemas, Verdict } from './types.js' */
+import { collectionRoute, may, request } from './api.js';
 import { h } from './dom.js';
 import { load } from './feedback.js';
-import { badge, emptyState, facts, labelled, pageHeader, titleOf, urlInput, urlText } from './parts.js';
+import { languageName } from './languages.js';
+import { checkbox, emptyState, facts, labelled, pageHeader, ticked, titleOf, urlInput, urlText } from './parts.js';
 import { editorLink, link, remember } from './router.js';
+import { readRule, ruleLink, ruleMarks, sourceText, targetText } from './rules.js';
+import { collectionsOf, siteLink, wholeUrl } from './sites.js';
+import { verdictLabel } from './verdict.js';
 
-const VERDICTS = /** @type {const} */ ({
-  document: ['good', 'Document'],
-  redirect: ['warning', 'Redirect'],
-  gone: ['bad', 'Gone'],
-  not_found: ['bad', 'Not found'],
-});
+/** @typedef {Schemas['Step']} Step */
 
 /** @type {Record<Rule, string>} */
 const REASONS = {
@@ -24,63 +24,120 @@ const REASONS = {
   prefix: 'falls under a prefix redirect.',
   gone: 'was removed for good.',
   draft: 'leads to a document that is not published.',
-  withheld: 'leads to a document that is withheld in this locale.',
-  untranslated: 'leads to a document that has no translation in this locale.',
+  withheld: 'leads to a document that is withheld in this language.',
+  untranslated: 'leads to a document that has no translation in this language.',
   disabled: 'has a redirect that is switched off.',
   out_of_time: 'has a redirect that is outside its time.',
   unreadable: 'cannot be read as a URL.',
-  too_many_steps: 'is one redirect too many.',
+  too_many_steps: 'redirects in a loop, or too many times.',
   none: 'matches no document, former URL or redirect.',
 };
 
+/** @returns {Promise<Verdict>} */
+const resolve = (/** @type {string} */ url, /** @type {{ explain?: boolean, status?: string }} */ options) =>
+  request('GET', '/resolve', { query: { url, ...options } });
+
+function documentLink(/** @type {OpenSite} */ site, /** @type {Doc} */ doc, href = editorLink(doc, doc.locale)) {
+  const collection = site.items.find(({ name }) => name === doc.collection);
+  return h('a', { href, dir: 'auto' }, titleOf(collection, doc));
+}
+
 /**
- * @param {Site} site
+ * A link to the document at which a URL's way ends, public or not. A step gives only its id.
+ * @param {OpenSite} site
  * @param {string} url
- * @param {Verdict} verdict
+ * @param {Step} step
  */
-function verdictView(site, url, verdict) {
-  const { kind, status, steps } = verdict;
+async function findDocument(site, url, step) {
+  if (step.rule === 'gone') {
+    for (const { name } of collectionsOf(site).filter(({ name }) => may(site, 'delete', name))) {
+      const query = { deleted: 'true', q: step.url };
+      /** @type {{ items: Doc[] }} */
+      const { items } = await request('GET', collectionRoute(name, 'documents'), {
+        query: { ...query, status: 'any' },
+      });
+      const doc = items.find(({ id }) => id === step.documentId);
+      if (doc) return documentLink(site, doc, link(['collections', name], query));
+    }
+    return null;
+  }
+  let verdict = await resolve(url, { status: 'any' });
+  if (verdict.kind === 'redirect') {
+    const { location } = verdict;
+    verdict = await resolve(URL.canParse(location, url) ? new URL(location, url).href : location, { status: 'any' });
+  }
+  return verdict.kind === 'document' && verdict.document.id === step.documentId
+    ? documentLink(site, verdict.document)
+    : null;
+}
+
+/** One URL on the way, with the rule that has answered it. */
+async function stepView(/** @type {OpenSite} */ site, /** @type {Step} */ { url, rule, redirectId }) {
+  const named = redirectId && may(site, 'redirects') && (await readRule(redirectId));
+  return h(
+    'li',
+    {},
+    urlText(url),
+    ` ${REASONS[rule]}`,
+    named &&
+      h(
+        'p',
+        {},
+        'The rule: ',
+        h('a', { href: ruleLink({ ...site, name: named.site ?? undefined }, named.id) }, sourceText(named), ' → ', targetText(named)),
+        ...ruleMarks(named),
+      ),
+  );
+}
+
+/**
+ * @param {OpenSite} site
+ * @param {string} url
+ * @param {boolean} withDrafts
+ */
+async function verdictView(site, url, withDrafts) {
+  const whole = wholeUrl(site, url);
+  const verdict = await resolve(whole, { explain: true, status: withDrafts ? 'any' : undefined });
   const { document: doc, alternates } = verdict.kind === 'document' ? verdict : {};
-  const [tone, label] = VERDICTS[kind];
-  const collection = site.items.find(({ name }) => name === doc?.collection);
-  const others = alternates?.map((alternate) => h('li', {}, `${alternate.locale} `, urlText(alternate.url)));
-  const reasons = (steps ?? []).map((step) => h('li', {}, urlText(step.url), ` ${REASONS[step.rule]}`));
+  const steps = verdict.steps ?? [];
+  const reached = steps.findLast(({ documentId }) => documentId);
+  const [found, ...reasons] = await Promise.all([
+    doc ? documentLink(site, doc) : reached && findDocument(site, whole, reached),
+    ...steps.map((step) => stepView(site, step)),
+  ]);
+  const others = alternates?.map(({ locale, url }) => h('li', {}, urlText(url), ` ${languageName(locale)}`));
+  const addRedirect = h('a', { className: 'button', href: siteLink(site, ['redirects'], { from: url }) }, 'Add a redirect');
   return h(
     'section',
     { className: 'card stack', ariaLabel: 'Verdict' },
-    h('h2', {}, badge(tone, String(status)), ` ${label}`),
+    h('h2', {}, verdictLabel(verdict)),
     facts([
       ['Location', verdict.kind === 'redirect' && urlText(verdict.location)],
-      [
-        'Document',
-        doc && h('a', { href: editorLink(doc, doc.locale), dir: 'auto' }, titleOf(collection, doc)),
-      ],
-      ['Locale', doc?.locale],
+      ['Document', found],
+      ['Language', doc && languageName(doc.locale)],
       ['Alternates', others && h('ul', { className: 'plain' }, ...others)],
     ]),
     h('h3', {}, 'Why'),
     h('ol', { className: 'steps' }, ...reasons),
-    kind === 'not_found' &&
-      h('p', {}, h('a', { className: 'button', href: link(['redirects'], { from: url }) }, 'Add a redirect')),
+    steps[0]?.rule === 'none' && may(site, 'redirects') && h('p', {}, addRedirect),
   );
 }
 
 /** Shows what a URL resolves to, and by which rules. */
-export function testerScreen(/** @type {Site} */ site, /** @type {URLSearchParams} */ query) {
+export function testerScreen(/** @type {OpenSite} */ site, /** @type {URLSearchParams} */ query) {
   const input = urlInput({ required: true, placeholder: '/about', value: query.get('url') ?? '' });
-  const drafts = h('input', { type: 'checkbox' });
+  const drafts = checkbox(query.has('drafts'));
   const intro = emptyState('Try any URL', 'A path or a whole address, as a browser would send it.');
   const result = h('div', { ariaLive: 'polite' }, intro);
 
   function test() {
-    const url = input.value;
-    const options = { query: { url, explain: true, status: drafts.checked ? 'any' : undefined } };
-    void load(result, async () => verdictView(site, url, await request('GET', '/resolve', options)));
+    const [url, withDrafts] = [input.value.trim(), drafts.checked];
+    void load(result, () => verdictView(site, url, withDrafts));
   }
 
   const onsubmit = (/** @type {Event} */ event) => {
     event.preventDefault();
-    remember(link(['tester'], { url: input.value }));
+    remember(siteLink(site, ['tester'], { url: input.value, drafts: drafts.checked ? 'true' : null }));
     test();
   };
   if (input.value) test();
@@ -95,7 +152,7 @@ export function testerScreen(/** @type {Site} */ site, /** @type {URLSearchParam
       h(
         'div',
         { className: 'actions spread' },
-        h('label', { className: 'check' }, drafts, 'Include drafts'),
+        ticked('Include drafts', drafts),
         h('button', { className: 'primary' }, 'Test'),
       ),
     ),

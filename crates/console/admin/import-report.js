@@ -1,0 +1,48 @@
+/** @import { Child } from './dom.js' */
+/** @import { ImportOptions } from './import-options.js' */
+/** @import { Column } from './table.js' */
+/** @import { ImportNote, ImportReport } from './types.js' */
+import { h } from './dom.js';
+import { counted, sentence } from './parts.js';
+import { pagedTable } from './table.js';
+
+const NOTES_AT_ONCE = 100;
+
+/**
+ * @param {string} noun
+ * @param {ImportNote[]} notes
+ * @param {ImportOptions} options
+ */
+async function notesView(noun, notes, options) {
+  /** @type {Column<ImportNote>[]} */
+  const columns = [
+    { title: 'Line', cell: ({ line }) => String(line || '') },
+    { title: 'Message', cell: ({ message, option }) => h('div', { className: 'actions spread' }, h('p', {}, sentence(message)), options.shortcutTo(option)) },
+    { title: 'Code', cell: ({ code }) => h('code', {}, code), kind: 'secondary' },
+  ];
+  const slice = async (start = '0') => {
+    const end = Number(start) + NOTES_AT_ONCE;
+    return { items: notes.slice(Number(start), end), next: end < notes.length ? String(end) : null };
+  };
+  const rows = await pagedTable(columns, slice, null);
+  return rows && h('div', { className: 'card flush notes' }, h('h2', {}, counted(notes.length, noun)), rows);
+}
+
+/**
+ * @param {ImportReport} report
+ * @param {ImportOptions} options
+ * @param {Child[]} notices What the report comes to.
+ */
+export async function reportView(report, options, ...notices) {
+  const figures = /** @type {const} */ (['created', 'updated', 'unchanged', 'skipped']).map((key) =>
+    h('li', { className: 'card' }, h('strong', {}, report[key].toLocaleString()), ` ${key}`),
+  );
+  return h(
+    'section',
+    { className: 'stack', ariaLabel: 'Report' },
+    ...notices,
+    !report.errors.length && h('ul', { className: 'figures plain' }, ...figures),
+    await notesView('error', report.errors, options),
+    await notesView('warning', report.warnings, options),
+  );
+}
