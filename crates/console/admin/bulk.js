@@ -1,8 +1,8 @@
 /** @import { Child } from './dom.js' */
 import { ApiError } from './api.js';
 import { h } from './dom.js';
-import { confirmDialog, messageOf, openDialog, toast } from './feedback.js';
-import { counted, sentence } from './parts.js';
+import { confirmDialog, messageOf, openDialog, sentence, toast } from './feedback.js';
+import { counted } from './parts.js';
 
 const PLANS_AT_ONCE = 4;
 

@@ -3,7 +3,8 @@
 /** @import { Column } from './table.js' */
 /** @import { ImportNote, ImportReport } from './types.js' */
 import { h } from './dom.js';
-import { counted, sentence } from './parts.js';
+import { sentence } from './feedback.js';
+import { counted } from './parts.js';
 import { pagedTable } from './table.js';
 
 const NOTES_AT_ONCE = 100;

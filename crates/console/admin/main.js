@@ -1,5 +1,5 @@
 /** @import { OpenSite } from './sites.js' */
-/** @import { Site } from './types.js' */
+/** @import { Right, Site } from './types.js' */
 import { may, problemOf, request, session } from './api.js';
 import { documentsScreen } from './documents.js';
 import { fill, h } from './dom.js';
@@ -19,7 +19,7 @@ import { testerScreen } from './tester.js';
  * @typedef {object} Tool
  * @property {string} name
  * @property {string} label
- * @property {Parameters<typeof may>[1][]} rights Any one of them opens it.
+ * @property {Right[]} rights Any one of them opens it.
  * @property {(site: OpenSite, query: URLSearchParams, id?: string) => HTMLElement | Promise<HTMLElement>} screen
  */
 

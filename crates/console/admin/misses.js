@@ -1,12 +1,12 @@
 /** @import { OpenSite } from './sites.js' */
 /** @import { Column } from './table.js' */
 /** @import { Miss, Schemas } from './types.js' */
-import { may, request } from './api.js';
+import { request } from './api.js';
 import { LeftAlone, runBulk } from './bulk.js';
 import { fill, h } from './dom.js';
-import { confirmDialog, messageOf, toast, warningList } from './feedback.js';
+import { confirmDialog, messageOf, sentence, toast, warningList } from './feedback.js';
 import { Listing, searchBox } from './listing.js';
-import { badge, counted, emptyState, pageHeader, readable, sentence, timestamp, urlText } from './parts.js';
+import { badge, counted, emptyState, pageHeader, readable, timestamp, urlText } from './parts.js';
 import { ruleWarnings, saveRule, writeRule } from './rules.js';
 import { siteLink } from './sites.js';
 import { pagedTable } from './table.js';
@@ -134,11 +134,9 @@ export function missesScreen(/** @type {OpenSite} */ site, /** @type {URLSearchP
   const suggested = suggester(site);
   /** @type {SuggestedMiss[]} */
   let shown = [];
-  const testable = (/** @type {string} */ url) =>
-    may(site, 'drafts') ? h('a', { href: siteLink(site, ['tester'], { url }) }, urlText(url)) : urlText(url);
   /** @type {Column<SuggestedMiss>[]} */
   const columns = [
-    { title: 'URL', cell: ({ url }) => testable(url) },
+    { title: 'URL', cell: ({ url }) => h('a', { href: siteLink(site, ['tester'], { url }) }, urlText(url)) },
     { title: 'Requests', cell: ({ count }) => count.toLocaleString() },
     { title: 'Last seen', cell: ({ lastSeenAt }) => timestamp(lastSeenAt), kind: 'secondary' },
     { title: 'Suggestion', cell: (miss) => suggestionView(site, listing, miss), kind: 'wide' },

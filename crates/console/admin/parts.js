@@ -94,10 +94,6 @@ export const ticked = (/** @type {string} */ label, /** @type {HTMLInputElement}
 
 export const checkbox = (checked = false) => h('input', { type: 'checkbox', checked });
 
-/** A message of the server as a sentence. */
-export const sentence = (/** @type {string} */ text) =>
-  text.charAt(0).toUpperCase() + text.slice(1) + (/[.!?]$/.test(text) ? '' : '.');
-
 /** An input for a URL, which a phone must not correct. */
 export const urlInput = (/** @type {Partial<HTMLInputElement>} */ properties) =>
   h('input', { inputMode: 'url', autocapitalize: 'none', spellcheck: false, dir: 'ltr', ...properties });

@@ -2,7 +2,7 @@
 /** @import { OpenSite } from './sites.js' */
 /** @import { Column } from './table.js' */
 /** @import { Redirect } from './types.js' */
-import { may, request } from './api.js';
+import { request } from './api.js';
 import { LeftAlone, runBulk } from './bulk.js';
 import { fill, h } from './dom.js';
 import { attempt, confirmDialog, toast, warningList } from './feedback.js';
@@ -43,7 +43,7 @@ const DEAD_ENDS = { not_found: 'Leads nowhere', draft: 'Leads to a draft', gone:
 const listAddresses = new Map();
 
 function sourceView(/** @type {OpenSite} */ site, /** @type {Redirect} */ rule) {
-  const url = may(site, 'drafts') && sampleUrl(rule);
+  const url = sampleUrl(rule);
   return h(
     'div',
     {},

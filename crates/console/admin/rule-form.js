@@ -3,8 +3,8 @@
 /** @import { Redirect } from './types.js' */
 import { problemOf } from './api.js';
 import { debounce, fill, h } from './dom.js';
-import { attempt, messageOf } from './feedback.js';
-import { checkbox, labelled, select, sentence, ticked, urlInput, urlText } from './parts.js';
+import { attempt, messageOf, sentence } from './feedback.js';
+import { checkbox, labelled, select, ticked, urlInput, urlText } from './parts.js';
 import { isGone, isLiteral, ruleWarnings, sampleUrl, saveRule, writeRule } from './rules.js';
 import { wholeUrl } from './sites.js';
 import { verdictLine } from './verdict.js';

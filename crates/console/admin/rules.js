@@ -3,8 +3,8 @@
 /** @import { Redirect, Schemas } from './types.js' */
 import { request } from './api.js';
 import { h } from './dom.js';
-import { confirmDialog } from './feedback.js';
-import { badge, labelOf, pathText, sentence, urlText } from './parts.js';
+import { confirmDialog, sentence } from './feedback.js';
+import { badge, labelOf, pathText, urlText } from './parts.js';
 import { siteLink } from './sites.js';
 
 /** @typedef {Schemas['NewRedirect']} NewRule */
@@ -49,7 +49,7 @@ export const ruleMarks = (/** @type {Redirect} */ { match, host, enabled, starts
   ].flatMap((mark) => (mark ? [' ', mark] : []));
 
 export const ruleWarnings = (/** @type {SavedRule} */ { warnings }) =>
-  warnings.map(({ code, message }) => ({ code, message: WARNINGS[code] ?? sentence(message) }));
+  warnings.map(({ code, message }) => ({ code, message: sentence(WARNINGS[code] ?? message) }));
 
 /**
  * Adds a rule, or with an `id` replaces that one.
