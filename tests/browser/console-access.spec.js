@@ -23,7 +23,12 @@ test('a link opens in a new tab, and signing out ends both', async ({ page, cont
   expect(await page.evaluate(() => sessionStorage.length + localStorage.length)).toBe(0);
 });
 
-test('the switch between sites holds for collections, redirects and the tester', async ({ page, open, publish, client }) => {
+test('the switch between sites holds for collections, redirects and the tester', async ({
+  page,
+  open,
+  publish,
+  client,
+}) => {
   await publish('brand_pages', 'Accueil');
   await open('');
   await expect(link(page, 'Brand pages')).toBeHidden();

@@ -1,4 +1,17 @@
-import { button, choice, dialog, expect, expectAccessible, expectToast, firstCells, link, numbered, onAll, row, test } from './console-fixtures.js';
+import {
+  button,
+  choice,
+  dialog,
+  expect,
+  expectAccessible,
+  expectToast,
+  firstCells,
+  link,
+  numbered,
+  onAll,
+  row,
+  test,
+} from './console-fixtures.js';
 
 test('a list searches, counts and pages', async ({ page, open, load }) => {
   // The first sorts before the others, so only the searched list has 50 of them on its first page.
@@ -16,13 +29,25 @@ test('a list searches, counts and pages', async ({ page, open, load }) => {
   await expect(page.getByText('No document matches')).toBeVisible();
 });
 
-test('a search takes a title, and any URL that a document has or had', async ({ page, open, publish, client }) => {
+test('a search takes a title, and any URL that a document has or had', async ({
+  page,
+  open,
+  publish,
+  client,
+}) => {
   const title = 'Cross-Origin Resource Sharing';
   await publish('pages', 'Not sought');
   const { id } = await publish('pages', title, { path: 'xhr-köln' });
   await client.collection('pages').setPath(id, { path: 'cors' });
-  await client.collection('pages').update(id, { locale: 'de', data: { title: 'Teilen' }, status: 'published' });
-  for (const q of ['resource sharing', ' https://example.org/cors?utm=1#top ', '/xhr-k%C3%B6ln', '/de/teilen']) {
+  await client
+    .collection('pages')
+    .update(id, { locale: 'de', data: { title: 'Teilen' }, status: 'published' });
+  for (const q of [
+    'resource sharing',
+    ' https://example.org/cors?utm=1#top ',
+    '/xhr-k%C3%B6ln',
+    '/de/teilen',
+  ]) {
     await open('collections/pages');
     await page.getByRole('searchbox').fill(q);
     await expect(firstCells(page), q).toHaveText([title]);
@@ -40,13 +65,20 @@ test('a list sorts, and filters by state', async ({ page, open, publish, client 
   const { id } = await publish('posts', 'Sorted', { path: 'sorted-3' });
   await client.collection('posts').update(id, { data: { title: 'Sorted A' } });
   await open('collections/posts?q=sorted');
-  const expectOrder = (letters) => expect(firstCells(page)).toHaveText([...letters].map((l) => `Sorted ${l}`));
+  const expectOrder = (letters) =>
+    expect(firstCells(page)).toHaveText([...letters].map((l) => `Sorted ${l}`));
   await expectOrder('BCA');
-  for (const [order, letters] of [['By title', 'ABC'], ['Last updated first', 'ACB']]) {
+  for (const [order, letters] of [
+    ['By title', 'ABC'],
+    ['Last updated first', 'ACB'],
+  ]) {
     await choice(page, 'Order').selectOption(order);
     await expectOrder(letters);
   }
-  for (const [state, letters] of [['Draft', 'C'], ['Published, with draft', 'A']]) {
+  for (const [state, letters] of [
+    ['Draft', 'C'],
+    ['Published, with draft', 'A'],
+  ]) {
     await choice(page, 'State').selectOption(state);
     await expectOrder(letters);
   }
@@ -82,7 +114,12 @@ test('a search survives Back, with its order, its pages and its place', async ({
   await expect(choice(page, 'Order')).toHaveValue('-title');
 });
 
-test('a bulk action lists the URLs and languages that it touches', async ({ page, open, publish, client }) => {
+test('a bulk action lists the URLs and languages that it touches', async ({
+  page,
+  open,
+  publish,
+  client,
+}) => {
   const pages = client.collection('pages');
   const { id } = await publish('pages', 'Batch one', { status: 'draft' });
   await pages.update(id, { locale: 'de', data: { title: 'Stapel eins' } });
@@ -108,7 +145,13 @@ test('a bulk action lists the URLs and languages that it touches', async ({ page
   await expect(page.getByText('No document matches')).toBeVisible();
 });
 
-test('a bulk action publishes no draft that was written meanwhile', async ({ page, open, publish, client, expectedFailures }) => {
+test('a bulk action publishes no draft that was written meanwhile', async ({
+  page,
+  open,
+  publish,
+  client,
+  expectedFailures,
+}) => {
   const docs = [];
   for (const name of ['a', 'b', 'c']) docs.push(await publish('posts', `Raced ${name}`, { status: 'draft' }));
   const edit = ({ id }) => client.collection('posts').update(id, { data: { title: 'Raced, unfinished' } });
@@ -116,7 +159,9 @@ test('a bulk action publishes no draft that was written meanwhile', async ({ pag
   await expect(firstCells(page)).toHaveCount(3);
   await edit(docs[0]);
   await onAll(page, 'Publish');
-  await expect(dialog(page).getByRole('list', { name: 'Left alone' })).toContainText('Raced aSomeone has changed it');
+  await expect(dialog(page).getByRole('list', { name: 'Left alone' })).toContainText(
+    'Raced aSomeone has changed it',
+  );
   await edit(docs[1]);
   expectedFailures.push(412);
   await button(dialog(page), 'Publish').click();
@@ -125,7 +170,12 @@ test('a bulk action publishes no draft that was written meanwhile', async ({ pag
   expect(verdicts.map(({ kind }) => kind)).toEqual(['not_found', 'not_found', 'document']);
 });
 
-test('a bulk delete leaves a parent alone, and selected', async ({ page, open, publish, expectedFailures }) => {
+test('a bulk delete leaves a parent alone, and selected', async ({
+  page,
+  open,
+  publish,
+  expectedFailures,
+}) => {
   for (const path of ['kin', 'kin/child']) await publish('pages', `Kinship ${path}`, { path });
   await open('collections/pages?q=kinship');
   expectedFailures.push(409);
@@ -136,7 +186,13 @@ test('a bulk delete leaves a parent alone, and selected', async ({ page, open, p
   await expect(page.getByLabel('Select Kinship kin')).toBeChecked();
 });
 
-test('an undelete names the URLs that come back', async ({ page, open, publish, client, expectedFailures }) => {
+test('an undelete names the URLs that come back', async ({
+  page,
+  open,
+  publish,
+  client,
+  expectedFailures,
+}) => {
   const { id } = await publish('posts', 'Revenant');
   await client.collection('posts').delete(id);
   await publish('posts', 'Usurper', { path: 'revenant' });

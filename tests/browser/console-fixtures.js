@@ -21,7 +21,9 @@ export const test = base.extend({
       for (const url of urls) await fetch(`${server.url}/v1/resolve?url=${encodeURIComponent(url)}`);
       const last = urls.at(-1);
       await until(last, async () =>
-        (await client.misses.list({ limit: 1000 })).items.some(({ url }) => decodeURI(url) === decodeURI(last)),
+        (await client.misses.list({ limit: 1000 })).items.some(
+          ({ url }) => decodeURI(url) === decodeURI(last),
+        ),
       );
     }),
 
@@ -29,7 +31,11 @@ export const test = base.extend({
   load: ({ server }, use) =>
     use(async (route, lines) => {
       const headers = { authorization: `Bearer ${TOKEN}` };
-      const response = await fetch(`${server.url}/v1/${route}`, { method: 'POST', headers, body: lines.join('\n') });
+      const response = await fetch(`${server.url}/v1/${route}`, {
+        method: 'POST',
+        headers,
+        body: lines.join('\n'),
+      });
       expect(response.status, await response.text()).toBe(200);
     }),
 });

@@ -1,9 +1,24 @@
 import { utimes, writeFile } from 'node:fs/promises';
-import { button, choice, dialog, expect, expectAccessible, firstCells, link, test, upload } from './console-fixtures.js';
+import {
+  button,
+  choice,
+  dialog,
+  expect,
+  expectAccessible,
+  firstCells,
+  link,
+  test,
+  upload,
+} from './console-fixtures.js';
 
 const report = (page) => page.getByRole('region', { name: 'Report' });
 
-test('an import shows its dry run first, and a failed one its lines', async ({ page, open, client, expectedFailures }) => {
+test('an import shows its dry run first, and a failed one its lines', async ({
+  page,
+  open,
+  client,
+  expectedFailures,
+}) => {
   const imported = () => client.collection('posts').findByPath('imported-one', { status: 'any' });
   await open('import');
   await choice(page, 'Collection').selectOption('posts');
@@ -54,13 +69,21 @@ test('a file that was mended on disk is asked for again', async ({ page, open, e
   await expect(report(page)).toContainText('1 created');
 });
 
-test('messages name controls and titles, not flags and ids', async ({ page, open, publish, expectedFailures }) => {
+test('messages name controls and titles, not flags and ids', async ({
+  page,
+  open,
+  publish,
+  expectedFailures,
+}) => {
   await publish('posts', 'The holder', { path: 'held' });
   const text = 'title,path,published_on\nRival,held,03/04/2030\n';
   await open('import');
   // A file without a collection is also tried as redirects.
   expectedFailures.push(400, 400, 400, 409);
-  for (const [label, value] of [['Collection', 'posts'], ['Order in dates', 'dmy']]) {
+  for (const [label, value] of [
+    ['Collection', 'posts'],
+    ['Order in dates', 'dmy'],
+  ]) {
     await upload(page, 'posts.csv', text);
     await button(report(page), `Set “${label}”`).click();
     await expect(report(page)).not.toContainText('--');
@@ -72,7 +95,12 @@ test('messages name controls and titles, not flags and ids', async ({ page, open
   await expect(report(page)).not.toContainText(/[0-9a-f]{8}-[0-9a-f]{4}/);
 });
 
-test('a sheet of redirects is recognised, imported and undone', async ({ page, open, client, expectedFailures }) => {
+test('a sheet of redirects is recognised, imported and undone', async ({
+  page,
+  open,
+  client,
+  expectedFailures,
+}) => {
   await open('import');
   expectedFailures.push(400);
   await upload(page, 'moved.csv', 'from,to\n/sheet/a,https://other.example/a\n');
@@ -102,7 +130,10 @@ test("other servers' rules upload to the site that is open", async ({ page, open
     await upload(page, name, `${text}\n`);
     await button(page, 'Import now').click();
     await expect(report(page)).toContainText(`${name} is imported.`);
-    expect(await client.resolve(`https://brand.example/${name}`)).toMatchObject({ status: 302, location: to });
+    expect(await client.resolve(`https://brand.example/${name}`)).toMatchObject({
+      status: 302,
+      location: to,
+    });
     expect((await client.resolve(`/${name}`)).kind).toBe('not_found');
   }
 });

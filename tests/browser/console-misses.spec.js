@@ -1,6 +1,18 @@
-import { button, dialog, expect, expectAccessible, expectToast, firstCells, link, onAll, row, test, textbox } from './console-fixtures.js';
+import {
+  button,
+  dialog,
+  expect,
+  expectAccessible,
+  expectToast,
+  firstCells,
+  link,
+  onAll,
+  row,
+  test,
+  textbox,
+} from './console-fixtures.js';
 
-test.beforeEach(({ client }) => client.misses.clear());
+test.beforeEach(({ client }) => client.misses.dismissAll());
 
 test('a missed URL becomes a redirect to any target', async ({ page, open, miss, publish, client }) => {
   const { url } = await publish('posts', 'Tariffs');

@@ -1,5 +1,19 @@
 import { readFile } from 'node:fs/promises';
-import { button, choice, dialog, expect, expectAccessible, expectToast, firstCells, link, numbered, onAll, row, test, textbox } from './console-fixtures.js';
+import {
+  button,
+  choice,
+  dialog,
+  expect,
+  expectAccessible,
+  expectToast,
+  firstCells,
+  link,
+  numbered,
+  onAll,
+  row,
+  test,
+  textbox,
+} from './console-fixtures.js';
 
 const ELSEWHERE = 'https://other.example/';
 const PREFIX = 'Also everything under this URL';
@@ -39,7 +53,12 @@ test('a reused source asks before it replaces a rule', async ({ page, open, clie
   await expect(row(page, '/reused')).toContainText('second');
 });
 
-test('a rule is tried as it is typed, and stored only when it is added', async ({ page, open, client, expectedFailures }) => {
+test('a rule is tried as it is typed, and stored only when it is added', async ({
+  page,
+  open,
+  client,
+  expectedFailures,
+}) => {
   await open('redirects?q=/typed');
   await textbox(page, 'From').fill('/typed/*');
   await textbox(page, 'To').fill(`${ELSEWHERE}:splat`);
@@ -58,7 +77,11 @@ test('a rule is tried as it is typed, and stored only when it is added', async (
   expect((await client.resolve('/typed/a/b')).kind).toBe('not_found');
 });
 
-test('every key of a rule can be set, and an edit keeps those that it does not touch', async ({ page, open, client }) => {
+test('every key of a rule can be set, and an edit keeps those that it does not touch', async ({
+  page,
+  open,
+  client,
+}) => {
   await open('redirects?q=/keyed');
   await choice(page, 'Match').selectOption('A regex');
   await page.getByText('More options').click();
@@ -74,7 +97,10 @@ test('every key of a rule can be set, and an edit keeps those that it does not t
   expect(added).toMatchObject({ position: 7, keepQuery: false, onlyIfFound: true });
   expect(new Date(added.startsAt)).toEqual(new Date('2020-01-02T03:04Z'));
 
-  const { warnings, ...before } = await client.redirects.update(added.id, { ...added, endsAt: '2999-01-01T00:00:30Z' });
+  const { warnings, ...before } = await client.redirects.update(added.id, {
+    ...added,
+    endsAt: '2999-01-01T00:00:30Z',
+  });
   expect(warnings).toEqual([]);
   await link(page, 'Edit').click();
   await expect(page.getByRole('heading', { level: 1 })).toHaveText('Edit redirect');
@@ -88,9 +114,16 @@ test('every key of a rule can be set, and an edit keeps those that it does not t
 test('patterns are put in order, also where their positions tie', async ({ page, open, client }) => {
   const sources = ['/order/:a', '/order/:b', '/order/:c'];
   for (const from of sources)
-    await client.redirects.create({ site: 'brand', match: 'pattern', from, to: ELSEWHERE + from.at(-1), position: 5 });
+    await client.redirects.create({
+      site: 'brand',
+      match: 'pattern',
+      from,
+      to: ELSEWHERE + from.at(-1),
+      position: 5,
+    });
   await open('redirects?site=brand&sort=position');
-  const expectOrder = (names) => expect(firstCells(page)).toHaveText([...names].map((name) => `/order/:${name} Pattern`));
+  const expectOrder = (names) =>
+    expect(firstCells(page)).toHaveText([...names].map((name) => `/order/:${name} Pattern`));
   await expectOrder('abc');
   await button(row(page, '/order/:c'), 'Earlier').click();
   await expectOrder('acb');
@@ -101,8 +134,12 @@ test('patterns are put in order, also where their positions tie', async ({ page,
 });
 
 test('rules are switched off and removed, singly and in bulk', async ({ page, open, client, load }) => {
-  await load('redirects/import', numbered(3, (n) => `/switched/${n},${ELSEWHERE}`));
-  const kinds = async () => (await client.resolveMany(numbered(3, (n) => `/switched/${n}`))).map(({ kind }) => kind);
+  await load(
+    'redirects/import',
+    numbered(3, (n) => `/switched/${n},${ELSEWHERE}`),
+  );
+  const kinds = async () =>
+    (await client.resolveMany(numbered(3, (n) => `/switched/${n}`))).map(({ kind }) => kind);
   await open('redirects?q=/switched');
   await button(row(page, '/switched/101'), 'Switch off').click();
   await expect(button(row(page, '/switched/101'), 'Switch on')).toBeVisible();
@@ -121,7 +158,10 @@ test('rules are switched off and removed, singly and in bulk', async ({ page, op
 });
 
 test('removing a row keeps the place in a long list', async ({ page, open, load }) => {
-  await load('redirects/import', numbered(130, (n) => `/long/${n},${ELSEWHERE}`));
+  await load(
+    'redirects/import',
+    numbered(130, (n) => `/long/${n},${ELSEWHERE}`),
+  );
   await open('redirects?q=/long/&sort=createdAt');
   await button(page, 'Load more').click();
   await button(row(page, '/long/190'), 'Remove').click();
@@ -132,10 +172,20 @@ test('removing a row keeps the place in a long list', async ({ page, open, load 
   await expect(row(page, '/long/191')).toBeInViewport();
 });
 
-test('the list shows hits, and flags rules that lead nowhere', async ({ page, open, client, publish, server }) => {
+test('the list shows hits, and flags rules that lead nowhere', async ({
+  page,
+  open,
+  client,
+  publish,
+  server,
+}) => {
   const draft = await publish('posts', 'Flagged draft', { status: 'draft' });
   const live = await publish('posts', 'Flagged live');
-  for (const [name, to] of [['dead', '/nowhere'], ['draft', draft.url], ['live', live.url]])
+  for (const [name, to] of [
+    ['dead', '/nowhere'],
+    ['draft', draft.url],
+    ['live', live.url],
+  ])
     await client.redirects.create({ from: `/flagged/${name}`, to });
   for (let hit = 0; hit < 2; hit++) await fetch(`${server.url}/v1/resolve?url=/flagged/live`);
   await expect.poll(async () => (await client.redirects.list({ q: '/flagged/live' })).items[0].hits).toBe(2);
@@ -147,7 +197,12 @@ test('the list shows hits, and flags rules that lead nowhere', async ({ page, op
   await expect(row(page, '/flagged/draft')).toContainText('Leads to a draft');
 });
 
-test('a search finds a rule by the target shown, by a whole URL, and in any case', async ({ page, open, client, publish }) => {
+test('a search finds a rule by the target shown, by a whole URL, and in any case', async ({
+  page,
+  open,
+  client,
+  publish,
+}) => {
   const { id, url } = await publish('posts', 'First name');
   await client.redirects.create({ from: '/Sought/Köln', to: url });
   await client.redirects.create({ from: '/unsought', to: ELSEWHERE });
@@ -170,7 +225,10 @@ test('redirects download in every format', async ({ page, open, client }) => {
   ]) {
     await button(page, 'Download').click();
     await choice(page, 'Format').selectOption(format);
-    const [file] = await Promise.all([page.waitForEvent('download'), button(dialog(page), 'Download').click()]);
+    const [file] = await Promise.all([
+      page.waitForEvent('download'),
+      button(dialog(page), 'Download').click(),
+    ]);
     expect(file.suggestedFilename()).toBe(name);
     expect(await readFile(await file.path(), 'utf8')).toContain(text);
   }

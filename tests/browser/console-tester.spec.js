@@ -34,7 +34,12 @@ test('each kind of rule is marked in the list, and named by the tester', async (
   await expect(textbox(page, 'Host')).toHaveValue('old.example');
 });
 
-test('the tester gives the true cause, with a link to the document', async ({ page, open, client, publish }) => {
+test('the tester gives the true cause, with a link to the document', async ({
+  page,
+  open,
+  client,
+  publish,
+}) => {
   const posts = client.collection('posts');
   const titles = ['Unready', 'Withheld', 'Renamed', 'Removed'];
   const [draft, withheld, renamed, removed] = await Promise.all(
@@ -42,7 +47,7 @@ test('the tester gives the true cause, with a link to the document', async ({ pa
   );
   await client.redirects.create({ from: '/to-unready', to: draft.url });
   await posts.update(withheld.id, { locale: 'de', data: { title: 'Withheld' }, status: 'published' });
-  await posts.unpublish(withheld.id, { locale: 'en' });
+  await posts.setStatus(withheld.id, 'draft', { locale: 'en' });
   await posts.setPath(renamed.id, { path: 'renamed-again' });
   await posts.delete(removed.id);
   for (const [url, cause, title] of [

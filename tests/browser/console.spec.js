@@ -1,5 +1,16 @@
 import { ROOT } from '../../clients/js/test/server.js';
-import { button, choice, dialog, editorOf, expect, expectAccessible, link, onAll, test, upload } from './console-fixtures.js';
+import {
+  button,
+  choice,
+  dialog,
+  editorOf,
+  expect,
+  expectAccessible,
+  link,
+  onAll,
+  test,
+  upload,
+} from './console-fixtures.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
 
@@ -56,7 +67,10 @@ test('the client runs in a browser, on another origin', async ({ page, cms, serv
   expect(found).toMatchObject({ id, etag: expect.any(String) });
 });
 
-for (const [colorScheme, width] of [['dark', 360], ['light', 1280]]) {
+for (const [colorScheme, width] of [
+  ['dark', 360],
+  ['light', 1280],
+]) {
   test.describe(`${colorScheme}, ${width} pixels wide`, () => {
     test.use({ viewport: { width, height: 740 }, colorScheme, hasTouch: width === 360 });
 

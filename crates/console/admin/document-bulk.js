@@ -13,7 +13,12 @@ const CHANGED = 'Someone has changed it in the meantime.';
 /** @type {{ verb: string, done: string, advice: string, status?: Doc['status'] }[]} */
 const ACTIONS = [
   { verb: 'Publish', done: 'published', status: 'published', advice: 'The latest draft of each goes live.' },
-  { verb: 'Unpublish', done: 'unpublished', status: 'draft', advice: 'Each leaves the site in every language.' },
+  {
+    verb: 'Unpublish',
+    done: 'unpublished',
+    status: 'draft',
+    advice: 'Each leaves the site in every language.',
+  },
   { verb: 'Delete', done: 'deleted', advice: 'Each goes in every language, and can be undeleted later.' },
 ];
 
@@ -50,8 +55,8 @@ async function plan(listed, status) {
   const languages = Object.keys(doc.translations ?? {}).map(languageName);
   return {
     effects: [
-      h('p', { className: 'hint' }, `Written in ${languages.join(', ')}.`, !moves.count && ' No URL changes.'),
-      moves.count > 0 && movesTable(moves),
+      h('p', { className: 'hint' }, `Written in ${languages.join(', ')}.`),
+      movesTable(moves),
       warningList(warnings ?? []),
     ],
     apply: () => write(false),
@@ -67,7 +72,9 @@ async function plan(listed, status) {
 export function documentBulkActions(site, collection) {
   const nameOf = (/** @type {Doc} */ doc) => titleOf(collection, doc);
   const allowed = ACTIONS.filter(({ status }) =>
-    status ? collection.drafts && may(site, 'publish', collection.name) : may(site, 'delete', collection.name),
+    status
+      ? collection.drafts && may(site, 'publish', collection.name)
+      : may(site, 'delete', collection.name),
   );
   return allowed.map(({ status, ...words }) => ({
     label: words.verb,

@@ -22,7 +22,10 @@ const text = (/** @type {string} */ placeholder) => h('input', { placeholder });
 /** @returns {Option[]} */
 function allOptions(/** @type {OpenSite} */ site) {
   const collections = collectionsOf(site).map(({ name }) => [name, labelOf(name)]);
-  const statuses = [['', 'Draft'], ['published', 'Published']];
+  const statuses = [
+    ['', 'Draft'],
+    ['published', 'Published'],
+  ];
   const policies = [
     ['', 'As the collection does'],
     ['fail', 'Fail'],
@@ -30,20 +33,37 @@ function allOptions(/** @type {OpenSite} */ site) {
     ['update', 'Update that document'],
     ['counter', 'Add a counter'],
   ];
-  const orders = [['', 'Detect'], ['dmy', 'Day first'], ['mdy', 'Month first']];
+  const orders = [
+    ['', 'Detect'],
+    ['dmy', 'Day first'],
+    ['mdy', 'Month first'],
+  ];
   const among = (/** @type {string} */ none) => select([['', none], ...collections]);
   const [only, isCommon, isList] = /** @type {const} */ (['documents', true, true]);
   return [
     { key: 'collection', label: 'Collection', control: among('As named in the file'), only, isCommon },
     { key: 'status', label: 'Status of rows without one', control: select(statuses), only, isCommon },
     { key: 'onConflict', label: 'When a path is taken', control: select(policies), only, isCommon },
-    { key: 'ignoreColumn', label: 'Columns to ignore', control: text('None'), hint: 'Names or numbers, with commas between them.', isList },
+    {
+      key: 'ignoreColumn',
+      label: 'Columns to ignore',
+      control: text('None'),
+      hint: 'Names or numbers, with commas between them.',
+      isList,
+    },
     { key: 'encoding', label: 'Text encoding', control: text('Detect'), hint: 'Such as windows-1251.' },
     { key: 'sheet', label: 'Worksheet', control: text('Detect') },
     { key: 'dateOrder', label: 'Order in dates', control: select(orders), only },
     { key: 'postsCollection', label: 'WordPress posts go to', control: among('The default'), only },
     { key: 'pagesCollection', label: 'WordPress pages go to', control: among('The default'), only },
-    { key: 'type', label: 'Other WordPress types', control: text('None'), hint: 'Each with its collection, as product=products.', only, isList },
+    {
+      key: 'type',
+      label: 'Other WordPress types',
+      control: text('None'),
+      hint: 'Each with its collection, as product=products.',
+      only,
+      isList,
+    },
     { key: 'skipBadRows', label: 'Leave out rows with an error', control: checkbox() },
     { key: 'dropHosts', label: 'Take the host off every rule', control: checkbox(), only: 'redirects' },
   ];

@@ -18,7 +18,11 @@ async function notesView(noun, notes, options) {
   /** @type {Column<ImportNote>[]} */
   const columns = [
     { title: 'Line', cell: ({ line }) => String(line || '') },
-    { title: 'Message', cell: ({ message, option }) => h('div', { className: 'actions spread' }, h('p', {}, sentence(message)), options.shortcutTo(option)) },
+    {
+      title: 'Message',
+      cell: ({ message, option }) =>
+        h('div', { className: 'actions spread' }, h('p', {}, sentence(message)), options.shortcutTo(option)),
+    },
     { title: 'Code', cell: ({ code }) => h('code', {}, code), kind: 'secondary' },
   ];
   const slice = async (start = '0') => {

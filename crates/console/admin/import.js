@@ -72,7 +72,10 @@ class Importer {
     this.#options = new ImportOptions(site);
     const kinds = Object.entries(KINDS).filter(([, { right }]) => may(site, right));
     this.#kind = select(kinds.map(([name]) => [name, labelOf(name)]));
-    this.#kind.selectedIndex = Math.max(0, kinds.findIndex(([name]) => name === kind));
+    this.#kind.selectedIndex = Math.max(
+      0,
+      kinds.findIndex(([name]) => name === kind),
+    );
     this.#controls = h(
       'fieldset',
       { className: 'bare stack' },
@@ -124,7 +127,10 @@ class Importer {
         this.#file.value = '';
         throw new Error(`${body.name} has changed since you chose it. Choose it again, and check it.`);
       }
-      return await request('POST', KINDS[kind].route, { body, query: { ...this.#options.queryFor(kind), dryRun } });
+      return await request('POST', KINDS[kind].route, {
+        body,
+        query: { ...this.#options.queryFor(kind), dryRun },
+      });
     } catch (error) {
       const report = /** @type {Partial<ImportReport>} */ (error instanceof ApiError ? error.problem : {});
       if (report.errors?.length) return /** @type {ImportReport} */ (report);
@@ -139,9 +145,18 @@ class Importer {
    * @param {import('./dom.js').Child[]} success What is said if the report has no errors.
    */
   async #show(report, ...success) {
-    const other = this.kind === 'documents' && may(this.#site, 'redirects') ? ' If it holds redirects, choose those under “What to import”.' : '';
-    const failure = notice('error', `Nothing was imported. Mend the errors below, and check the file again.${other}`);
-    fill(this.#result, await reportView(report, this.#options, ...(report.errors.length ? [failure] : success)));
+    const other =
+      this.kind === 'documents' && may(this.#site, 'redirects')
+        ? ' If it holds redirects, choose those under “What to import”.'
+        : '';
+    const failure = notice(
+      'error',
+      `Nothing was imported. Mend the errors below, and check the file again.${other}`,
+    );
+    fill(
+      this.#result,
+      await reportView(report, this.#options, ...(report.errors.length ? [failure] : success)),
+    );
   }
 
   async #check() {
@@ -162,7 +177,11 @@ class Importer {
     const confirm = h('button', { className: 'primary', onclick }, 'Import now');
     await this.#show(
       report,
-      notice('success', `The file holds ${this.kind}, and the dry run passed. Nothing has been written yet.`, confirm),
+      notice(
+        'success',
+        `The file holds ${this.kind}, and the dry run passed. Nothing has been written yet.`,
+        confirm,
+      ),
       draftsNotice(report, this.#options.shortcutTo('status')),
     );
   }
@@ -171,8 +190,11 @@ class Importer {
     const report = await this.#upload(file, this.kind, false);
     const { operation } = report;
     const { collection } = this.#options.queryFor(this.kind);
-    const anchor = (/** @type {string} */ text, /** @type {string} */ href) => h('a', { className: 'button', href }, text);
-    const drafts = collection ? anchor('Show the drafts', link(['collections', `${collection}`], { state: 'draft' })) : null;
+    const anchor = (/** @type {string} */ text, /** @type {string} */ href) =>
+      h('a', { className: 'button', href }, text);
+    const drafts = collection
+      ? anchor('Show the drafts', link(['collections', `${collection}`], { state: 'draft' }))
+      : null;
     const outlet = h('div');
     const onclick = attempt(outlet, async () => {
       const undone = operation && (await undo(operation));
@@ -182,7 +204,12 @@ class Importer {
       anchor('Show the redirects', siteLink(this.#site, ['redirects'])),
       operation && h('button', { onclick }, 'Undo'),
     ];
-    await this.#show(report, notice('success', `${file.name} is imported.`, ...(next || [])), outlet, draftsNotice(report, drafts));
+    await this.#show(
+      report,
+      notice('success', `${file.name} is imported.`, ...(next || [])),
+      outlet,
+      draftsNotice(report, drafts),
+    );
   }
 }
 

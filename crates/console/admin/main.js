@@ -65,12 +65,18 @@ function sidebar(site, current, switcher) {
   const item = (/** @type {string} */ label, /** @type {string} */ href) =>
     h(
       'a',
-      { href, ariaCurrent: href === current ? 'page' : null, onclick: () => void (memoryOf(href).scroll = 0) },
+      {
+        href,
+        ariaCurrent: href === current ? 'page' : null,
+        onclick: () => void (memoryOf(href).scroll = 0),
+      },
       label,
     );
   const group = (/** @type {string} */ title, /** @type {HTMLElement[]} */ items) =>
     items.length ? [h('p', {}, title), ...items] : [];
-  const collections = openCollections(site).map(({ name }) => item(labelOf(name), link(['collections', name])));
+  const collections = openCollections(site).map(({ name }) =>
+    item(labelOf(name), link(['collections', name])),
+  );
   const tools = openTools(site).map(({ name, label }) => item(label, siteLink(site, [name])));
   return h(
     'header',
@@ -90,11 +96,13 @@ function notFoundScreen() {
 /** Draws the screen that the address names. */
 async function drawConsole(/** @type {Site} */ all) {
   const { segments, query } = currentRoute();
-  const named = segments[0] === 'collections' ? all.items.find(({ name }) => name === segments[1]) : undefined;
+  const named =
+    segments[0] === 'collections' ? all.items.find(({ name }) => name === segments[1]) : undefined;
   const asked = openSite(all, named ? named.site : query.get('site'));
   const site = asked ?? all;
   const [collections, tools] = [openCollections(site), openTools(site)];
-  const [section = collections.length ? 'collections' : tools[0]?.name, name = collections[0]?.name, id] = segments;
+  const [section = collections.length ? 'collections' : tools[0]?.name, name = collections[0]?.name, id] =
+    segments;
   const collection = section === 'collections' ? collections.find((item) => item.name === name) : undefined;
   const tool = tools.find((candidate) => candidate.name === section);
   const current = collection ? link(['collections', collection.name]) : tool && siteLink(site, [tool.name]);

@@ -17,7 +17,7 @@ const SUGGEST_MS = 300_000;
 /** @typedef {Schemas['Candidate']} Candidate */
 /** @typedef {Miss & { suggestion: Promise<Schemas['Suggestion'] | undefined> }} SuggestedMiss */
 
-const nameOf = (/** @type {Miss} */ { url }) => readable(url);
+const nameOf = (/** @type {SuggestedMiss} */ { url }) => readable(url);
 
 /**
  * Makes a function that adds to missed URLs their suggestions, which come later and are asked for once.
@@ -29,8 +29,16 @@ function suggester(site) {
   return (/** @type {Miss[]} */ misses) => {
     const urls = misses.map(({ url }) => url).filter((url) => !known.has(url));
     if (urls.length) {
-      const asked = request('POST', '/redirects/suggest', { body: { site: site.name, urls }, timeout: SUGGEST_MS });
-      urls.forEach((url, index) => known.set(url, asked.then(({ items }) => items[index])));
+      const asked = request('POST', '/redirects/suggest', {
+        body: { site: site.name, urls },
+        timeout: SUGGEST_MS,
+      });
+      urls.forEach((url, index) =>
+        known.set(
+          url,
+          asked.then(({ items }) => items[index]),
+        ),
+      );
       asked.catch(() => urls.forEach((url) => known.delete(url)));
     }
     return misses.map((miss) => ({ ...miss, suggestion: Promise.resolve(known.get(miss.url)) }));
@@ -109,7 +117,12 @@ function suggestionView(site, listing, miss) {
       const saved = await saveRule(ruleFor(site, miss, page));
       if (saved) toast('Redirect added.', saved.warnings);
     });
-    const why = h('p', { className: 'hint' }, isLikely && badge('good', 'Likely'), ` ${sentence(page.reason)}`);
+    const why = h(
+      'p',
+      { className: 'hint' },
+      isLikely && badge('good', 'Likely'),
+      ` ${sentence(page.reason)}`,
+    );
     const accept = h('button', { ariaLabel: `Accept ${readable(page.url)}`, onclick }, 'Accept');
     return h('div', { className: 'candidate' }, accept, h('div', {}, candidateText(page), why));
   };
@@ -120,7 +133,12 @@ function suggestionView(site, listing, miss) {
         element,
         best ? offer(best, Boolean(suggestion?.confident)) : h('p', { className: 'hint' }, 'None'),
         others.length > 0 &&
-          h('details', {}, h('summary', {}, `${others.length} more`), ...others.map((page) => offer(page, false))),
+          h(
+            'details',
+            {},
+            h('summary', {}, `${others.length} more`),
+            ...others.map((page) => offer(page, false)),
+          ),
       );
     },
     (error) => fill(element, h('p', { className: 'hint' }, sentence(messageOf(error)))),

@@ -66,7 +66,8 @@ function timeInput(/** @type {string | null | undefined} */ iso) {
     input.value = new Date(time.getTime() - time.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
   }
   const shown = input.value;
-  const read = () => (input.value === shown ? iso : input.value && new Date(input.value).toISOString()) || null;
+  const read = () =>
+    (input.value === shown ? iso : input.value && new Date(input.value).toISOString()) || null;
   return { input, read };
 }
 

@@ -13,7 +13,8 @@ import { siteLink } from './sites.js';
 /** @type {Record<string, string>} The server words these for a program, or in the past tense. */
 const WARNINGS = {
   redirect_displaced: 'It takes the place of another rule with the same source.',
-  looks_like_pattern: 'This is matched as it is written. If it is a pattern or a regex, choose that under Match.',
+  looks_like_pattern:
+    'This is matched as it is written. If it is a pattern or a regex, choose that under Match.',
 };
 
 export const isGone = (/** @type {number} */ status) => status === 410 || status === 451;

@@ -66,7 +66,8 @@ export class Selection {
     for (const box of after) box.checked = ticked.has(box.value);
     if (position < 0) return;
     // The same row wherever it has moved, or else the one that has taken its place.
-    const box = after.find(({ value }) => value === before[position]?.value) ?? after[position] ?? after.at(-1);
+    const box =
+      after.find(({ value }) => value === before[position]?.value) ?? after[position] ?? after.at(-1);
     (controlsBeside(box)[place] ?? box)?.focus({ preventScroll: true });
   }
 

@@ -31,7 +31,9 @@ export const row = (columns, item) =>
  * @param {Node[]} rows
  */
 export function table(columns, rows) {
-  const headings = columns.map(({ title, heading, kind }) => h('th', { className: kind ?? '' }, heading ?? h('span', {}, title)));
+  const headings = columns.map(({ title, heading, kind }) =>
+    h('th', { className: kind ?? '' }, heading ?? h('span', {}, title)),
+  );
   return h('table', {}, h('thead', {}, h('tr', {}, ...headings)), h('tbody', {}, ...rows));
 }
 

@@ -4,7 +4,17 @@ import { collectionRoute, may, request } from './api.js';
 import { h } from './dom.js';
 import { load } from './feedback.js';
 import { languageName } from './languages.js';
-import { checkbox, emptyState, facts, labelled, pageHeader, ticked, titleOf, urlInput, urlText } from './parts.js';
+import {
+  checkbox,
+  emptyState,
+  facts,
+  labelled,
+  pageHeader,
+  ticked,
+  titleOf,
+  urlInput,
+  urlText,
+} from './parts.js';
 import { editorLink, link, remember } from './router.js';
 import { readRule, ruleLink, ruleMarks, sourceText, targetText } from './rules.js';
 import { collectionsOf, siteLink, wholeUrl } from './sites.js';
@@ -37,7 +47,11 @@ const REASONS = {
 const resolve = (/** @type {string} */ url, /** @type {{ explain?: boolean, status?: string }} */ options) =>
   request('GET', '/resolve', { query: { url, ...options } });
 
-function documentLink(/** @type {OpenSite} */ site, /** @type {Doc} */ doc, href = editorLink(doc, doc.locale)) {
+function documentLink(
+  /** @type {OpenSite} */ site,
+  /** @type {Doc} */ doc,
+  href = editorLink(doc, doc.locale),
+) {
   const collection = site.items.find(({ name }) => name === doc.collection);
   return h('a', { href, dir: 'auto' }, titleOf(collection, doc));
 }
@@ -64,7 +78,9 @@ async function findDocument(site, url, step) {
   let verdict = await resolve(url, { status: 'any' });
   if (verdict.kind === 'redirect') {
     const { location } = verdict;
-    verdict = await resolve(URL.canParse(location, url) ? new URL(location, url).href : location, { status: 'any' });
+    verdict = await resolve(URL.canParse(location, url) ? new URL(location, url).href : location, {
+      status: 'any',
+    });
   }
   return verdict.kind === 'document' && verdict.document.id === step.documentId
     ? documentLink(site, verdict.document)
@@ -84,7 +100,13 @@ async function stepView(/** @type {OpenSite} */ site, /** @type {Step} */ { url,
         'p',
         {},
         'The rule: ',
-        h('a', { href: ruleLink({ ...site, name: named.site ?? undefined }, named.id) }, sourceText(named), ' → ', targetText(named)),
+        h(
+          'a',
+          { href: ruleLink({ ...site, name: named.site ?? undefined }, named.id) },
+          sourceText(named),
+          ' → ',
+          targetText(named),
+        ),
         ...ruleMarks(named),
       ),
   );
@@ -106,7 +128,11 @@ async function verdictView(site, url, withDrafts) {
     ...steps.map((step) => stepView(site, step)),
   ]);
   const others = alternates?.map(({ locale, url }) => h('li', {}, urlText(url), ` ${languageName(locale)}`));
-  const addRedirect = h('a', { className: 'button', href: siteLink(site, ['redirects'], { from: url }) }, 'Add a redirect');
+  const addRedirect = h(
+    'a',
+    { className: 'button', href: siteLink(site, ['redirects'], { from: url }) },
+    'Add a redirect',
+  );
   return h(
     'section',
     { className: 'card stack', ariaLabel: 'Verdict' },

@@ -17,4 +17,9 @@ export function verdictLabel(/** @type {Verdict} */ { kind, status }) {
 
 /** A verdict in one line. */
 export const verdictLine = (/** @type {Verdict} */ verdict) =>
-  h('span', {}, verdictLabel(verdict), ...(verdict.kind === 'redirect' ? [' to ', urlText(verdict.location)] : []));
+  h(
+    'span',
+    {},
+    verdictLabel(verdict),
+    ...(verdict.kind === 'redirect' ? [' to ', urlText(verdict.location)] : []),
+  );
