@@ -11,6 +11,7 @@ async function signIn(page, server, token) {
 test('a link opens in a new tab, and signing out ends both', async ({ page, context, server, publish }) => {
   await publish('pages', 'In a new tab');
   await signIn(page, server, TOKEN);
+  await link(page, 'Pages').click();
   await page.getByRole('searchbox').fill('in a new tab');
   await expect(firstCells(page)).toHaveCount(1);
   const opened = context.waitForEvent('page');

@@ -170,15 +170,9 @@ test('a bulk action publishes no draft that was written meanwhile', async ({
   expect(verdicts.map(({ kind }) => kind)).toEqual(['not_found', 'not_found', 'document']);
 });
 
-test('a bulk delete leaves a parent alone, and selected', async ({
-  page,
-  open,
-  publish,
-  expectedFailures,
-}) => {
+test('a bulk delete leaves a parent alone, and selected', async ({ page, open, publish }) => {
   for (const path of ['kin', 'kin/child']) await publish('pages', `Kinship ${path}`, { path });
   await open('collections/pages?q=kinship');
-  expectedFailures.push(409);
   await onAll(page, 'Delete');
   await expect(dialog(page)).toContainText('It has children');
   await button(dialog(page), 'Delete').click();
@@ -186,18 +180,11 @@ test('a bulk delete leaves a parent alone, and selected', async ({
   await expect(page.getByLabel('Select Kinship kin')).toBeChecked();
 });
 
-test('an undelete names the URLs that come back', async ({
-  page,
-  open,
-  publish,
-  client,
-  expectedFailures,
-}) => {
+test('an undelete names the URLs that come back', async ({ page, open, publish, client }) => {
   const { id } = await publish('posts', 'Revenant');
   await client.collection('posts').delete(id);
   await publish('posts', 'Usurper', { path: 'revenant' });
   await open('collections/posts?deleted=true&q=revenant');
-  expectedFailures.push(409);
   await button(page, 'Undelete').click();
   await expect(dialog(page)).toContainText('Another document has taken its path');
   const path = await dialog(page).locator('p code').innerText();
