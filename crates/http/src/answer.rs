@@ -9,7 +9,9 @@ use axum::response::Response;
 use bytes::Bytes;
 use docpath_lifecycle::error::Code;
 use docpath_lifecycle::service::freshness::CacheDependencies;
+use docpath_lifecycle::service::lookups::Resolved;
 use docpath_lifecycle::service::misses::Tally;
+use docpath_routing::resolve::Verdict;
 use serde::Serialize;
 use triomphe::ThinArc;
 
@@ -35,28 +37,69 @@ pub enum Outcome {
     NotFound,
 }
 
+/// What is known of an answer besides its body.
+pub struct About {
+    pub outcome: Outcome,
+    /// What it counts as each time that a visitor is given it.
+    pub tally: Option<Box<Tally>>,
+    pub forwarding: Option<Box<Forwarding>>,
+    /// Whether it was found without asking the database.
+    pub is_from_memory: bool,
+}
+
+/// A redirect that takes a visitor's query along.
+pub struct Forwarding {
+    pub status: u16,
+    pub location: Box<str>,
+    /// How many pairs of its query come before the visitor's.
+    pub written_pairs: usize,
+}
+
+impl From<Outcome> for About {
+    fn from(outcome: Outcome) -> Self {
+        Self { outcome, tally: None, forwarding: None, is_from_memory: false }
+    }
+}
+
+impl From<&Resolved> for About {
+    fn from(Resolved { resolution, is_from_memory, .. }: &Resolved) -> Self {
+        let (outcome, forwarding) = match &resolution.verdict {
+            Verdict::Document => (Outcome::Found, None),
+            Verdict::Gone { .. } | Verdict::NotFound => (Outcome::Absent, None),
+            Verdict::Redirect { status, location } => {
+                let forwarding = |written_pairs| Forwarding {
+                    status: *status,
+                    location: location.as_str().into(),
+                    written_pairs,
+                };
+                (Outcome::Found, resolution.written_pairs.map(forwarding).map(Box::new))
+            }
+        };
+        Self {
+            outcome,
+            tally: Tally::of(resolution).map(Box::new),
+            forwarding,
+            is_from_memory: *is_from_memory,
+        }
+    }
+}
+
 /// A JSON answer before it is sealed.
 pub struct Rendered {
     body: Vec<u8>,
     revision: Option<i64>,
-    outcome: Outcome,
-    tally: Option<Box<Tally>>,
+    pub about: About,
 }
 
 impl Rendered {
     /// `revision` is that of the one document that `value` shows, if it does.
-    pub fn new(value: &impl Serialize, revision: Option<i64>, outcome: Outcome) -> Self {
-        Self { body: to_json(value), revision, outcome, tally: None }
+    pub fn new(value: &impl Serialize, revision: Option<i64>, about: impl Into<About>) -> Self {
+        Self { body: to_json(value), revision, about: about.into() }
     }
 
     /// An answer that is no JSON, and is never sent as it is.
-    pub fn text(body: String, outcome: Outcome) -> Self {
-        Self { body: body.into_bytes(), revision: None, outcome, tally: None }
-    }
-
-    /// With what it counts as each time that a visitor is given it.
-    pub fn counted_as(self, tally: Option<Tally>) -> Self {
-        Self { tally: tally.map(Box::new), ..self }
+    pub fn text(body: String, about: impl Into<About>) -> Self {
+        Self { body: body.into_bytes(), revision: None, about: about.into() }
     }
 
     pub fn not_found(detail: String) -> Self {
@@ -68,19 +111,18 @@ impl Rendered {
         self.seal_for("", CacheDependencies::default())
     }
 
-    /// Seals it for a cache, with the request target that it answers.
-    pub fn seal_for(self, target: &str, dependencies: CacheDependencies) -> Answer {
+    /// Seals it for a cache, with the key that it is found by.
+    pub fn seal_for(self, key: &str, dependencies: CacheDependencies) -> Answer {
         let tag = etag::of(&self.body, self.revision);
-        let (tag_start, body_start) = (target.len() as u32, (target.len() + tag.len()) as u32);
-        let bytes = [target.as_bytes(), tag.as_bytes(), &self.body].concat();
-        Answer(ThinArc::from_header_and_slice(
-            Sealed { tag_start, body_start, outcome: self.outcome, tally: self.tally, dependencies },
-            &bytes,
-        ))
+        let (tag_start, body_start) = (key.len() as u32, (key.len() + tag.len()) as u32);
+        let bytes = [key.as_bytes(), tag.as_bytes(), &self.body].concat();
+        drop(self.body);
+        let sealed = Sealed { tag_start, body_start, about: self.about, dependencies };
+        Answer(ThinArc::from_header_and_slice(sealed, &bytes))
     }
 }
 
-/// A sealed answer, which is cheap to clone. Its bytes are the target, the entity tag and the body.
+/// A sealed answer, which is cheap to clone. Its bytes are the key, the entity tag and the body.
 ///
 /// A hit mostly waits for memory, so all of it is in one allocation.
 #[derive(Clone)]
@@ -89,8 +131,7 @@ pub struct Answer(ThinArc<Sealed, u8>);
 struct Sealed {
     tag_start: u32,
     body_start: u32,
-    outcome: Outcome,
-    tally: Option<Box<Tally>>,
+    about: About,
     dependencies: CacheDependencies,
 }
 
@@ -108,16 +149,20 @@ impl Answer {
         &self.0.header.header
     }
 
-    pub fn target(&self) -> &[u8] {
+    pub fn key(&self) -> &[u8] {
         &self.0.slice[..self.sealed().tag_start as usize]
     }
 
     pub fn outcome(&self) -> Outcome {
-        self.sealed().outcome
+        self.sealed().about.outcome
     }
 
     pub fn tally(&self) -> Option<&Tally> {
-        self.sealed().tally.as_deref()
+        self.sealed().about.tally.as_deref()
+    }
+
+    pub fn forwarding(&self) -> Option<&Forwarding> {
+        self.sealed().about.forwarding.as_deref()
     }
 
     pub fn into_body(self) -> Bytes {
@@ -130,9 +175,15 @@ impl Answer {
     }
 
     /// The sizes of its allocations.
-    pub fn allocations(&self) -> [usize; 3] {
+    pub fn allocations(&self) -> [usize; 4] {
         let tally = self.tally().map_or(0, Tally::heap_bytes);
-        [size_of::<(usize, usize, Sealed)>() + self.0.slice.len(), self.dependencies().heap_bytes(), tally]
+        let forwarding = self.forwarding().map_or(0, |own| size_of::<Forwarding>() + own.location.len());
+        [
+            size_of::<(usize, usize, Sealed)>() + self.0.slice.len(),
+            self.dependencies().heap_bytes(),
+            tally,
+            forwarding,
+        ]
     }
 
     /// The response to a request with these headers.
@@ -177,6 +228,7 @@ impl AsRef<[u8]> for Answer {
 }
 
 /// The headers that let others cache a public read. The gateway marks all else as private.
+#[derive(Clone)]
 pub struct PublicCaching {
     cache_control: HeaderValue,
     vary: HeaderValue,

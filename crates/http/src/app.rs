@@ -6,6 +6,7 @@ use docpath_lifecycle::service::Service;
 use tokio::sync::{Semaphore, SemaphorePermit};
 
 use crate::answer::PublicCaching;
+use crate::budget::AnswerBudget;
 use crate::limits;
 use crate::lookup::Lookups;
 use crate::metrics::Metrics;
@@ -17,6 +18,7 @@ use crate::sitemap::Sitemaps;
 pub struct App {
     pub service: Arc<Service>,
     pub caching: PublicCaching,
+    pub answers: AnswerBudget,
     pub metrics: Metrics,
     pub lookups: Lookups,
     pub sitemaps: Sitemaps,
@@ -30,13 +32,15 @@ pub struct App {
 
 impl App {
     pub fn new(service: Arc<Service>, settings: &Settings, openapi: fn() -> String) -> Self {
-        let metrics = Metrics::new();
+        let (metrics, caching, answers) =
+            (Metrics::new(), PublicCaching::new(settings), AnswerBudget::default());
         Self {
-            caching: PublicCaching::new(settings),
-            lookups: Lookups::new(service.clone(), settings, &metrics),
+            lookups: Lookups::new(service.clone(), settings, caching.clone(), &metrics),
+            caching,
             service,
             metrics,
-            sitemaps: Sitemaps::new(),
+            sitemaps: Sitemaps::new(answers.clone()),
+            answers,
             imports: Semaphore::new(limits::IMPORTS),
             long_slugs: Arc::new(Semaphore::new(1)),
             suggestions: Arc::new(Semaphore::new(1)),

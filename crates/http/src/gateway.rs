@@ -19,6 +19,7 @@ use tracing::Level;
 use uuid::Uuid;
 
 use crate::app::App;
+use crate::budget::Priority;
 use crate::cors::{self, Cors};
 use crate::lookup::{self, Gate, Lookup};
 use crate::problem::{Cause, Problem, Result};
@@ -86,7 +87,8 @@ impl Gateway {
                 format!("the request's URL is longer than the limit of {} bytes", limits::TARGET_BYTES);
             Problem::new(Code::TooLarge, detail).into_response()
         } else if let Some(lookup) = public_lookup(&request) {
-            self.app.lookups.look_up(lookup, request.uri(), request.headers()).await
+            let response = self.app.lookups.look_up(lookup, request.uri(), request.headers()).await;
+            self.app.answers.hold(response, Priority::PageView).await
         } else if grant.is_some() && cors::is_preflight(&request) {
             cors::preflight()
         } else {
@@ -124,8 +126,9 @@ impl Gateway {
         {
             request.extensions_mut().insert(caller);
         }
+        let may_write = !request.method().is_safe() && request.headers().contains_key(AUTHORIZATION);
         let Ok(response) = self.router.clone().oneshot(request).await;
-        Ok(response)
+        Ok(self.app.answers.hold(response, if may_write { Priority::Write } else { Priority::Read }).await)
     }
 
     fn log_failure(&self, id: &HeaderValue, cause: &str) {

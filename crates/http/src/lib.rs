@@ -8,6 +8,7 @@
 
 mod answer;
 mod app;
+mod budget;
 mod cors;
 mod etag;
 mod gateway;

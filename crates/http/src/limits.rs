@@ -18,6 +18,12 @@ pub const SHED_CONNECTIONS: usize = 1024;
 pub const IN_FLIGHT: usize = 1024;
 /// Bytes of JSON bodies in memory, over all requests.
 pub const BUFFERED_BYTES: usize = 64 << 20;
+/// Bytes of answers that are being built or written, over all requests.
+pub const ANSWER_BYTES: usize = 176 << 20;
+/// The part of those that is kept for anonymous lookups.
+pub const PAGE_VIEW_BYTES: usize = 32 << 20;
+/// Bytes in an answer that is never refused for its size.
+pub const SMALL_ANSWER_BYTES: usize = 16 << 10;
 /// Bytes of text whose slug is made at once, without waiting for a turn.
 pub const LONG_SLUG_INPUT: usize = 4096;
 /// Imports, exports, re-paths and undos in flight.

@@ -2,23 +2,13 @@
 
 use std::fmt;
 
+use docpath_core::url::UNSAFE;
 use foldhash::HashSet;
-use percent_encoding::{AsciiSet, CONTROLS, NON_ALPHANUMERIC};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC};
 use percent_encoding::{percent_decode_str, percent_encode, utf8_percent_encode};
 
 /// What would end a query, or a header.
-const UNSAFE: &AsciiSet = &CONTROLS
-    .add(b' ')
-    .add(b'"')
-    .add(b'#')
-    .add(b'<')
-    .add(b'>')
-    .add(b'\\')
-    .add(b'^')
-    .add(b'`')
-    .add(b'{')
-    .add(b'|')
-    .add(b'}');
+const NOT_IN_QUERY: &AsciiSet = &UNSAFE.add(b'#');
 
 const NOT_UNRESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
@@ -29,7 +19,7 @@ const NOT_UNRESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').re
 pub struct Query(Vec<Pair>);
 
 /// One `key=value` of a query.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Pair {
     sent: String,
     key: Vec<u8>,
@@ -39,7 +29,11 @@ pub struct Pair {
 impl Pair {
     pub(crate) fn parse(text: &str) -> Self {
         let (key, value) = text.split_once('=').unwrap_or((text, ""));
-        Self { sent: utf8_percent_encode(text, UNSAFE).collect(), key: decode(key), value: decode(value) }
+        Self {
+            sent: utf8_percent_encode(text, NOT_IN_QUERY).collect(),
+            key: decode(key),
+            value: decode(value),
+        }
     }
 
     /// The decoded key.
@@ -118,6 +112,12 @@ impl Query {
     }
 }
 
+impl FromIterator<Pair> for Query {
+    fn from_iter<I: IntoIterator<Item = Pair>>(pairs: I) -> Self {
+        Self(pairs.into_iter().collect())
+    }
+}
+
 impl fmt::Display for Query {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (index, pair) in self.0.iter().enumerate() {
@@ -128,7 +128,7 @@ impl fmt::Display for Query {
     }
 }
 
-fn decode(text: &str) -> Vec<u8> {
+pub(crate) fn decode(text: &str) -> Vec<u8> {
     percent_decode_str(&text.replace('+', " ")).collect()
 }
 

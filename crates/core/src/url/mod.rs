@@ -11,5 +11,5 @@ pub use base::BaseUrl;
 pub use host::Host;
 pub use key::{UrlKey, below, encode};
 pub use request::{RequestUrl, UrlError};
-pub use syntax::split_origin;
+pub use syntax::{UNSAFE, split_origin};
 pub use target::Target;

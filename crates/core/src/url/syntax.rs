@@ -3,7 +3,7 @@
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
 /// What RFC 3986 allows nowhere in a URL.
-const UNSAFE: &AsciiSet = &CONTROLS
+pub const UNSAFE: &AsciiSet = &CONTROLS
     .add(b' ')
     .add(b'"')
     .add(b'<')

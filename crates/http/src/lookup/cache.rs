@@ -1,4 +1,4 @@
-//! Answers to anonymous lookups, by request target and within a budget of bytes.
+//! Answers to anonymous lookups, by what was asked and within a budget of bytes.
 
 use std::borrow::Borrow;
 use std::hash::{Hash, Hasher};
@@ -32,14 +32,14 @@ impl AnswerCache {
         Self { found: shelf(bytes - bytes / ABSENT_SHARE), absent: shelf(bytes / ABSENT_SHARE) }
     }
 
-    /// The answer for `target` if what it depends on `is_fresh`. An outdated one is dropped.
-    pub fn get(&self, target: &str, is_fresh: impl Fn(&CacheDependencies) -> bool) -> Option<Answer> {
+    /// The answer for `key` if what it depends on `is_fresh`. An outdated one is dropped.
+    pub fn get(&self, key: &str, is_fresh: impl Fn(&CacheDependencies) -> bool) -> Option<Answer> {
         [&self.found, &self.absent].into_iter().find_map(|shelf| {
-            let answer = shelf.get(target.as_bytes())?;
+            let answer = shelf.get(key.as_bytes())?;
             if is_fresh(answer.dependencies()) {
                 return Some(answer);
             }
-            shelf.remove_if(target.as_bytes(), |current| !is_fresh(current.dependencies()));
+            shelf.remove_if(key.as_bytes(), |current| !is_fresh(current.dependencies()));
             None
         })
     }
@@ -54,24 +54,24 @@ impl AnswerCache {
     }
 }
 
-/// An answer as its own key, so that the target is stored once.
+/// An answer as its own key, so that the key is stored once.
 struct Key(Answer);
 
 impl Borrow<[u8]> for Key {
     fn borrow(&self) -> &[u8] {
-        self.0.target()
+        self.0.key()
     }
 }
 
 impl Hash for Key {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.0.target().hash(state);
+        self.0.key().hash(state);
     }
 }
 
 impl PartialEq for Key {
     fn eq(&self, other: &Self) -> bool {
-        self.0.target() == other.0.target()
+        self.0.key() == other.0.key()
     }
 }
 
@@ -93,8 +93,8 @@ mod tests {
     use super::*;
     use crate::answer::Rendered;
 
-    fn answer(target: &str, outcome: Outcome) -> Answer {
-        Rendered::new(&"body", None, outcome).seal_for(target, CacheDependencies::default())
+    fn answer(key: &str, outcome: Outcome) -> Answer {
+        Rendered::new(&"body", None, outcome).seal_for(key, CacheDependencies::default())
     }
 
     #[test]

@@ -1,16 +1,17 @@
 //! The gate: a verdict as a real status, for a proxy in front of any site.
 
+use std::borrow::Cow;
+
 use axum::http::header::VARY;
 use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
 use docpath_lifecycle::service::Service;
 use docpath_lifecycle::service::freshness::CacheDependencies;
-use docpath_lifecycle::service::misses::Tally;
-use docpath_routing::outline::Visibility;
+use docpath_lifecycle::service::lookups::ResolveOptions;
 use docpath_routing::resolve::Verdict;
 
-use super::read::{as_text, outcome, resolve_one};
-use crate::answer::{Answer, Rendered, Reuse, STALE};
+use super::read::{as_text, resolve_one};
+use crate::answer::{Answer, Outcome, Rendered, Reuse, STALE};
 use crate::problem::{Problem, Result};
 use crate::request::forwarded;
 
@@ -18,8 +19,6 @@ pub const GATE_ROUTE: &str = "/v1/gate";
 pub const MISSING_ROUTE: &str = "/v1/gate/missing";
 
 const DOCUMENT_HEADERS: [&str; 3] = ["docpath-id", "docpath-collection", "docpath-locale"];
-/// No request target starts with it, so the gate's entries in the cache are its own.
-const KEY_MARK: &str = " ";
 
 /// When a proxy asks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,40 +30,38 @@ pub enum Gate {
 }
 
 /// The URL that a visitor asked the proxy for.
-pub struct Question(String);
+pub fn asked_url(headers: &HeaderMap) -> Result<Cow<'_, str>> {
+    let uri = ["x-forwarded-uri", "x-original-uri"].into_iter().find_map(|name| headers.get(name));
+    let uri = uri.ok_or_else(|| Problem::invalid("X-Forwarded-Uri", "or X-Original-URI is required"))?;
+    let uri = as_text(uri.as_bytes());
+    Ok(match forwarded::host(headers).filter(|_| uri.starts_with('/')) {
+        Some(host) => ["https://", host, &uri].concat().into(),
+        None => uri,
+    })
+}
 
-impl Question {
-    pub fn of(headers: &HeaderMap) -> Result<Self> {
-        let uri = ["x-forwarded-uri", "x-original-uri"].into_iter().find_map(|name| headers.get(name));
-        let uri = uri.ok_or_else(|| Problem::invalid("X-Forwarded-Uri", "or X-Original-URI is required"))?;
-        let uri = as_text(uri.as_bytes());
-        Ok(Self(match forwarded::host(headers).filter(|_| uri.starts_with('/')) {
-            Some(host) => [KEY_MARK, "https://", host, &uri].concat(),
-            None => [KEY_MARK, &uri].concat(),
-        }))
-    }
+/// The verdict's status, and then the value of each of its headers, a line each.
+pub async fn read(
+    service: &Service,
+    url: &str,
+    options: ResolveOptions,
+) -> Result<(Rendered, CacheDependencies)> {
+    let (resolved, dependencies) = resolve_one(service, url, options).await?;
+    let lines = match (&resolved.resolution.verdict, resolved.page.as_ref().map(|page| &page.document)) {
+        (Verdict::Redirect { status, location }, _) => redirect_lines(*status, location),
+        (Verdict::Gone { status }, _) => status.to_string(),
+        (_, Some(document)) => format!("200\n{}\n{}\n{}", document.id, document.collection, document.locale),
+        (_, None) => "404".to_owned(),
+    };
+    Ok((Rendered::text(lines, &resolved), dependencies))
+}
 
-    pub fn cache_key(&self) -> &str {
-        &self.0
-    }
+pub fn render_redirect(status: u16, location: String) -> Rendered {
+    Rendered::text(redirect_lines(status, &location), Outcome::Found)
+}
 
-    /// The verdict's status, and then the value of each of its headers, a line each.
-    pub async fn read(&self, service: &Service) -> Result<(Rendered, CacheDependencies)> {
-        let (resolved, dependencies) =
-            resolve_one(service, &self.0[KEY_MARK.len()..], Visibility::Published).await?;
-        let lines = match (&resolved.resolution.verdict, resolved.page.as_ref().map(|page| &page.document)) {
-            (Verdict::Redirect { status, location }, _) => format!("{status}\n{location}"),
-            (Verdict::Gone { status }, _) => status.to_string(),
-            (_, Some(document)) => {
-                format!("200\n{}\n{}\n{}", document.id, document.collection, document.locale)
-            }
-            (_, None) => "404".to_owned(),
-        };
-        Ok((
-            Rendered::text(lines, outcome(&resolved)).counted_as(Tally::of(&resolved.resolution)),
-            dependencies,
-        ))
-    }
+fn redirect_lines(status: u16, location: &str) -> String {
+    format!("{status}\n{location}")
 }
 
 impl Gate {
@@ -77,11 +74,7 @@ impl Gate {
         }
     }
 
-    pub fn counts(self, tally: &Tally) -> bool {
-        self == Self::Missing || matches!(tally, Tally::Hits(_))
-    }
-
-    /// The response for what [`Question::read`] gave.
+    /// The response for what [`read`] gave.
     pub fn respond(self, answer: Answer, reuse: Reuse<'_>) -> Result<Response> {
         let body = answer.into_body();
         let mut lines = body.split(|byte| *byte == b'\n');

@@ -7,4 +7,4 @@ mod read;
 
 pub use gate::{GATE_ROUTE, Gate, MISSING_ROUTE};
 pub use public::{Lookups, target};
-pub use read::{BY_PATH_ROUTE, Lookup, RESOLVE_ROUTE, ResolveQuery};
+pub use read::{BY_PATH_ROUTE, Include, Lookup, RESOLVE_ROUTE, ResolveQuery};

@@ -4,22 +4,19 @@ use std::borrow::Cow;
 
 use docpath_lifecycle::service::Service;
 use docpath_lifecycle::service::freshness::CacheDependencies;
-use docpath_lifecycle::service::lookups::{self, Resolved};
-use docpath_lifecycle::service::misses::Tally;
-use docpath_routing::outline;
-use docpath_routing::resolve::Verdict;
+use docpath_lifecycle::service::lookups::{self, ResolveOptions, Resolved};
 use percent_encoding::{AsciiSet, percent_decode_str, percent_encode};
 use serde::Deserialize;
-use utoipa::IntoParams;
+use utoipa::{IntoParams, ToSchema};
 
-use crate::answer::{Outcome, Rendered};
+use crate::answer::{About, Outcome, Rendered};
 use crate::problem::{Problem, Result};
 use crate::request::access::Access;
 use crate::request::query::{self, ViewQuery};
 use crate::wire::document::Document;
 use crate::wire::enums::Visibility;
 use crate::wire::page::all;
-use crate::wire::verdict::Resolution;
+use crate::wire::verdict::{Resolution, Verdict};
 
 pub const RESOLVE_ROUTE: &str = "/v1/resolve";
 pub const BY_PATH_ROUTE: &str = "/v1/collections/{collection}/by-path/{path}";
@@ -31,16 +28,37 @@ pub enum Lookup<'a> {
     ByPath { collection: &'a str, path: &'a str },
 }
 
+/// What a verdict of `document` may add.
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Include {
+    /// The documents above it, from the root down.
+    Ancestors,
+}
+
 /// The parameters of `resolve` besides `url`.
-#[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
+#[derive(Default, Deserialize, IntoParams)]
+#[serde(deny_unknown_fields, rename_all = "camelCase")]
 #[into_params(parameter_in = Query)]
 pub struct ResolveQuery {
     /// `any` also sees drafts, and needs a token.
     #[param(inline)]
     status: Option<Visibility>,
+    /// `ancestors` adds the documents above a document.
+    #[param(inline)]
+    include: Option<Include>,
+    /// With `false`, a URL that is not found is not counted as a miss.
+    count_miss: Option<bool>,
     /// Adds `steps`. It needs an editor token.
     explain: Option<bool>,
+}
+
+/// A `GET` of `resolve`, which its caller may make.
+pub struct ResolveCall<'a> {
+    pub url: Cow<'a, str>,
+    pub options: ResolveOptions,
+    pub counts_miss: bool,
+    explains: bool,
 }
 
 impl<'a> Lookup<'a> {
@@ -53,6 +71,7 @@ impl<'a> Lookup<'a> {
         Some(Self::ByPath { collection, path: rest.strip_prefix("by-path/")? })
     }
 
+    /// Reads it from the database.
     pub async fn read(
         self,
         service: &Service,
@@ -61,28 +80,57 @@ impl<'a> Lookup<'a> {
     ) -> Result<(Rendered, CacheDependencies)> {
         let query = query.unwrap_or_default();
         match self {
-            Self::Resolve => resolve(service, query, access).await,
+            Self::Resolve => {
+                let call = ResolveCall::parse(query, access)?;
+                call.read(service, &call.url).await
+            }
             Self::ByPath { collection, path } => by_path(service, collection, path, query, access).await,
         }
     }
 }
 
-async fn resolve(service: &Service, query: &str, access: Access) -> Result<(Rendered, CacheDependencies)> {
-    let (options, urls) = query::parse_except::<ResolveQuery>(query, |key| key == "url")?;
-    let [(_, url)] = urls[..] else { return Err(Problem::invalid("url", "must be given, and only once")) };
-    let explain = options.explain == Some(true);
-    if explain {
-        access.require(Access::Editor)?;
+impl<'a> ResolveCall<'a> {
+    pub fn parse(query: &'a str, access: Access) -> Result<Self> {
+        let (options, url) = match query.strip_prefix("url=").filter(|url| !url.contains('&')) {
+            Some(url) => (ResolveQuery::default(), url),
+            None => match query::parse_except::<ResolveQuery>(query, |key| key == "url")? {
+                (options, urls) if urls.len() == 1 => (options, urls[0].1),
+                _ => return Err(Problem::invalid("url", "must be given, and only once")),
+            },
+        };
+        let explains = options.explain == Some(true);
+        if explains {
+            access.require(Access::Editor)?;
+        }
+        // Unlike in a form, `+` stays a plus.
+        let url = percent_decode_str(url);
+        Ok(Self {
+            url: url.clone().decode_utf8().unwrap_or_else(|_| as_text(&Cow::from(url)).into_owned().into()),
+            options: ResolveOptions {
+                with_ancestors: options.include == Some(Include::Ancestors),
+                ..access.visibility(options.status)?.into()
+            },
+            counts_miss: options.count_miss != Some(false),
+            explains,
+        })
     }
-    // Unlike in a form, `+` stays a plus.
-    let url: Cow<'_, [u8]> = percent_decode_str(url).into();
-    let url = as_text(&url);
-    let (mut resolved, dependencies) = resolve_one(service, &url, access.visibility(options.status)?).await?;
-    let (outcome, tally) = (outcome(&resolved), Tally::of(&resolved.resolution));
-    let revision = resolved.page.as_ref().map(|page| page.document.revision);
-    let steps = explain.then(|| all(std::mem::take(&mut resolved.resolution.steps)));
-    let resolution = Resolution { verdict: resolved.into(), steps };
-    Ok((Rendered::new(&resolution, revision, outcome).counted_as(tally), dependencies))
+
+    /// The verdict of `url`, which is the call's own or has the same.
+    pub async fn read(&self, service: &Service, url: &str) -> Result<(Rendered, CacheDependencies)> {
+        let (mut resolved, dependencies) = resolve_one(service, url, self.options).await?;
+        let (revision, about) =
+            (resolved.page.as_ref().map(|page| page.document.revision), About::from(&resolved));
+        let steps = self.explains.then(|| all(std::mem::take(&mut resolved.resolution.steps)));
+        Ok((Rendered::new(&Resolution { verdict: resolved.into(), steps }, revision, about), dependencies))
+    }
+
+    pub fn render_redirect(status: u16, location: String) -> Rendered {
+        Rendered::new(
+            &Resolution { verdict: Verdict::Redirect { status, location }, steps: None },
+            None,
+            Outcome::Found,
+        )
+    }
 }
 
 /// A URL with escapes in the place of the bytes that are not UTF-8, which means the same.
@@ -93,17 +141,10 @@ pub(super) fn as_text(url: &[u8]) -> Cow<'_, str> {
 pub(super) async fn resolve_one(
     service: &Service,
     url: &str,
-    visibility: outline::Visibility,
+    options: ResolveOptions,
 ) -> Result<(Resolved, CacheDependencies)> {
-    let (mut resolved, dependencies) = lookups::resolve(service, &[url], visibility).await?;
+    let (mut resolved, dependencies) = lookups::resolve(service, &[url], options).await?;
     Ok((resolved.pop().ok_or_else(|| Problem::internal("a URL got no verdict"))?, dependencies))
-}
-
-pub(super) fn outcome(resolved: &Resolved) -> Outcome {
-    match resolved.resolution.verdict {
-        Verdict::Document | Verdict::Redirect { .. } => Outcome::Found,
-        Verdict::Gone { .. } | Verdict::NotFound => Outcome::Absent,
-    }
 }
 
 async fn by_path(

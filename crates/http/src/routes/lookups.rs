@@ -5,20 +5,20 @@ use std::sync::Arc;
 use axum::Json;
 use axum::extract::State;
 use axum::http::{HeaderMap, Uri};
-use axum::response::Response;
-use docpath_lifecycle::service::lookups;
+use axum::response::{IntoResponse, Response};
+use docpath_lifecycle::service::lookups::{self, ResolveOptions};
 use docpath_lifecycle::service::misses::Tally;
 use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
+use utoipa::{IntoParams, ToSchema};
 
 use super::conditions::IfNoneMatch;
 use crate::answer::Reuse;
 use crate::app::App;
-use crate::lookup::{BY_PATH_ROUTE, Lookup, RESOLVE_ROUTE, ResolveQuery};
+use crate::lookup::{BY_PATH_ROUTE, Include, Lookup, RESOLVE_ROUTE, ResolveQuery};
 use crate::problem::{Problem, Result};
 use crate::request::access::Access;
 use crate::request::body::Object;
-use crate::request::query::ViewQuery;
+use crate::request::query::{Query, ViewQuery};
 use crate::request::route::InCollection;
 use crate::wire::document::Document;
 use crate::wire::enums::Visibility;
@@ -86,6 +86,18 @@ pub struct ResolveRequest {
     urls: Vec<String>,
     /// `any` also sees drafts, and needs a token.
     status: Option<Visibility>,
+    /// `ancestors` adds the documents above each document.
+    #[schema(inline)]
+    include: Option<Include>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct IncludeQuery {
+    /// The same as `include` in the body.
+    #[param(inline)]
+    include: Option<Include>,
 }
 
 /// A verdict for each URL.
@@ -97,20 +109,24 @@ pub struct Verdicts {
 
 /// Resolve many URLs
 #[utoipa::path(post, path = RESOLVE_ROUTE, operation_id = "resolveMany", tag = "Lookups",
-    request_body = ResolveRequest,
+    params(IncludeQuery), request_body = ResolveRequest,
     responses((status = 200, description = "The verdicts.", body = Verdicts)))]
 pub async fn resolve_many(
     State(app): State<Arc<App>>,
     access: Access,
+    Query(query): Query<IncludeQuery>,
     Object(request): Object<ResolveRequest>,
-) -> Result<Json<Verdicts>> {
+) -> Result<Response> {
     let urls: Vec<&str> = request.urls.iter().map(String::as_str).collect();
-    let (resolutions, _) = lookups::resolve(&app.service, &urls, access.visibility(request.status)?).await?;
+    let with_ancestors = request.include.or(query.include) == Some(Include::Ancestors);
+    let options = ResolveOptions { with_ancestors, ..access.visibility(request.status)?.into() };
+    let ((resolutions, _), _charge) =
+        app.answers.read(lookups::resolve(&app.service, &urls, options)).await?;
     if access == Access::Anonymous {
         resolutions
             .iter()
             .filter_map(|one| Tally::of(&one.resolution))
             .for_each(|tally| tally.count(&app.service));
     }
-    Ok(Json(Verdicts { items: all(resolutions) }))
+    Ok(Json(Verdicts { items: all(resolutions) }).into_response())
 }

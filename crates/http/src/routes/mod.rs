@@ -7,6 +7,7 @@ mod documents;
 mod edits;
 mod feeds;
 mod gate;
+mod links;
 mod lookups;
 mod openapi;
 mod operations;

@@ -8,7 +8,7 @@ use axum::http::{HeaderMap, HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
 use docpath_core::url::Host;
 use docpath_formats::sitemap::index;
-use docpath_lifecycle::service::documents::sitemap_base;
+use docpath_lifecycle::service::sitemap::base;
 
 use super::conditions::IfNoneMatch;
 use crate::app::App;
@@ -44,16 +44,16 @@ pub async fn sitemap(
 async fn whole(app: &App, origin: Origin, headers: &HeaderMap) -> Result<Response> {
     let plan = app.sitemaps.plan(&app.service, &origin.host).await?;
     // Weak, because the body is read after the plan and may be newer.
-    let tag = format!("W/\"{:x}\"", plan.digest);
+    let tag = format!("W/\"{:x}\"", plan.digest());
     let response = if etag::is_known(headers, tag.as_bytes()) {
         StatusCode::NOT_MODIFIED.into_response()
-    } else if plan.parts.is_empty() {
+    } else if !plan.needs_index() {
         urls(app, origin, Part::default()).await?
     } else {
         let address = |part| {
             format!("{}/sitemap.xml?{}", origin.base, serde_urlencoded::to_string(part).unwrap_or_default())
         };
-        xml(index(&plan.parts.iter().map(address).collect::<Vec<_>>()))
+        xml(index(&plan.parts().iter().map(address).collect::<Vec<_>>()))
     };
     Ok(([(ETAG, tag)], response).into_response())
 }
@@ -69,7 +69,7 @@ fn xml(body: impl IntoResponse) -> Response {
 fn origin(app: &App, headers: &HeaderMap) -> Result<Origin> {
     let host = headers.get(HOST).and_then(|host| host.to_str().ok()).filter(|host| cors::is_host(host));
     let host = forwarded::host(headers).or(host);
-    if let Some((host, base)) = sitemap_base(&app.service.catalog(), host.and_then(Host::parse).as_ref()) {
+    if let Some((host, base)) = base(&app.service.catalog(), host.and_then(Host::parse).as_ref()) {
         return Ok(Origin { host: Some(host), base });
     }
     let base = host.map(|host| format!("http://{host}")).filter(|base| base.len() <= BASE_BYTES);

@@ -6,7 +6,8 @@ use utoipa_axum::router::UtoipaMethodRouter;
 use utoipa_axum::routes;
 
 use super::{
-    bulk, console, documents, edits, feeds, gate, lookups, operations, redirects, site, sitemap, suggestions,
+    bulk, console, documents, edits, feeds, gate, links, lookups, operations, redirects, site, sitemap,
+    suggestions,
 };
 use crate::app::App;
 use crate::request::access::Access::{self, Anonymous, Editor, Preview};
@@ -25,6 +26,8 @@ pub fn fill<T: Table>(table: T) -> T {
         .add(Anonymous, routes!(lookups::resolve))
         .add(Anonymous, routes!(lookups::resolve_many))
         .add(Anonymous, routes!(lookups::find_by_path))
+        .add(Anonymous, routes!(links::links))
+        .add(Anonymous, routes!(links::urls))
         .add(Anonymous, routes!(gate::gate))
         .add(Anonymous, routes!(gate::missing))
         .add(Anonymous, routes!(documents::list))

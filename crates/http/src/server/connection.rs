@@ -15,6 +15,7 @@ use tokio::sync::watch;
 use tokio::time::timeout;
 use tokio_io_timeout::TimeoutWriter;
 
+use super::socket::Socket;
 use crate::gateway::{Admission, Gateway};
 use crate::limits::{CLIENT_PATIENCE, HEAD_BYTES};
 
@@ -32,7 +33,7 @@ pub async fn serve(
     // It fails only on a socket that is already closed, which the first read will find.
     stream.set_nodelay(true).ok();
     let patience = if admission == Admission::Served { CLIENT_PATIENCE } else { SHED_PATIENCE };
-    let mut socket = TimeoutWriter::new(stream);
+    let mut socket = TimeoutWriter::new(Socket(stream));
     socket.set_timeout(Some(patience));
     let mut socket = pin!(socket);
 
@@ -40,8 +41,8 @@ pub async fn serve(
         let service = service_fn(|request| gateway.respond(request, admission).map(Ok::<_, Infallible>));
         let mut connection = pin!(
             http1::Builder::new()
-                // Answers are small, and one plain write is quicker than a vectored one.
-                .writev(false)
+                // A body then stays as it is, and charged, until it has been written.
+                .writev(true)
                 .timer(TokioTimer::new())
                 .header_read_timeout(patience)
                 .max_buf_size(HEAD_BYTES)

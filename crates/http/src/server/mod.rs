@@ -1,6 +1,7 @@
 //! Accepting connections, from the start to the shutdown.
 
 mod connection;
+mod socket;
 mod threads;
 
 use std::io;
@@ -9,7 +10,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use docpath_lifecycle::service::freshness::Trust;
-use docpath_lifecycle::service::{Service, background, misses};
+use docpath_lifecycle::service::{Service, background, key_scan, misses};
 use tokio::net::TcpListener;
 use tokio::sync::{oneshot, watch};
 use tokio::task::JoinSet;
@@ -44,6 +45,7 @@ pub async fn serve(
     let served = tokio::select! {
         served = serving => served,
         never = background::run(&service) => match never {},
+        never = key_scan::run(&service) => match never {},
     };
     timeout(LAST_FLUSH, misses::flush(&service)).await.ok();
     served

@@ -5,6 +5,7 @@ pub(crate) mod document;
 pub(crate) mod edit;
 pub(crate) mod enums;
 pub(crate) mod json;
+pub(crate) mod link;
 pub(crate) mod page;
 pub(crate) mod redirect;
 mod report;

@@ -8,6 +8,8 @@ use uuid::Uuid;
 
 use super::document::Document;
 use super::enums::Rule;
+use super::link::Ancestor;
+use super::page::all;
 
 /// What a frontend should send. `status` is the HTTP status to send it with.
 #[derive(Serialize, ToSchema)]
@@ -26,6 +28,10 @@ pub enum Verdict {
         canonical: String,
         /// The URL for `hreflang="x-default"`, absolute if a base URL is known.
         x_default: String,
+        /// With `include=ancestors`, the documents above it, from the root down.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        #[schema(nullable = false)]
+        ancestors: Option<Vec<Ancestor>>,
     },
     /// One hop to where the page is.
     Redirect {
@@ -61,7 +67,7 @@ pub struct Alternate {
 }
 
 impl From<Resolved> for Verdict {
-    fn from(Resolved { resolution, page }: Resolved) -> Self {
+    fn from(Resolved { resolution, page, .. }: Resolved) -> Self {
         match (resolution.verdict, page) {
             (resolve::Verdict::Redirect { status, location }, _) => Self::Redirect { status, location },
             (resolve::Verdict::Gone { status }, _) => Self::Gone { status },
@@ -74,6 +80,7 @@ impl From<Resolved> for Verdict {
                 })),
                 canonical: page.canonical,
                 x_default: page.x_default,
+                ancestors: page.ancestors.map(all),
             },
         }
     }

@@ -78,6 +78,21 @@ impl Content {
         self.0.get(locale).map(Arc::as_ref)
     }
 
+    /// The values of one field alone, in the same locales.
+    pub fn only(&self, field: &str) -> Self {
+        let only = |fields: &Fields| Arc::new(fields.iter().filter(|(name, _)| *name == field).collect());
+        Self(self.0.iter().map(|(locale, fields)| (locale.clone(), only(fields))).collect())
+    }
+
+    /// The bytes of its values, as JSON.
+    pub fn bytes(&self) -> usize {
+        self.0
+            .values()
+            .flat_map(|fields| fields.iter())
+            .map(|(name, value)| name.len() + value.get().len())
+            .sum()
+    }
+
     /// The locales that have values.
     pub fn locales(&self) -> Vec<Locale> {
         self.0.keys().cloned().collect()

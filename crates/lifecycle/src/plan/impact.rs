@@ -182,7 +182,7 @@ mod tests {
     fn resolution(kind: StepKind, verdict: Verdict, document: Option<u128>) -> Resolution {
         let steps = vec![Step { url: String::new(), kind, rule: None, document: None }];
         let reached = document.map(|number| (DocumentId(uuid::Uuid::from_u128(number)), "en".into()));
-        Resolution { verdict, steps, reached, site: String::new() }
+        Resolution { verdict, steps, reached, site: String::new(), written_pairs: None }
     }
 
     #[test]

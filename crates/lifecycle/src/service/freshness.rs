@@ -5,8 +5,10 @@
 //! It is fresh while none of them has a later stamp. So a read that races a write can never be kept,
 //! and no index from documents to cached answers is needed. A collision costs only a fresh read.
 
+use std::collections::VecDeque;
 use std::hash::{BuildHasher, Hash};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use docpath_core::id::DocumentId;
@@ -16,6 +18,7 @@ use docpath_routing::outline::Outline;
 use foldhash::quality::FixedState;
 use smallvec::SmallVec;
 
+use super::known_keys::{Key, KnownKeys};
 use crate::model::change::{Action, NewChange};
 
 /// Past this many changes at once, invalidating every answer is quicker than reading them.
@@ -38,6 +41,15 @@ pub struct Freshness {
     /// The replica has every change up to this tick.
     replica_tick: AtomicU64,
     replica_confirmed: Moment,
+    pub(super) keys: KnownKeys,
+    recent: Mutex<RecentDocuments>,
+}
+
+/// The documents that have changed after the tick `since`, each with its tick.
+#[derive(Default)]
+struct RecentDocuments {
+    since: u64,
+    changed: VecDeque<(u64, DocumentId)>,
 }
 
 /// Microseconds since the start, or 0 for never.
@@ -117,6 +129,8 @@ impl Freshness {
             unreachable: AtomicBool::new(false),
             replica_tick: AtomicU64::new(0),
             replica_confirmed: Moment::default(),
+            keys: KnownKeys::new(),
+            recent: Mutex::default(),
         }
     }
 
@@ -147,6 +161,15 @@ impl Freshness {
         self.clock.load(SeqCst)
     }
 
+    /// The documents that have changed after `tick`, in order, unless they are too many to know.
+    pub fn documents_changed_since(&self, tick: u64) -> Option<Vec<DocumentId>> {
+        let recent = Some(self.recent()).filter(|recent| recent.since <= tick)?;
+        let later = recent.changed.iter().rev().take_while(|(at, _)| *at > tick);
+        let mut documents: Vec<_> = later.map(|(_, document)| *document).collect();
+        documents.sort_unstable();
+        Some(documents)
+    }
+
     /// Whether anonymous lookups go to the replica.
     pub fn uses_replica(&self) -> bool {
         self.since(&self.replica_confirmed) < TRUSTED_FOR
@@ -166,29 +189,60 @@ impl Freshness {
     /// Invalidates every answer that these changes touch. Call it after their commit.
     pub(crate) fn invalidate<'a>(&self, changes: impl IntoIterator<Item = &'a NewChange>) {
         for change in changes {
-            let tick = self.clock.fetch_add(1, SeqCst) + 1;
-            let stamp = |key: Subject<'_>| self.stamps[key.slot() as usize].fetch_max(tick, SeqCst);
-            if let Some((_, document)) = change.document {
-                stamp(Subject::Document(document));
-                for (_, path) in change.paths() {
-                    stamp(Subject::Path(&fold(path)));
-                }
-                continue;
-            }
-            // The key of an absolute URL depends on the base path, and a regex has none.
-            let from = change
-                .from
-                .as_deref()
-                .filter(|from| change.action == Action::RedirectChanged && from.starts_with('/'));
-            match from.map(RequestUrl::parse) {
-                Some(Ok(url)) => drop(stamp(Subject::Rule(&url.key.fold()))),
-                _ => self.invalidate_all(),
+            match change.document {
+                Some((_, document)) => self.invalidate_document(document, change),
+                None => self.invalidate_rule(change),
             }
         }
     }
 
+    /// A key is known before the clock moves, so an answer that missed it is never fresh.
+    fn invalidate_document(&self, document: DocumentId, change: &NewChange) {
+        let paths: Vec<_> = change.paths().map(|(_, path)| fold(path)).collect();
+        paths.iter().for_each(|path| self.keys.add(Key::Path(path)));
+        let mut recent = self.recent();
+        let tick = self.advance();
+        recent.changed.push_back((tick, document));
+        if recent.changed.len() > MAX_CHANGES_AT_ONCE {
+            recent.since = recent.changed.pop_front().map_or(tick, |(oldest, _)| oldest);
+        }
+        drop(recent);
+        self.stamp(&Subject::Document(document), tick);
+        paths.iter().for_each(|path| self.stamp(&Subject::Path(path), tick));
+    }
+
+    fn invalidate_rule(&self, change: &NewChange) {
+        // The key of an absolute URL depends on the base path, and a regex has none.
+        let from = change
+            .from
+            .as_deref()
+            .filter(|from| change.action == Action::RedirectChanged && from.starts_with('/'));
+        let Some(Ok(url)) = from.map(RequestUrl::parse) else { return self.invalidate_all() };
+        let key = url.key.fold();
+        self.keys.add(Key::ExactRule(&key));
+        if change.purges_all {
+            self.keys.add(Key::PrefixRule(&key));
+        }
+        self.stamp(&Subject::Rule(&key), self.advance());
+    }
+
     pub(crate) fn invalidate_all(&self) {
-        self.floor.fetch_max(self.clock.fetch_add(1, SeqCst) + 1, SeqCst);
+        self.keys.forget();
+        let mut recent = self.recent();
+        *recent = RecentDocuments { since: self.advance(), changed: VecDeque::new() };
+        self.floor.fetch_max(recent.since, SeqCst);
+    }
+
+    fn advance(&self) -> u64 {
+        self.clock.fetch_add(1, SeqCst) + 1
+    }
+
+    fn stamp(&self, subject: &Subject<'_>, tick: u64) {
+        self.stamps[subject.slot() as usize].fetch_max(tick, SeqCst);
+    }
+
+    fn recent(&self) -> MutexGuard<'_, RecentDocuments> {
+        self.recent.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Every change committed before `at` has been invalidated.

@@ -4,11 +4,12 @@ use docpath_core::limits::BATCH_ITEMS;
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
 use docpath_routing::outline::Visibility;
-use docpath_routing::resolve::{Facts, PathQuery, Resolution, Verdict};
+use docpath_routing::resolve::{Candidates, Facts, PathQuery, Resolution, TrimmedUrl, Verdict};
 
 use super::documents::View;
-use super::freshness::CacheDependencies;
-use super::resolver::{Source, resolve_each};
+use super::freshness::{CacheDependencies, Trust};
+use super::links::{Ancestor, Lineage};
+use super::resolver::{Source, Watch, resolve_each};
 use super::state::Service;
 use crate::catalog::Catalog;
 use crate::error::{Error, Result};
@@ -17,6 +18,23 @@ use crate::model::view::DocumentView;
 use crate::plan::view::view;
 use crate::store::Reader;
 
+/// How to resolve.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct ResolveOptions {
+    /// Whether drafts are seen.
+    pub visibility: Visibility,
+    /// Whether a page names its ancestors.
+    pub with_ancestors: bool,
+    /// Whether the answer may lag behind other processes' writes as far as a cached one.
+    pub may_lag: bool,
+}
+
+impl From<Visibility> for ResolveOptions {
+    fn from(visibility: Visibility) -> Self {
+        Self { visibility, ..Self::default() }
+    }
+}
+
 /// What a URL comes to.
 #[derive(Debug, Clone)]
 pub struct Resolved {
@@ -24,6 +42,8 @@ pub struct Resolved {
     pub resolution: Resolution,
     /// There if the verdict is the document.
     pub page: Option<Box<ResolvedPage>>,
+    /// Whether the known keys spared every lookup.
+    pub is_from_memory: bool,
 }
 
 /// A document with the URLs that its page names.
@@ -37,6 +57,8 @@ pub struct ResolvedPage {
     pub canonical: String,
     /// The URL for a reader of no known language.
     pub x_default: String,
+    /// The documents above it from the root down, if they were asked for.
+    pub ancestors: Option<Vec<Ancestor>>,
 }
 
 /// The first answer that counts: the replica's only if nothing that it depends on has changed.
@@ -58,26 +80,67 @@ where
     read(service.store.primary(), service.freshness.dependencies()).await
 }
 
+/// `url` without the pairs of its query that no rule names.
+pub fn trim<'a>(service: &Service, url: &'a str) -> TrimmedUrl<'a> {
+    if url.contains('?') { TrimmedUrl::new(url, &service.rule_index()) } else { TrimmedUrl::whole(url) }
+}
+
 /// What each URL comes to, in order. URLs that are current paths cost one round trip in all.
 pub async fn resolve(
     service: &Service,
     urls: &[&str],
-    visibility: Visibility,
+    options: impl Into<ResolveOptions>,
 ) -> Result<(Vec<Resolved>, CacheDependencies)> {
     if urls.len() > BATCH_ITEMS {
         return Err(Error::TooLarge(format!("one request resolves at most {BATCH_ITEMS} URLs")));
     }
-    read(service, visibility, |reader, mut dependencies| async move {
+    let ResolveOptions { visibility, with_ancestors, may_lag } = options.into();
+    let keys = &service.freshness.keys;
+    let known_keys =
+        (may_lag && keys.is_flooded() && service.freshness.trust() == Trust::Current).then_some(keys);
+    read(service, visibility, |reader, dependencies| async move {
         // Taken after the dependencies, so that an answer by a replaced configuration is never kept.
         let (catalog, rules) = (service.catalog(), service.rule_index());
         let resolver = Source::new(reader, &catalog, &rules).seeing(visibility).resolver;
         let jobs: Vec<_> = urls.iter().map(|url| (resolver, *url)).collect();
-        let found = resolve_each(reader, &jobs, Some(&mut dependencies)).await?.into_iter();
-        let resolved = found
-            .map(|(resolution, facts)| Resolved { page: page(&catalog, &resolution, &facts), resolution });
-        Ok((resolved.collect(), dependencies))
+        let mut watch = Watch { dependencies, known_keys, has_asked_database: false };
+        let found = resolve_each(reader, &jobs, Some(&mut watch)).await?;
+        if may_lag && found.iter().flat_map(|(_, facts)| &facts.candidates).any(Candidates::is_empty) {
+            keys.note_miss();
+        }
+        let is_from_memory = known_keys.is_some() && !watch.has_asked_database;
+        let mut resolved = Vec::from_iter(found.into_iter().map(|(resolution, facts)| Resolved {
+            page: page(&catalog, &resolution, &facts),
+            resolution,
+            is_from_memory,
+        }));
+        if with_ancestors {
+            Box::pin(add_ancestors(reader, &catalog, &mut resolved, visibility, &mut watch.dependencies))
+                .await?;
+        }
+        Ok((resolved, watch.dependencies))
     })
     .await
+}
+
+async fn add_ancestors(
+    reader: &dyn Reader,
+    catalog: &Catalog,
+    resolved: &mut [Resolved],
+    visibility: Visibility,
+    dependencies: &mut CacheDependencies,
+) -> Result<()> {
+    let (mut pages, mut parents) = (Vec::new(), Vec::new());
+    for page in resolved.iter_mut().filter_map(|one| one.page.as_deref_mut()) {
+        let collection = catalog.collection(&page.document.collection)?;
+        parents.extend(page.document.parent.map(|parent| (collection.id, parent)));
+        pages.push((collection, page));
+    }
+    let lineage = Lineage::read(reader, catalog, parents, visibility, dependencies).await?;
+    for (collection, page) in pages {
+        page.ancestors = Some(lineage.ancestors(collection, page.document.parent, &page.document.locale)?);
+    }
+    Ok(())
 }
 
 fn page(
@@ -97,6 +160,7 @@ fn page(
         alternates: alternates.collect(),
         canonical: collection.layout.canonical(outline, locale).fullest(),
         x_default: collection.layout.x_default(outline).fullest(),
+        ancestors: None,
     }))
 }
 

@@ -3,10 +3,11 @@
 use chrono::Utc;
 use docpath_core::limits::REDIRECT_STEPS;
 use docpath_routing::outline::Visibility;
-use docpath_routing::resolve::{Facts, Lookup, Resolution, Resolver};
+use docpath_routing::resolve::{Candidates, Facts, Lookup, Resolution, Resolver};
 use docpath_routing::rules::RuleIndex;
 
 use super::freshness::CacheDependencies;
+use super::known_keys::KnownKeys;
 use crate::catalog::Catalog;
 use crate::model::document::StoredVersion;
 use crate::store::{Reader, StoreResult};
@@ -47,11 +48,56 @@ impl<'a> Source<'a> {
     }
 }
 
+/// What is noted of the lookups behind an answer that may be cached.
+pub(super) struct Watch<'a> {
+    pub dependencies: CacheDependencies,
+    /// Spares the lookups that it rules out.
+    pub known_keys: Option<&'a KnownKeys>,
+    pub has_asked_database: bool,
+}
+
+impl Watch<'_> {
+    /// Notes a lookup, and returns whether it is known to find nothing.
+    fn note(&mut self, lookup: &Lookup) -> bool {
+        match lookup {
+            Lookup::Holders(queries) => {
+                queries.iter().for_each(|query| self.dependencies.on_path(&query.path))
+            }
+            Lookup::Candidates(query) => {
+                query.exact.iter().chain(&query.prefixes).for_each(|key| self.dependencies.on_rule(key));
+                query.paths.iter().for_each(|(_, _, path)| self.dependencies.on_path(path));
+            }
+        }
+        let finds_nothing = self.known_keys.is_some_and(|known| known.rules_out(lookup));
+        self.has_asked_database |= !finds_nothing;
+        finds_nothing
+    }
+}
+
+/// One run of the resolver. The lookups that are known to find nothing get their answer in `facts`.
+fn run(
+    resolver: Resolver<'_>,
+    url: &str,
+    facts: &mut Facts<StoredVersion>,
+    mut watch: Option<&mut Watch<'_>>,
+) -> Result<Resolution, Lookup> {
+    let (mut holders, mut candidates) = (facts.holders.len(), facts.candidates.len());
+    let outcome = resolver.resolve_skipping(url, facts, &mut |lookup| {
+        let finds_nothing = watch.as_mut().is_some_and(|watch| watch.note(lookup));
+        let answers = if matches!(lookup, Lookup::Holders(_)) { &mut holders } else { &mut candidates };
+        *answers += usize::from(finds_nothing);
+        finds_nothing
+    });
+    facts.holders.resize_with(holders, Vec::new);
+    facts.candidates.resize_with(candidates, Candidates::default);
+    outcome
+}
+
 /// Each URL's resolution, with the facts behind it. A round of lookups serves all that are still open.
-pub(crate) async fn resolve_each(
+pub(super) async fn resolve_each(
     reader: &dyn Reader,
     jobs: &[(Resolver<'_>, &str)],
-    mut dependencies: Option<&mut CacheDependencies>,
+    mut watch: Option<&mut Watch<'_>>,
 ) -> StoreResult<Vec<(Resolution, Facts<StoredVersion>)>> {
     let mut states: Vec<(Option<Resolution>, Facts<StoredVersion>)> =
         jobs.iter().map(|_| Default::default()).collect();
@@ -59,7 +105,7 @@ pub(crate) async fn resolve_each(
         let (mut for_holders, mut holders, mut for_candidates, mut candidates) =
             (vec![], vec![], vec![], vec![]);
         for (job, ((resolver, url), (done, facts))) in jobs.iter().zip(&mut states).enumerate() {
-            match done.is_none().then(|| resolver.resolve(url, facts)) {
+            match done.is_none().then(|| run(*resolver, url, facts, watch.as_deref_mut())) {
                 Some(Ok(resolution)) => *done = Some(resolution),
                 Some(Err(Lookup::Holders(queries))) => {
                     for_holders.push(job);
@@ -75,13 +121,6 @@ pub(crate) async fn resolve_each(
         if holders.is_empty() && candidates.is_empty() {
             break;
         }
-        if let Some(dependencies) = &mut dependencies {
-            holders.iter().flatten().for_each(|query| dependencies.on_path(&query.path));
-            for query in &candidates {
-                query.exact.iter().chain(&query.prefixes).for_each(|key| dependencies.on_rule(key));
-                query.paths.iter().for_each(|(_, _, path)| dependencies.on_path(path));
-            }
-        }
         if !holders.is_empty() {
             let answers = for_holders.into_iter().zip(reader.holders(holders).await?);
             answers.for_each(|(job, found)| states[job].1.holders.push(found));
@@ -91,12 +130,12 @@ pub(crate) async fn resolve_each(
             answers.for_each(|(job, found)| states[job].1.candidates.push(found));
         }
     }
-    if let Some(dependencies) = dependencies {
+    if let Some(watch) = watch {
         for (_, facts) in &states {
             let outlines = facts.candidates.iter().flat_map(|found| &found.documents);
             outlines
                 .chain(facts.holders.iter().flatten().map(AsRef::as_ref))
-                .for_each(|d| dependencies.on_document(d));
+                .for_each(|d| watch.dependencies.on_document(d));
         }
     }
     Ok(states.into_iter().filter_map(|(resolution, facts)| Some((resolution?, facts))).collect())

@@ -9,21 +9,40 @@ use docpath_core::path::Path;
 use docpath_routing::layout::{PathRange, Router};
 use docpath_routing::resolve::FormerPath;
 
+use crate::catalog::Catalog;
 use crate::model::document::StoredVersion;
 use crate::store::{Detail, DocumentQuery, PathListing, Reader, Selection, StoreResult};
+
+const MAX_PAGE_PATHS: usize = 4000;
 
 /// Documents in the order of their id.
 pub(crate) struct DocumentScan {
     collections: Vec<CollectionId>,
     selection: Selection,
-    detail: Detail,
+    detail: Detail<'static>,
     limit: usize,
     after: DocumentId,
 }
 
 impl DocumentScan {
-    pub fn new(collections: Vec<CollectionId>, selection: Selection, detail: Detail, limit: usize) -> Self {
+    pub fn new(
+        collections: Vec<CollectionId>,
+        selection: Selection,
+        detail: Detail<'static>,
+        limit: usize,
+    ) -> Self {
         Self { collections, selection, detail, limit, after: DocumentId::default() }
+    }
+
+    /// The size of a page: `wanted`, or fewer where each document may have paths in many locales.
+    pub fn page_size(catalog: &Catalog, wanted: usize) -> usize {
+        let locales = catalog.collections().map(|collection| collection.locales.available.len()).max();
+        wanted.min(MAX_PAGE_PATHS / locales.unwrap_or(1).max(1)).max(1)
+    }
+
+    /// Starts after this id.
+    pub fn after(self, after: DocumentId) -> Self {
+        Self { after, ..self }
     }
 
     pub async fn next(&mut self, reader: &dyn Reader) -> StoreResult<Option<Vec<StoredVersion>>> {

@@ -1,5 +1,6 @@
 //! What the service asks of a database. The traits decide nothing: they fetch and they write.
 
+pub mod budget;
 mod change_log;
 mod database;
 mod lists;

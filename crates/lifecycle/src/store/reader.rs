@@ -32,9 +32,9 @@ pub trait Reader: Send + Sync {
 #[derive(Debug, Clone, Copy)]
 pub enum DocumentQuery<'a> {
     /// These, deleted or not, each in the version that the visibility gives or else in the latest.
-    ById(&'a [DocumentId], Visibility, Detail),
+    ById(&'a [DocumentId], Visibility, Detail<'a>),
     /// The same for those of a collection that have these keys.
-    ByKey(CollectionId, &'a [DocumentKey], Visibility, Detail),
+    ByKey(CollectionId, &'a [DocumentKey], Visibility, Detail<'a>),
     /// Those that follow an id.
     Scan {
         /// The collections to include.
@@ -42,12 +42,21 @@ pub enum DocumentQuery<'a> {
         /// Which of their documents.
         selection: Selection,
         /// How much of each.
-        detail: Detail,
+        detail: Detail<'a>,
         /// The id after which to go on, which is all zeros at the start.
         after: DocumentId,
         /// How many to fetch.
         limit: usize,
     },
+}
+
+impl<'a> DocumentQuery<'a> {
+    /// How much of each document it fetches.
+    pub fn detail(&self) -> Detail<'a> {
+        match *self {
+            Self::ById(.., detail) | Self::ByKey(.., detail) | Self::Scan { detail, .. } => detail,
+        }
+    }
 }
 
 /// Which documents a scan fetches.
@@ -63,9 +72,11 @@ pub enum Selection {
 
 /// How much of a version to fetch.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Detail {
+pub enum Detail<'a> {
     /// Only what decides its URLs.
     Outline,
+    /// That, and the values of this field.
+    Field(&'a str),
     /// All of it.
     Values,
 }

@@ -8,13 +8,13 @@ use docpath_core::key::DocumentKey;
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
 use docpath_core::rows::Status;
-use docpath_lifecycle::error::StoreError;
 use docpath_lifecycle::model::content::Content;
 use docpath_lifecycle::model::document::{Drafting, StoredVersion};
 use docpath_lifecycle::model::view::VersionSummary;
-use docpath_lifecycle::store::{Detail, DocumentQuery, Selection, VersionQuery};
+use docpath_lifecycle::store::{Detail, DocumentQuery, Selection, VersionQuery, budget};
 use docpath_routing::outline::{Outline, Visibility};
 use docpath_routing::paths::LocalizedPaths;
+use futures_util::TryStreamExt;
 use sqlx::PgConnection;
 use sqlx::types::Json;
 use uuid::Uuid;
@@ -22,8 +22,8 @@ use uuid::Uuid;
 use super::{bigint, column, locales, uuids};
 use crate::failure::SqlResult;
 
-/// A thousand of the largest documents would take gigabytes.
-const MAX_ANSWER_BYTES: usize = 128 << 20;
+/// What a locale adds to a document besides its values: a path, a URL and their bookkeeping.
+const BYTES_PER_LOCALE: usize = 256;
 
 /// A row of `docpath_read_version`.
 #[derive(Debug, sqlx::Type)]
@@ -87,34 +87,41 @@ fn status(published: bool) -> Status {
     if published { Status::Published } else { Status::Draft }
 }
 
-/// Counts the bytes of the documents in one answer.
+/// Roughly the bytes that a document takes in an answer.
+fn weight(stored: &StoredVersion) -> usize {
+    let locales = stored.outline.paths.iter().count().max(stored.outline.translations.len());
+    stored.content.bytes() + (1 + locales) * BYTES_PER_LOCALE
+}
+
+/// Counts the bytes of the documents that one statement returns, also towards the answer that they are for.
 #[derive(Default)]
 pub struct ByteBudget(usize);
 
 impl ByteBudget {
     pub fn admit(&mut self, row: VersionRow) -> SqlResult<StoredVersion> {
-        self.0 += row.data.as_ref().map_or(0, String::len);
-        if self.0 > MAX_ANSWER_BYTES {
-            let limit =
-                format!("the documents of one answer have at most {MAX_ANSWER_BYTES} bytes: ask for fewer");
-            return Err(StoreError::TooLarge(limit).into());
+        let stored = row.into_version()?;
+        let (is_first, bytes) = (self.0 == 0, weight(&stored));
+        self.0 += bytes;
+        // One document can always be read, whatever its locales add up to.
+        if self.0 > budget::MAX_ANSWER_BYTES && !is_first {
+            return Err(budget::too_large().into());
         }
-        row.into_version()
+        budget::count(bytes)?;
+        Ok(stored)
     }
 }
 
 pub async fn documents(db: &mut PgConnection, query: &DocumentQuery<'_>) -> SqlResult<Vec<StoredVersion>> {
-    let rows = match *query {
-        DocumentQuery::ById([], ..) => Vec::new(),
+    let mut rows = match *query {
+        DocumentQuery::ById([], ..) => return Ok(Vec::new()),
         DocumentQuery::ById(ids, visibility, detail) => {
             sqlx::query_scalar!(
                 r#"SELECT d AS "d!: VersionRow" FROM unnest($1::uuid[]) wanted, docpath_read_version(wanted, $2, $3) d"#,
                 &uuids(ids),
                 visibility == Visibility::Any,
-                detail == Detail::Values
+                detail != Detail::Outline
             )
-            .fetch_all(db)
-            .await?
+            .fetch(db)
         }
         DocumentQuery::ByKey(collection, keys, visibility, detail) => {
             sqlx::query_scalar!(
@@ -124,10 +131,9 @@ pub async fn documents(db: &mut PgConnection, query: &DocumentQuery<'_>) -> SqlR
                 collection.0,
                 &column(keys, |key| &**key) as &[&str],
                 visibility == Visibility::Any,
-                detail == Detail::Values
+                detail != Detail::Outline
             )
-            .fetch_all(db)
-            .await?
+            .fetch(db)
         }
         DocumentQuery::Scan { collections, selection: Selection::Deleted, detail, after, limit } => {
             sqlx::query_scalar!(
@@ -137,10 +143,9 @@ pub async fn documents(db: &mut PgConnection, query: &DocumentQuery<'_>) -> SqlR
                 &column(collections, |id| id.0),
                 after.0,
                 bigint(limit),
-                detail == Detail::Values
+                detail != Detail::Outline
             )
-            .fetch_all(db)
-            .await?
+            .fetch(db)
         }
         DocumentQuery::Scan { collections, selection, detail, after, limit } => {
             sqlx::query_scalar!(
@@ -153,13 +158,21 @@ pub async fn documents(db: &mut PgConnection, query: &DocumentQuery<'_>) -> SqlR
                 after.0,
                 bigint(limit),
                 selection == Selection::Existing,
-                detail == Detail::Values
+                detail != Detail::Outline
             )
-            .fetch_all(db)
-            .await?
+            .fetch(db)
         }
     };
-    rows.into_iter().map(VersionRow::into_version).collect()
+    let mut documents = Vec::new();
+    while let Some(row) = rows.try_next().await? {
+        let mut stored = row.into_version()?;
+        if let Detail::Field(name) = query.detail() {
+            stored.content = stored.content.only(name);
+        }
+        budget::count(weight(&stored))?;
+        documents.push(stored);
+    }
+    Ok(documents)
 }
 
 pub async fn versions(db: &mut PgConnection, query: &VersionQuery<'_>) -> SqlResult<Vec<VersionSummary>> {

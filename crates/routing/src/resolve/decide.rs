@@ -52,6 +52,8 @@ pub(super) struct Hop {
     pub arrives_in: Option<Locale>,
     /// Whether the host of the target was written in a rule.
     pub names_host: bool,
+    /// The pairs that a rule puts before the visitor's query, unless it drops that.
+    pub written_query: Option<Query>,
 }
 
 /// Everything that is known about a URL.
@@ -165,6 +167,7 @@ impl Evidence<'_> {
             target: Target { query: self.address.url.query.clone(), ..landing.url.target() },
             arrives_in: Some(locale.clone()),
             names_host: false,
+            written_query: Some(Query::default()),
         })
     }
 
@@ -213,12 +216,14 @@ impl Evidence<'_> {
         };
         let Some(written) = &found.target else { return decision(StepKind::Gone, Action::Gone(rule.status)) };
         let visitor = if rule.passes_query() { &found.rest_of_query } else { &Query::default() };
-        let query = Query::parse(written.query.as_deref().unwrap_or_default()).merged_with(visitor);
+        let written_query = Query::parse(written.query.as_deref().unwrap_or_default());
+        let query = written_query.merged_with(visitor);
         let mut hop = Hop {
             status: rule.status,
             target: self.absolute(found, written),
             arrives_in: None,
             names_host: !written.is_path(),
+            written_query: rule.passes_query().then_some(written_query),
         };
         hop.target.query = (!query.is_empty()).then(|| query.to_string());
 
@@ -229,7 +234,12 @@ impl Evidence<'_> {
                 Ok(way) if found.tail.is_empty() => {
                     let status =
                         if way.status == 301 { rule.status } else { collapse(rule.status, way.status) };
-                    hop = Hop { status, target: hop.target.moved_to(way.target), ..way };
+                    hop = Hop {
+                        status,
+                        target: hop.target.moved_to(way.target),
+                        written_query: hop.written_query,
+                        ..way
+                    };
                 }
                 Ok(_) => hop.target = self.router.subtree_target(document, locale, hop.target),
                 Err(obstruction) if found.tail.is_empty() || !document.ever_published => {
@@ -299,7 +309,13 @@ impl Evidence<'_> {
                 claim.document,
                 claim.locale,
                 obstruction,
-                Hop { status: 301, target, arrives_in: None, names_host: false },
+                Hop {
+                    status: 301,
+                    target,
+                    arrives_in: None,
+                    names_host: false,
+                    written_query: Some(Query::default()),
+                },
             );
         }
         let nothing = Decision { kind: StepKind::None, rule: None, document: None, action: Action::Nothing };

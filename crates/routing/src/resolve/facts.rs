@@ -93,6 +93,14 @@ impl PathQuery {
 }
 
 impl Candidates {
+    /// No candidate at all.
+    pub const NONE: &Self = &Self { rules: Vec::new(), former_paths: Vec::new(), documents: Vec::new() };
+
+    /// Whether nothing was found.
+    pub fn is_empty(&self) -> bool {
+        self.rules.is_empty() && self.former_paths.is_empty() && self.documents.is_empty()
+    }
+
     /// One of the documents.
     pub fn document(&self, id: DocumentId) -> Option<&Outline> {
         self.documents.iter().find(|document| document.id == id)

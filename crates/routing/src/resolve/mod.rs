@@ -7,10 +7,12 @@ mod claims;
 mod decide;
 mod facts;
 mod matching;
+mod trimmed;
 mod verdict;
 mod walk;
 
 pub use claims::paths_named;
 pub use facts::{CandidateQuery, Candidates, Facts, FormerPath, Lookup, PathQuery};
+pub use trimmed::TrimmedUrl;
 pub use verdict::{Resolution, Step, StepKind, Verdict};
 pub use walk::Resolver;

@@ -37,6 +37,8 @@ pub struct Resolution {
     pub reached: Option<(DocumentId, Locale)>,
     /// The name of the site that was asked.
     pub site: String,
+    /// If it is a redirect that takes the visitor's query along: how many pairs its rules put before that.
+    pub written_pairs: Option<usize>,
 }
 
 /// One URL on the way to a verdict.

@@ -13,6 +13,7 @@ use super::matching::{RuleKeys, RuleMatch};
 use super::verdict::{Resolution, Step, StepKind, Verdict, collapse};
 use crate::layout::{Address, HostRole, Router};
 use crate::outline::{Outline, Visibility};
+use crate::query::Query;
 use crate::rules::RuleIndex;
 
 /// URLs that one resolve looks at. Rules with `onlyIfFound` could otherwise branch without end.
@@ -41,6 +42,10 @@ struct RedirectChain {
     visited: Vec<RequestUrl>,
     /// The status of the whole chain, and the latest target.
     redirect: Option<(u16, Target)>,
+    /// The keys that the targets so far have put in the query.
+    written_keys: Vec<Vec<u8>>,
+    /// Whether a rule has dropped the visitor's query.
+    dropped_query: bool,
     looked_again: bool,
 }
 
@@ -53,10 +58,11 @@ struct End {
 }
 
 /// One run over the facts.
-struct Run<'a, Document> {
+struct Run<'a, 'f, Document> {
     resolver: Resolver<'a>,
     holders: std::slice::Iter<'a, Vec<Document>>,
     candidates: std::slice::Iter<'a, Candidates>,
+    finds_nothing: &'f mut dyn FnMut(&Lookup) -> bool,
     tried: usize,
     /// Whether the first URL was answered by a rule for its host.
     by_host_rule: bool,
@@ -71,26 +77,52 @@ impl<'a> Resolver<'a> {
         url: &str,
         facts: &'a Facts<Document>,
     ) -> Result<Resolution, Lookup> {
+        self.resolve_skipping(url, facts, &mut |_| false)
+    }
+
+    /// The same, but it goes on past a lookup that `finds_nothing`.
+    ///
+    /// Before another run, `facts` must get an empty answer for each of those.
+    pub fn resolve_skipping<Document: AsRef<Outline>>(
+        self,
+        url: &str,
+        facts: &'a Facts<Document>,
+        finds_nothing: &mut dyn FnMut(&Lookup) -> bool,
+    ) -> Result<Resolution, Lookup> {
         let Ok(url) = RequestUrl::parse(url) else {
             let url = url.chars().take(200).collect();
             let steps = vec![Step { url, kind: StepKind::Unreadable, rule: None, document: None }];
-            return Ok(Resolution { verdict: Verdict::NotFound, steps, reached: None, site: String::new() });
+            return Ok(Resolution {
+                verdict: Verdict::NotFound,
+                steps,
+                reached: None,
+                site: String::new(),
+                written_pairs: None,
+            });
         };
         let (holders, candidates) = (facts.holders.iter(), facts.candidates.iter());
-        let mut run =
-            Run { resolver: self, holders, candidates, tried: 0, by_host_rule: false, gave_up: false };
+        let mut run = Run {
+            resolver: self,
+            holders,
+            candidates,
+            finds_nothing,
+            tried: 0,
+            by_host_rule: false,
+            gave_up: false,
+        };
         let (asked, mut resolution) = run.answer(url)?;
         if run.browser_loops(&asked, &resolution)? {
             let again =
                 resolution.steps.first().map(|first| Step { kind: StepKind::TooManySteps, ..first.clone() });
             resolution.steps.extend(again);
-            (resolution.verdict, resolution.reached) = (Verdict::NotFound, None);
+            (resolution.verdict, resolution.reached, resolution.written_pairs) =
+                (Verdict::NotFound, None, None);
         }
         Ok(resolution)
     }
 }
 
-impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
+impl<'a, Document: AsRef<Outline>> Run<'a, '_, Document> {
     /// What one request comes to.
     fn answer(&mut self, url: RequestUrl) -> Result<(Address<'a>, Resolution), Lookup> {
         (self.by_host_rule, self.gave_up) = (false, false);
@@ -103,13 +135,14 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
             end = self.walk(&below, RedirectChain::default())?;
             asked = below;
         }
+        let written_pairs = end.chain.written_pairs().filter(|_| end.verdict.is_none());
         let End { chain: RedirectChain { steps, redirect, .. }, verdict, reached } = end;
         let verdict = verdict.unwrap_or_else(|| match redirect {
             Some((status, target)) => Verdict::Redirect { status, location: self.location(&asked, target) },
             None => Verdict::NotFound,
         });
         let site = asked.site().map(|site| site.config.name.clone()).unwrap_or_default();
-        Ok((asked, Resolution { verdict, steps, reached, site }))
+        Ok((asked, Resolution { verdict, steps, reached, site, written_pairs }))
     }
 
     /// Whether a browser that follows the answer keeps coming back to the host that it asked.
@@ -175,8 +208,10 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
 
         let mut current = None;
         if let Some(route) = router.route(address) {
-            let holders =
-                self.holders.next().ok_or_else(|| Lookup::Holders(holder_queries(&route, visibility)))?;
+            let holders = match self.holders.next() {
+                Some(holders) => holders.as_slice(),
+                None => self.skip(Lookup::Holders(holder_queries(&route, visibility)), &[][..])?,
+            };
             current = current_holder(&route, holders.iter().map(AsRef::as_ref))
                 .filter(|(collection, document)| collection.admits(document, route.locale).is_ok())
                 .map(|(_, document)| (document, route.locale));
@@ -186,12 +221,15 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
         }
 
         let (readings, keys) = (router.readings(address), RuleKeys::new(router, address));
-        let candidates = self.candidates.next().ok_or_else(|| {
-            let mut query =
-                CandidateQuery { paths: probes(&readings), visibility, ..CandidateQuery::default() };
-            keys.add_to(&mut query, &named_pairs);
-            Lookup::Candidates(query)
-        })?;
+        let candidates = match self.candidates.next() {
+            Some(candidates) => candidates,
+            None => {
+                let mut query =
+                    CandidateQuery { paths: probes(&readings), visibility, ..CandidateQuery::default() };
+                keys.add_to(&mut query, &named_pairs);
+                self.skip(Lookup::Candidates(query), Candidates::NONE)?
+            }
+        };
         let evidence = Evidence {
             router,
             now,
@@ -218,6 +256,11 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
             }
         }
         Ok(chain.end(None))
+    }
+
+    /// `nothing` if that is known to be the answer to `lookup`. Otherwise the run ends, and asks for it.
+    fn skip<T>(&mut self, lookup: Lookup, nothing: T) -> Result<T, Lookup> {
+        if (self.finds_nothing)(&lookup) { Ok(nothing) } else { Err(lookup) }
     }
 
     /// Ends at a document's current path: with the document itself, if that is the URL that was asked for.
@@ -311,6 +354,10 @@ impl<'a, Document: AsRef<Outline>> Run<'a, Document> {
         chain.note(address, decision, decision.kind);
         chain.visited.push(address.url.clone());
         chain.head_for(hop.status, hop.target.clone());
+        chain.dropped_query |= hop.written_query.is_none();
+        chain
+            .written_keys
+            .extend(hop.written_query.iter().flat_map(Query::pairs).map(|pair| pair.key().to_vec()));
         // Only a rule with a query comes before the document at its own URL.
         let arrived = hop
             .arrives_in
@@ -396,6 +443,15 @@ impl RedirectChain {
         let (first, earlier) = self.redirect.take().unzip();
         target.fragment = target.fragment.or_else(|| earlier?.fragment);
         self.redirect = Some((first.map_or(status, |first| collapse(first, status)), target));
+    }
+
+    /// A written key takes the place of the visitor's, so every pair that has one is a rule's.
+    fn written_pairs(&self) -> Option<usize> {
+        let (_, target) = self.redirect.as_ref().filter(|_| !self.dropped_query)?;
+        let query = Query::parse(target.query.as_deref().unwrap_or_default());
+        Some(
+            query.pairs().iter().filter(|pair| self.written_keys.iter().any(|key| key == pair.key())).count(),
+        )
     }
 
     fn end(self, verdict: Option<Verdict>) -> End {

@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::rule::{Rule, host_matches};
 use crate::pattern::{Captures, PatternSet, Source, Template};
-use crate::query::Query;
+use crate::query::{Query, decode};
 
 /// What a [`RuleIndex`] is built from.
 #[derive(Debug, Clone, Default)]
@@ -110,9 +110,17 @@ impl RuleIndex {
     /// The pairs of a query string whose key some rule names, each in its canonical spelling.
     pub(crate) fn named_pairs(&self, query: Option<&str>) -> Vec<String> {
         let Some(query) = query.filter(|_| !self.query_keys.is_empty()) else { return Vec::new() };
-        let pairs = query.split('&').map(Query::parse);
-        let named = pairs.filter(|one| one.pairs().iter().any(|pair| self.query_keys.contains(pair.key())));
-        named.map(|one| one.canonical()).collect()
+        query
+            .split('&')
+            .filter(|pair| self.names_key_of(pair))
+            .map(|pair| Query::parse(pair).canonical())
+            .collect()
+    }
+
+    /// Whether some rule names the key of this pair of a query string.
+    pub(crate) fn names_key_of(&self, pair: &str) -> bool {
+        let key = || decode(pair.split_once('=').map_or(pair, |(key, _)| key));
+        !(self.query_keys.is_empty() || pair.is_empty()) && self.query_keys.contains(&key())
     }
 
     /// Whether some rule is for this host.

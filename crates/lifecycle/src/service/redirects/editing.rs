@@ -81,7 +81,7 @@ pub async fn preview(
         let path = sample.split('?').next().filter(|_| resolution.verdict == Verdict::Document);
         let (mut today, _) = lookups::resolve(service, path.as_slice(), Visibility::Published).await?;
         let page = today.pop().and_then(|today| today.page);
-        saved.tried = Some(Tried { matches, resolved: Resolved { resolution, page } });
+        saved.tried = Some(Tried { matches, resolved: Resolved { resolution, page, is_from_memory: false } });
     }
     Ok(saved)
 }
