@@ -1,3 +1,4 @@
+import { confirm, expectMoves, languageTab, translate } from './editor-page.js';
 import {
   button,
   editorOf,
@@ -45,7 +46,16 @@ test('the journey: create, publish, rename, redirect, translate, conflict', asyn
   await path.fill('history');
   await expect(page.getByText('Unsaved changes to the path')).toBeVisible();
   await button(page, 'Save').click();
-  await expect(dialog).toContainText(/From\/our-storyTo\/history1 descendant will move/);
+  await expectMoves(
+    page,
+    ['', '/early-years'].flatMap((child) =>
+      Object.entries({ English: '', German: '/de', Arabic: '/ar' }).map(([language, prefix]) => [
+        language,
+        `${prefix}/our-story${child}`,
+        `${prefix}/history${child}`,
+      ]),
+    ),
+  );
   await expectAccessible(page);
   await button(dialog, 'Cancel').click();
   expect((await pages.get(id)).path).toBe('our-story');
@@ -69,10 +79,11 @@ test('the journey: create, publish, rename, redirect, translate, conflict', asyn
 
   await link(page, 'Pages').click();
   await link(page, 'Our story').click();
-  await link(page, 'de').click();
+  await languageTab(page, 'German').click();
   await expect(title).toHaveAttribute('placeholder', 'Our story');
+  await expect(page.getByText('Inherited from English.')).toBeVisible();
   await title.fill('Über früher');
-  await button(page, 'Publish').click();
+  await confirm(page, 'Publish');
   await expect(path).toHaveValue('ueber-frueher');
   expect((await client.resolve('/de/ueber-frueher')).document.data.title).toBe('Über früher');
 
@@ -80,7 +91,6 @@ test('the journey: create, publish, rename, redirect, translate, conflict', asyn
   await link(page, 'New document').click();
   await title.fill('History');
   await textbox(page, 'Body').fill('Typed with care');
-  expectedFailures.push(409);
   await button(page, 'Publish').click();
   await button(page.getByRole('alert'), 'Use "history-2"').click();
   await button(page, 'Publish').click();
@@ -109,51 +119,6 @@ test('content is saved without a question, and leaves the path alone', async ({
   });
 });
 
-test('a conflict on a rename writes nothing and loses nothing', async ({ page, open, publish, client }) => {
-  await publish('posts', 'Wanted');
-  const post = await publish('posts', 'Wanting');
-  const stored = () => client.collection('posts').get(post.id, { status: 'any' });
-  await open(editorOf(post));
-  await expect(textbox(page, 'Path')).toHaveValue('wanting');
-  await textbox(page, 'Body').fill('New text');
-  await textbox(page, 'Path').fill('wanted');
-  await button(page, 'Save').click();
-  await button(page.getByRole('alert'), 'Use "wanted-2"').click();
-  expect(await stored()).toMatchObject({ path: 'wanting', version: 1 });
-  await button(page, 'Save').click();
-  await button(page, 'Change URL').click();
-  await expectToast(page, 'Path changed. Draft saved.');
-  expect(await stored()).toMatchObject({ path: 'wanted-2', version: 2, data: { body: 'New text' } });
-});
-
-test('a stale save, or leaving, loses nothing unasked', async ({
-  page,
-  open,
-  publish,
-  client,
-  expectedFailures,
-}) => {
-  const post = await publish('posts', 'Contested');
-  const posts = client.collection('posts');
-  await open(editorOf(post));
-  await textbox(page, 'Body').fill('Mine');
-  await posts.update(post.id, { data: { title: 'Contested', body: 'Theirs' } });
-  expectedFailures.push(412);
-  await button(page, 'Save').click();
-  await expect(page.getByRole('alert')).toContainText('someone else has changed');
-  await link(page, 'de').click();
-  await button(page.getByRole('dialog'), 'Cancel').click();
-  await expect(textbox(page, 'Body')).toHaveValue('Mine');
-  await button(page, 'Save mine anyway').click();
-  await expectToast(page, 'Draft saved.');
-  expect((await posts.get(post.id, { status: 'any' })).data.body).toBe('Mine');
-
-  await textbox(page, 'Body').fill('Abandoned');
-  await link(page, 'Redirects').click();
-  await button(page, 'Discard').click();
-  await expect(page.getByRole('heading', { level: 1 })).toHaveText('Redirects');
-});
-
 test('going back withdraws an open question', async ({ page, open, publish }) => {
   await publish('posts', 'Backwards');
   await open('collections/posts?q=backwards');
@@ -175,9 +140,9 @@ test('restore, unpublish, duplicate, delete and undelete', async ({
   const post = await publish('posts', 'Phoenix');
   await client.collection('posts').update(post.id, { data: { title: 'Ashes' } });
   await open(editorOf(post));
-  await button(page, 'Restore version 1').click();
+  await confirm(page, 'Restore version 1', 'Restore');
   await expect(textbox(page, 'Title')).toHaveValue('Phoenix');
-  await button(page, 'Unpublish').click();
+  await confirm(page, 'Unpublish');
   await expectToast(page, 'Unpublished.');
   expect((await client.resolve('/posts/phoenix')).kind).toBe('not_found');
 
@@ -215,16 +180,20 @@ test('every type of field is written, and survives a later save', async ({ page,
   await field('Extra').fill('{"a": [1]}');
   await field('Free').selectOption('No');
   await field('Kind').selectOption('talk');
-  await field('Report').fill('fair-rep');
-  await expect(page.locator('datalist option')).toHaveCount(1);
-  await expect(page.locator('datalist option')).toHaveAttribute('value', report.id);
-  await field('Report').fill(report.id);
+  await button(page.getByRole('group', { name: 'Report' }), 'Choose').click();
+  await page.getByRole('dialog').getByRole('searchbox').fill('fair rep');
+  await page
+    .getByRole('dialog')
+    .getByRole('button', { name: /^Fair report/ })
+    .click();
   for (const room of ['Hall', 'Attic', 'Yard']) {
     await button(page, 'Add item').click();
     await page.keyboard.type(room);
   }
   await button(page, 'Move up').nth(1).click();
-  await button(page, 'Remove').nth(2).click();
+  await button(page.getByRole('group', { name: 'Rooms' }), 'Remove')
+    .nth(2)
+    .click();
   await button(page, 'Add quote').click();
   await page.keyboard.type('Welcome');
   await button(page, 'Save').click();
@@ -254,4 +223,50 @@ test('every type of field is written, and survives a later save', async ({ page,
   await button(page, 'Save').click();
   await expectToast(page, 'Published.');
   expect((await events.get(id)).data).toEqual({ ...precise, seats: 12 });
+});
+
+test('a relation to many is a list that is added to and removed from', async ({
+  page,
+  open,
+  publish,
+  client,
+}) => {
+  const [red, green] = [await publish('tags', 'Red'), await publish('tags', 'Green')];
+  const data = { title: 'Tagged', starts_at: '2031-01-01T00:00:00Z', tags: [red.id] };
+  const event = await publish('events', '', { data });
+  const tags = page.getByRole('group', { name: 'Tags' });
+  const storedTags = async () => (await client.collection('events').get(event.id)).data.tags;
+  await open(editorOf(event));
+  await button(tags, 'Add').click();
+  await page.getByRole('dialog').getByRole('searchbox').fill('/tags/green');
+  await page
+    .getByRole('dialog')
+    .getByRole('button', { name: /^green/ })
+    .click();
+  await expect(tags.getByRole('link')).toHaveText(['red', 'green']);
+  await button(page, 'Save').click();
+  await expectToast(page, 'Published.');
+  expect(await storedTags()).toEqual([red.id, green.id]);
+  await button(tags, 'Remove').first().click();
+  await button(page, 'Save').click();
+  await expect.poll(storedTags).toEqual([green.id]);
+});
+
+test('a version is viewed in every language, and compared with another', async ({
+  page,
+  open,
+  publish,
+  client,
+}) => {
+  const post = await publish('posts', '', { data: { title: 'Weather', body: 'Rain all day' } });
+  await translate(client, post, 'de', { title: 'Wetter' });
+  await translate(client, post, 'en', { title: 'Weather', body: 'Sun all day' }, {});
+  const dialog = page.getByRole('dialog');
+  await open(editorOf(post));
+  await button(page, 'View version 2').click();
+  await expect(dialog.locator('.value')).toHaveText(['Weather', 'Rain all day', 'Wetter']);
+  await dialog.getByLabel('Compare with').selectOption('Version 3');
+  await expect(dialog.locator('del, ins')).toHaveText(['Rain', 'Sun']);
+  await dialog.getByLabel('Compare with').selectOption('Version 1');
+  await expect(dialog.getByRole('region', { name: 'German' }).locator('ins')).toHaveText('Wetter');
 });

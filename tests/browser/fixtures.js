@@ -13,7 +13,9 @@ function watchErrors(page) {
   const errors = [];
   page.on('console', (message) => {
     const isDryRun = /\/documents\b.*[?&]dryRun=true/.test(message.location().url);
-    if (message.type() === 'error' && !isDryRun) errors.push(message.text());
+    // Firefox logs no failed request, except one to another origin.
+    const isCut = message.text().includes('CORS request did not succeed');
+    if (message.type() === 'error' && !isDryRun && !isCut) errors.push(message.text());
   });
   page.on('pageerror', (error) => errors.push(String(error.stack)));
   page.on('dialog', (dialog) => {

@@ -1,6 +1,7 @@
 /** @import { Control, Data, Field, Site } from './types.js' */
 import { h } from './dom.js';
 import { labelOf } from './parts.js';
+import { relationControl } from './relation-field.js';
 import { scalarControl } from './scalar-fields.js';
 
 /**
@@ -37,7 +38,8 @@ export function objectControl(site, fields, values, { scope = '', fallbacks } = 
  */
 function fieldControl(site, field, name, value, fallback) {
   if (field.type === 'array' || field.type === 'blocks') return listControl(site, field, name, value);
-  if (field.type !== 'group') return scalarControl(site, field, name, value, fallback);
+  if (field.type === 'relation') return relationControl(site, field, value);
+  if (field.type !== 'group') return scalarControl(field, name, value, fallback);
   // An optional group may be left empty as a whole, so only the server can say what it requires.
   const members = (field.fields ?? []).map((member) => ({
     ...member,

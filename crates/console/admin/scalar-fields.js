@@ -1,10 +1,7 @@
-/** @import { Control, Doc, Field, Site } from './types.js' */
-import { collectionRoute, request } from './api.js';
-import { debounce, fill, h, uniqueId } from './dom.js';
+/** @import { Control, Field } from './types.js' */
+import { h } from './dom.js';
 import { messageOf } from './feedback.js';
-import { labelled, labelOf, select, titleOf } from './parts.js';
-
-const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
+import { labelled, labelOf, select } from './parts.js';
 
 /**
  * @typedef {object} Input
@@ -13,42 +10,6 @@ const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
  * @property {(text: string) => unknown} [parse]
  * @property {import('./dom.js').Child} [hint]
  */
-
-/** An id, found by typing part of the target's path. */
-function relationInput(/** @type {Site} */ site, /** @type {Field} */ field, /** @type {unknown} */ value) {
-  const name = field.collection ?? '';
-  const target = site.items.find((collection) => collection.name === name);
-  const choices = h('datalist', { id: uniqueId() });
-  const caption = h('span');
-  const input = h('input', { autocomplete: 'off', spellcheck: false });
-  input.setAttribute('list', choices.id);
-  const describe = (/** @type {Doc} */ doc) => `${titleOf(target, doc)} (${doc.path})`;
-
-  /** @returns {Promise<{ text: string, items?: Doc[] }>} */
-  async function lookUp(/** @type {string} */ typed) {
-    if (UUID.test(typed)) {
-      const query = { status: 'any' };
-      return { text: describe(await request('GET', collectionRoute(name, 'documents', typed), { query })) };
-    }
-    const query = { status: 'any', limit: 10, path_contains_i: typed };
-    const { items } = await request('GET', collectionRoute(name, 'documents'), { query });
-    return { text: `Type part of a path in ${name}, and choose from the list.`, items };
-  }
-
-  async function update(/** @type {string} */ typed) {
-    const { text, items = [] } = await lookUp(typed).catch((error) => ({
-      text: messageOf(error),
-      items: [],
-    }));
-    if (typed !== input.value) return;
-    fill(caption, text);
-    fill(choices, ...items.map((doc) => h('option', { value: doc.id }, describe(doc))));
-  }
-
-  input.oninput = debounce(() => update(input.value));
-  void update(String(value ?? ''));
-  return { input, hint: h('span', {}, caption, choices) };
-}
 
 /** The clock time is edited, and the stored offset is kept. */
 function dateTimeInput(/** @type {unknown} */ value) {
@@ -79,7 +40,7 @@ function jsonInput(/** @type {unknown} */ value) {
 }
 
 /** @returns {Input} */
-function inputFor(/** @type {Site} */ site, /** @type {Field} */ field, /** @type {unknown} */ value) {
+function inputFor(/** @type {Field} */ field, /** @type {unknown} */ value) {
   const unset = ['', 'Not set'];
   switch (field.type) {
     case 'textArea':
@@ -98,8 +59,6 @@ function inputFor(/** @type {Site} */ site, /** @type {Field} */ field, /** @typ
       return dateTimeInput(value);
     case 'json':
       return jsonInput(value);
-    case 'relation':
-      return relationInput(site, field, value);
     default:
       return { input: h('input', { dir: 'auto', autocomplete: 'off' }) };
   }
@@ -107,15 +66,14 @@ function inputFor(/** @type {Site} */ site, /** @type {Field} */ field, /** @typ
 
 /**
  * The control for a field that holds one value.
- * @param {Site} site
  * @param {Field} field
  * @param {string} name
  * @param {unknown} value
  * @param {unknown} fallback What a translation shows while the field is empty.
  * @returns {Control}
  */
-export function scalarControl(site, field, name, value, fallback) {
-  const { input, text = String(value ?? ''), parse = String, hint } = inputFor(site, field, value);
+export function scalarControl(field, name, value, fallback) {
+  const { input, text = String(value ?? ''), parse = String, hint } = inputFor(field, value);
   Object.assign(input, { name, value: text, required: field.required });
   if (typeof fallback === 'string' && 'placeholder' in input) input.placeholder = fallback;
   // Inputs round what they are given (line ends, fractions of a second), so an untouched one returns the original.

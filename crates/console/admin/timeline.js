@@ -1,11 +1,13 @@
+/** @import { Draft } from './draft.js' */
 /** @import { Column } from './table.js' */
-/** @import { Change, Doc, Version } from './types.js' */
-import { documentRoute, request, requestDocument } from './api.js';
+/** @import { Change, Doc, Run, Version } from './types.js' */
+import { documentRoute, may, request } from './api.js';
 import { h } from './dom.js';
-import { attempt, load, toast } from './feedback.js';
+import { load } from './feedback.js';
+import { languageName } from './languages.js';
 import { badge, labelOf, pathText, timestamp } from './parts.js';
-import { editorLink, mayLeave, navigate } from './router.js';
 import { pagedTable } from './table.js';
+import { restoreVersion, viewVersion } from './versions.js';
 
 const ROWS_AT_ONCE = 10;
 
@@ -46,30 +48,30 @@ function movement(/** @type {Change} */ { from, to }) {
 
 /**
  * A document's URL history and its versions.
- * @param {Doc & { etag?: string }} doc
- * @param {HTMLElement} outlet
+ * @param {Draft} draft
+ * @param {Doc} doc
+ * @param {Run} run
  */
-export function timeline(doc, outlet) {
+export function timeline(draft, doc, run) {
   const route = documentRoute(doc);
 
-  function restoreButton(/** @type {Version} */ { version }) {
-    const onclick = attempt(outlet, async () => {
-      if (!(await mayLeave())) return;
-      const restored = await requestDocument('POST', `${route}/restore`, {
-        body: { version },
-        etag: doc.etag,
-      });
-      toast(`Version ${version} restored as version ${restored.version}.`, restored.warnings);
-      navigate(editorLink(doc, doc.locale));
-    });
-    return h('button', { type: 'button', ariaLabel: `Restore version ${version}`, onclick }, 'Restore');
+  function controls(/** @type {Version} */ { version }) {
+    const button = (/** @type {string} */ verb, /** @type {(event: Event) => unknown} */ onclick) =>
+      h('button', { type: 'button', ariaLabel: `${verb} version ${version}`, onclick }, verb);
+    const restore = run((news) => restoreVersion(draft, draft.doc ?? doc, version, news));
+    return h(
+      'div',
+      { className: 'actions' },
+      draft.maySave && version !== doc.version && button('Restore', restore),
+      button('View', () => viewVersion(draft, doc, version)),
+    );
   }
 
   /** @type {Column<Change>[]} */
   const changes = [
     { title: 'Event', cell: ({ action }) => labelOf(action) },
     { title: 'Path', cell: movement },
-    { title: 'Locale', cell: ({ locale }) => locale },
+    { title: 'Language', cell: ({ locale }) => locale && languageName(locale) },
     { title: 'By', cell: ({ actor }) => actor, kind: 'secondary' },
     { title: 'When', cell: ({ at }) => timestamp(at), kind: 'secondary' },
   ];
@@ -81,14 +83,11 @@ export function timeline(doc, outlet) {
     },
     { title: 'Title', cell: ({ title }) => h('bdi', {}, title) },
     { title: 'Saved', cell: ({ createdAt }) => timestamp(createdAt), kind: 'secondary' },
-    {
-      title: 'Actions',
-      cell: (item) => item.version !== doc.version && restoreButton(item),
-      kind: 'controls',
-    },
+    { title: 'Actions', cell: controls, kind: 'controls' },
   ];
   return [
-    section('URL history', `${route}/history`, changes, ({ action }) => action !== 'updated'),
+    may(draft.site, 'changes') &&
+      section('URL history', `${route}/history`, changes, ({ action }) => action !== 'updated'),
     section('Versions', `${route}/versions`, versions),
   ];
 }

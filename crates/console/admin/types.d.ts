@@ -40,24 +40,3 @@ export interface Control {
   element: HTMLElement;
   read: () => unknown;
 }
-
-/** `<docpath-field>`, as a page sees it. */
-export interface PathField extends HTMLElement {
-  token: string | null;
-  value: string | null;
-  refresh(): void;
-}
-
-/** What `<docpath-field>` reads once, and keeps until it is refreshed. */
-export interface FieldContext {
-  collection: Collection;
-  /** The collection's route. */
-  route: string;
-  locale: string;
-  stored: Doc | undefined;
-  /** The locale is not the default one. */
-  translation: boolean;
-  readOnly: boolean;
-  /** The stored path is another locale's. */
-  inherited: boolean;
-}
