@@ -54,6 +54,17 @@ fn the_feed_has_redirects_and_no_failed_write() {
 }
 
 #[test]
+fn now_passes_over_every_change_so_far() {
+    let server = serve();
+    for path in ["first", "second"] {
+        let now = server.get("/v1/changes?after=now").ok();
+        assert_eq!(now["items"], json!([]));
+        server.publish("posts", path);
+        assert_eq!(each(&server.changes(&mut text(&now["next"]).to_owned(), 10).into(), "to"), [path]);
+    }
+}
+
+#[test]
 fn the_feed_neither_skips_nor_repeats_under_concurrent_writers() {
     let server = serve();
     let writing = AtomicUsize::new(6);

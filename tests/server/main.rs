@@ -22,6 +22,7 @@ mod races;
 mod reconfiguring;
 mod redirects;
 mod resolving;
+mod retention;
 mod rules;
 mod sitemaps;
 mod startup;

@@ -1,9 +1,15 @@
 //! A service that is ready to answer.
 
+mod courier;
+
 use std::sync::Arc;
 
-use docpath_lifecycle::service::{Service, configuration};
+use docpath_lifecycle::service::{Service, configuration, webhooks};
 use tokio::net::TcpListener;
+use tokio::sync::oneshot;
+
+use courier::HttpCourier;
+pub(crate) use courier::check_webhooks;
 
 use crate::database::Database;
 use crate::error::{Error, Result};
@@ -37,9 +43,25 @@ impl Server {
     ///
     /// Connections get threads of their own, one for each core and eight at most. Writes, and so
     /// the hooks, run in the caller's runtime.
+    ///
+    /// It also delivers the webhooks, and fails at once if the environment lacks the secret of one.
     pub async fn serve(self, listener: TcpListener, shutdown: impl Future<Output = ()> + Send) -> Result<()> {
-        let served = docpath_http::serve(self.service, self.http, listener, shutdown).await;
-        self.database.close().await;
-        served.map_err(|error| Error::unavailable(format!("cannot serve: {error}")))
+        let Self { service, http, database } = self;
+        let served = async {
+            check_webhooks(&service.catalog().config)?;
+            let (stop, stopped) = oneshot::channel::<()>();
+            let shutdown = async move {
+                shutdown.await;
+                drop(stop);
+            };
+            let (served, ()) = tokio::join!(
+                docpath_http::serve(service.clone(), http, listener, shutdown),
+                webhooks::run(&service, HttpCourier::new, async { drop(stopped.await) }),
+            );
+            served.map_err(|error| Error::unavailable(format!("cannot serve: {error}")))
+        };
+        let served = served.await;
+        database.close().await;
+        served
     }
 }

@@ -3,8 +3,10 @@
 use std::sync::atomic::AtomicU64;
 
 use axum::http::StatusCode;
+use chrono::Utc;
 use docpath_lifecycle::service::Service;
 use docpath_lifecycle::service::freshness::Trust;
+use docpath_lifecycle::store::Backlog;
 use prometheus_client::encoding::text::encode;
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
@@ -51,7 +53,12 @@ impl Metrics {
     }
 
     /// The counts, and the state of the service at this moment, in the OpenMetrics format.
-    pub fn render(&self, service: &Service, cache_bytes: u64) -> Result<String, std::fmt::Error> {
+    pub fn render(
+        &self,
+        service: &Service,
+        cache_bytes: u64,
+        backlogs: &[(String, Backlog)],
+    ) -> Result<String, std::fmt::Error> {
         let mut registry = Registry::with_prefix("docpath");
         registry.register("request_duration_seconds", "Time to answer, by route", self.latencies.clone());
         registry.register("responses", "Responses by class of status", self.responses.clone());
@@ -85,7 +92,22 @@ impl Metrics {
             gauge.set(value);
             registry.register(name, help, gauge);
         }
+        register_backlogs(&mut registry, backlogs);
         let mut text = String::new();
         encode(&mut text, &registry).map(|()| text)
     }
+}
+
+/// Webhooks whose URLs differ only in their query share a label, which shows the worst of them.
+fn register_backlogs(registry: &mut Registry, backlogs: &[(String, Backlog)]) {
+    let [changes, ages] = [(); 2].map(|()| Family::<[(&'static str, String); 1], Gauge>::default());
+    for (url, backlog) in backlogs {
+        let age = backlog.oldest.map_or(0, |oldest| (Utc::now() - oldest).num_seconds());
+        for (family, value) in [(&changes, backlog.changes), (&ages, age)] {
+            let gauge = family.get_or_create_owned(&[("url", url.clone())]);
+            gauge.set(gauge.get().max(value));
+        }
+    }
+    registry.register("webhook_backlog", "Changes that a webhook has yet to take", changes);
+    registry.register("webhook_backlog_age_seconds", "Age of the oldest of those changes", ages);
 }

@@ -1,21 +1,19 @@
 //! Opening a database: checking the server, and bringing the schema up to date.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
-use sqlx::migrate::MigrateError;
-use sqlx::postgres::PgConnectOptions;
-use sqlx::{ConnectOptions, Connection, PgConnection};
+use sqlx::migrate::{Migrate, MigrateError, Migrator};
+use sqlx::{Connection, PgConnection};
 use tokio::time::timeout;
-use tracing::Dispatch;
 
-use crate::sql::{changes, session};
+use crate::endpoint::Endpoint;
+use crate::sql::{changes, grants, session};
 
 const OLDEST_MAJOR_VERSION: i32 = 14;
 const CONNECT_DEADLINE: Duration = Duration::from_secs(10);
-
-/// What sqlx reads from a URL's query. A misspelled `sslmode` must not go unnoticed.
-const PARAMETERS: &str = "sslmode ssl-mode sslrootcert ssl-root-cert ssl-ca sslcert ssl-cert sslkey ssl-key
-    statement-cache-capacity host hostaddr port dbname user password application_name";
+/// The database may be shared with a program that has sqlx migrations of its own.
+const MIGRATIONS_TABLE: &str = "docpath_migrations";
 
 /// Where the database is. It has no `Debug`, as the URLs may hold passwords.
 #[derive(Clone)]
@@ -48,39 +46,30 @@ impl From<sqlx::Error> for ConnectError {
     }
 }
 
-/// Reads a URL. The parser's errors and warnings can quote a password, so they are not passed on.
-pub(crate) fn options(url: &str, what: &str) -> Result<PgConnectOptions, ConnectError> {
-    let is_postgres = url.starts_with("postgres://") || url.starts_with("postgresql://");
-    let parsed = tracing::dispatcher::with_default(&Dispatch::none(), || url.parse::<PgConnectOptions>());
-    let options = parsed.ok().filter(|_| is_postgres).ok_or_else(|| {
-        let form = "postgres://USER:PASSWORD@HOST:PORT/NAME, with special characters percent-encoded";
-        ConnectError(format!("the {what} URL is not valid: it must look like {form}"))
-    })?;
-    let query = url.split_once('?').map_or("", |(_, query)| query);
-    for (name, _) in query.split('&').filter_map(|pair| pair.split_once('=')) {
-        if !PARAMETERS.split_whitespace().any(|known| known == name) && !name.starts_with("options") {
-            tracing::warn!("the {what} URL has the parameter {name:?}, which is ignored");
+/// Several processes may do this at once. Each step is a transaction under a lock that ends with it, as
+/// a pooler demands, and no table that it makes is ever seen open to other roles.
+pub(crate) async fn prepare(endpoint: &Endpoint, read_only: bool) -> Result<(), ConnectError> {
+    let connecting = timeout(CONNECT_DEADLINE, endpoint.connect()).await;
+    let connected = connecting.map_err(|_| ConnectError(endpoint.explain("no answer")))?;
+    let mut db = connected.map_err(|error| ConnectError(endpoint.explain(error)))?.db;
+    let mut migrator = sqlx::migrate!();
+    migrator.set_locking(false).dangerous_set_table_name(MIGRATIONS_TABLE);
+    // The first step applies nothing, and learns what is missing.
+    let (mut next, mut shut_out) = (Some(0), BTreeSet::new());
+    while let Some(version) = next {
+        let mut step = db.begin_with("BEGIN ISOLATION LEVEL READ COMMITTED").await?;
+        check_server(&mut step).await?;
+        session::lock_schema(&mut step).await?;
+        next = migrate(&mut step, &migrator, version).await?;
+        shut_out.extend(grants::close_to_others(&mut step).await?);
+        if next.is_none() && !read_only && changes::enter_era(&mut step).await? {
+            tracing::info!("the database has moved to another cluster; change cursors go on by position");
         }
+        step.commit().await?;
     }
-    let name = options.get_application_name().unwrap_or("docpath").to_owned();
-    Ok(options.application_name(&name).disable_statement_logging())
-}
-
-/// Several processes may do this at once: each step takes a lock.
-pub(crate) async fn prepare(options: &PgConnectOptions, read_only: bool) -> Result<(), ConnectError> {
-    let unreachable = |cause: &dyn std::fmt::Display| {
-        ConnectError(format!(
-            "cannot connect to Postgres at {}:{}: {cause}",
-            options.get_host(),
-            options.get_port()
-        ))
-    };
-    let connecting = timeout(CONNECT_DEADLINE, options.connect()).await;
-    let mut db = connecting.map_err(|_| unreachable(&"no answer"))?.map_err(|error| unreachable(&error))?;
-    check_server(&mut db).await?;
-    migrate(&mut db).await?;
-    if !read_only && changes::enter_era(&mut db).await? {
-        tracing::info!("the database has moved to another cluster; change cursors go on by position");
+    if !shut_out.is_empty() {
+        let roles = Vec::from_iter(shut_out).join(", ");
+        tracing::warn!("closed docpath's tables to {roles}; who could read byline_document_paths still can");
     }
     Ok(db.close().await?)
 }
@@ -99,15 +88,23 @@ async fn check_server(db: &mut PgConnection) -> Result<(), ConnectError> {
     }))
 }
 
-async fn migrate(db: &mut PgConnection) -> Result<(), ConnectError> {
-    session::prepare_for_migration(db).await?;
-    let mut migrator = sqlx::migrate!();
-    // The database may be shared with a program that has sqlx migrations of its own.
-    migrator.dangerous_set_table_name("docpath_migrations");
-    migrator.run_direct(None, db, false).await.map_err(|error| match error {
+/// Applies the migrations up to `version`, and returns the next that is missing.
+async fn migrate(
+    db: &mut PgConnection,
+    migrator: &Migrator,
+    version: i64,
+) -> Result<Option<i64>, ConnectError> {
+    let failed = |error| match error {
         MigrateError::VersionMissing(version) => ConnectError(format!(
             "the database is newer than this docpath (it has migration {version}): upgrade docpath"
         )),
         error => ConnectError(format!("cannot migrate the database: {error}")),
-    })
+    };
+    migrator.run_direct(Some(version), &mut *db, false).await.map_err(failed)?;
+    let applied = db.list_applied_migrations(MIGRATIONS_TABLE).await.map_err(failed)?;
+    let known = |version| applied.iter().find(|applied| applied.version == version);
+    // One that was applied with another text counts as missing, so that the migrator refuses it.
+    let missing =
+        migrator.iter().find(|own| known(own.version).is_none_or(|known| known.checksum != own.checksum));
+    Ok(missing.map(|migration| migration.version))
 }

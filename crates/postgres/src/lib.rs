@@ -3,6 +3,8 @@
 //! This crate is internal: only what `docpath` re-exports is stable.
 
 mod connect;
+mod cursor;
+mod endpoint;
 mod failure;
 mod lookups;
 mod pool;

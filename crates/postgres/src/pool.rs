@@ -3,17 +3,20 @@
 //! sqlx's own pool pings on every release. That costs a round trip for each request, and has no
 //! timeout, so a stalled network would keep its connections for good.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use deadpool::managed::{self, Metrics, Object, PoolError, RecycleError, RecycleResult};
 use docpath_lifecycle::error::{Cause, StoreError};
-use docpath_lifecycle::store::StoreResult;
-use sqlx::postgres::PgConnectOptions;
-use sqlx::{ConnectOptions, Connection, PgConnection};
-use tokio::time::timeout;
+use docpath_lifecycle::store::{Purpose, StoreResult};
+use sqlx::{Connection, PgConnection};
+use tokio::runtime::Handle;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::time::{sleep, timeout};
 
+use crate::endpoint::{Endpoint, Link};
 use crate::failure::{Failure, SqlResult};
-use crate::sql::session;
+use crate::sql::session::{self, CHECK_CONNECTION_EVERY, End, Scope};
 
 /// How long a request waits for the database, so that an outage is answered within five seconds.
 pub(crate) const DEADLINE: Duration = Duration::from_millis(3500);
@@ -22,24 +25,27 @@ pub(crate) const DEADLINE: Duration = Duration::from_millis(3500);
 const PING_AFTER: Duration = Duration::from_secs(1);
 const PING_DEADLINE: Duration = Duration::from_millis(500);
 
-pub(crate) struct Connector(PgConnectOptions);
+/// How long Postgres may go on with an abandoned statement. No other connection takes its place meanwhile.
+const WINDING_DOWN: Duration = CHECK_CONNECTION_EVERY.saturating_mul(3);
+
+pub(crate) struct Connector(Arc<Endpoint>);
 
 impl managed::Manager for Connector {
-    type Type = PgConnection;
+    type Type = Link;
     type Error = sqlx::Error;
 
-    async fn create(&self) -> sqlx::Result<PgConnection> {
-        let mut connection = self.0.connect().await?;
-        session::configure(&mut connection).await?;
-        Ok(connection)
+    async fn create(&self) -> sqlx::Result<Link> {
+        let mut link = self.0.connect().await?;
+        session::configure(&mut link.db, link.scope).await?;
+        Ok(link)
     }
 
-    async fn recycle(&self, connection: &mut PgConnection, metrics: &Metrics) -> RecycleResult<sqlx::Error> {
+    async fn recycle(&self, link: &mut Link, metrics: &Metrics) -> RecycleResult<sqlx::Error> {
         if metrics.last_used() > PING_AFTER {
-            timeout(PING_DEADLINE, connection.ping())
+            timeout(PING_DEADLINE, link.db.ping())
                 .await
                 .map_err(|_| RecycleError::message("no answer"))??;
-            connection.shrink_buffers();
+            link.db.shrink_buffers();
         }
         Ok(())
     }
@@ -48,15 +54,18 @@ impl managed::Manager for Connector {
 #[derive(Clone)]
 pub(crate) struct Pool {
     connections: managed::Pool<Connector>,
+    /// A lease takes a permit of each: from the narrowest share to the whole pool.
+    limits: Vec<Arc<Semaphore>>,
     pub deadline: Duration,
 }
 
 impl Pool {
     /// Connections are opened as they are needed.
-    pub fn new(options: &PgConnectOptions, size: usize, deadline: Duration) -> Self {
-        let builder = managed::Pool::builder(Connector(options.clone())).queue_mode(managed::QueueMode::Lifo);
+    pub fn new(endpoint: &Arc<Endpoint>, size: usize, deadline: Duration) -> Self {
+        let builder =
+            managed::Pool::builder(Connector(endpoint.clone())).queue_mode(managed::QueueMode::Lifo);
         let connections = builder.max_size(size.max(1)).build().expect("only a pool with timeouts can fail");
-        Self { connections, deadline }
+        Self { connections, limits: Vec::new(), deadline }.share(size)
     }
 
     /// A separate pool for the same server.
@@ -64,12 +73,35 @@ impl Pool {
         Self::new(&self.connections.manager().0, size, self.deadline)
     }
 
-    pub async fn lease(&self) -> SqlResult<Lease> {
-        match self.connections.get().await {
-            Ok(connection) => Ok(Lease { connection: Some(connection), reusable: false }),
-            Err(PoolError::Backend(error)) => Err(StoreError::Unavailable(Cause::new(error)).into()),
-            Err(error) => Err(StoreError::Unavailable(Cause::new(error)).into()),
+    /// The same pool, for callers who together hold at most `size` of its connections.
+    pub fn share(&self, size: usize) -> Self {
+        let mut share = self.clone();
+        share.limits.insert(0, Arc::new(Semaphore::new(size.max(1))));
+        share
+    }
+
+    pub fn is_behind_pooler(&self) -> bool {
+        self.connections.manager().0.is_pooler()
+    }
+
+    /// A connection in a transaction for `purpose`. Without one it is for a single call, and in a
+    /// transaction only behind a pooler.
+    pub async fn lease(&self, purpose: Option<Purpose>) -> SqlResult<Lease> {
+        let mut permits = Vec::with_capacity(self.limits.len());
+        for limit in &self.limits {
+            permits.push(limit.clone().acquire_owned().await.map_err(|_| closed())?);
         }
+        let link = self.connections.get().await.map_err(|error| match error {
+            PoolError::Backend(error) => StoreError::Unavailable(Cause::new(error)),
+            error => StoreError::Unavailable(Cause::new(error)),
+        })?;
+        let scope = link.scope;
+        let in_transaction = purpose.is_some() || scope == Scope::Transaction;
+        let mut lease = Lease { link: Some(link), permits, in_transaction };
+        if in_transaction {
+            session::begin(lease.connection()?, scope, purpose).await?;
+        }
+        Ok(lease)
     }
 
     /// How many connections are open, and how many of those are in use.
@@ -82,34 +114,57 @@ impl Pool {
     pub async fn close(&self) {
         let idle = self.connections.retain(|_, _| false).removed;
         self.connections.close();
-        for connection in idle {
-            if !matches!(timeout(PING_DEADLINE, connection.close()).await, Ok(Ok(()))) {
+        for link in idle {
+            if !matches!(timeout(PING_DEADLINE, link.db.close()).await, Ok(Ok(()))) {
                 break;
             }
         }
     }
 }
 
-/// A borrowed connection. Unless it is released, dropping it closes it, which rolls back.
+/// A borrowed connection. Dropping it closes it, which cancels its statement and rolls back.
 pub(crate) struct Lease {
-    connection: Option<Object<Connector>>,
-    reusable: bool,
+    link: Option<Object<Connector>>,
+    permits: Vec<OwnedSemaphorePermit>,
+    in_transaction: bool,
 }
 
 impl Lease {
     pub fn connection(&mut self) -> SqlResult<&mut PgConnection> {
-        self.connection.as_deref_mut().ok_or_else(closed)
+        Ok(&mut self.link.as_mut().ok_or_else(closed)?.db)
     }
 
-    /// Gives the connection back, unless `outcome` casts doubt on it.
-    pub fn release<T>(mut self, outcome: &SqlResult<T>) {
-        self.reusable = leaves_connection_sound(outcome);
+    /// Ends its transaction, if it has one, and gives the connection back.
+    pub async fn end(mut self, end: End) -> SqlResult<()> {
+        if self.in_transaction {
+            session::end(self.connection()?, end).await?;
+        }
+        drop(self.link.take());
+        Ok(())
+    }
+
+    /// Ends a single call. A connection that its outcome casts doubt on is closed.
+    pub async fn finish<T>(mut self, outcome: SqlResult<T>) -> SqlResult<T> {
+        if leaves_connection_sound(&outcome) {
+            self.end(if outcome.is_ok() { End::Commit } else { End::Rollback }).await?;
+        } else {
+            drop(self.link.take().map(Object::take));
+        }
+        outcome
     }
 }
 
 impl Drop for Lease {
     fn drop(&mut self) {
-        drop(self.connection.take_if(|_| !self.reusable).map(Object::take));
+        let Some(link) = self.link.take() else { return };
+        drop(Object::take(link));
+        if let Ok(runtime) = Handle::try_current() {
+            let permits = std::mem::take(&mut self.permits);
+            runtime.spawn(async move {
+                sleep(WINDING_DOWN).await;
+                drop(permits);
+            });
+        }
     }
 }
 
@@ -130,14 +185,18 @@ pub(crate) async fn within<T>(
 }
 
 /// Makes one call on a connection of a pool, within the pool's deadline.
+///
+/// With a purpose, the call is a transaction. It must never begin one itself: behind a pooler it is in one.
 macro_rules! pooled {
     ($pool:expr, |$db:ident| $call:expr) => {
+        $crate::pool::pooled!($pool, None, |$db| $call)
+    };
+    ($pool:expr, $purpose:expr, |$db:ident| $call:expr) => {
         $crate::pool::within($pool.deadline, async {
-            let mut lease = $pool.lease().await?;
+            let mut lease = $pool.lease($purpose).await?;
             let $db = lease.connection()?;
             let outcome = $call.await;
-            lease.release(&outcome);
-            outcome
+            lease.finish(outcome).await
         })
         .await
     };

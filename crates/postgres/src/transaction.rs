@@ -18,8 +18,11 @@ use docpath_routing::rules::{Rule, RuleSummary};
 use tokio::sync::Mutex;
 
 use crate::pool::{Lease, Pool, closed, leaves_connection_sound, within};
-use crate::sql::session::{self, End};
-use crate::sql::{loading, operations, paths, reading, registry, resolving, restructuring, rules, writing};
+use crate::sql::session::End;
+use crate::sql::{
+    loading, operations, paths, presence, reading, registry, resolving, restructuring, rules, webhooks,
+    writing,
+};
 
 /// An import may have to wait for another.
 const BULK_DEADLINE: Duration = Duration::from_secs(3600);
@@ -53,24 +56,15 @@ macro_rules! call {
 
 impl PgTransaction {
     pub async fn begin(pool: &Pool, purpose: Purpose) -> StoreResult<Self> {
-        let lease = within(pool.deadline, async {
-            let mut lease = pool.lease().await?;
-            session::begin(lease.connection()?, purpose).await?;
-            Ok(lease)
-        });
+        let lease = within(pool.deadline, pool.lease(Some(purpose)));
         let deadline =
             if matches!(purpose, Purpose::Bulk | Purpose::Export) { BULK_DEADLINE } else { pool.deadline };
         Ok(Self { lease: Mutex::new(Some(lease.await?)), purpose, deadline })
     }
 
     async fn end(&self, end: End) -> StoreResult<()> {
-        within(self.deadline, async {
-            let mut lease = self.lease.lock().await.take().ok_or_else(closed)?;
-            session::end(lease.connection()?, end).await?;
-            lease.release(&Ok(()));
-            Ok(())
-        })
-        .await
+        within(self.deadline, async { self.lease.lock().await.take().ok_or_else(closed)?.end(end).await })
+            .await
     }
 }
 
@@ -140,12 +134,16 @@ impl History for PgTransaction {
         call!(self, |db| registry::write(db, registry))
     }
 
+    async fn register_webhooks(&self, urls: &[&str]) -> StoreResult<()> {
+        call!(self, |db| webhooks::register(db, urls))
+    }
+
     async fn restructure(&self, change: &Restructure<'_>) -> StoreResult<Vec<(DocumentId, Path)>> {
         call!(self, |db| restructuring::run(db, change))
     }
 
     async fn has_running_server(&self) -> StoreResult<bool> {
-        call!(self, |db| session::has_running_server(db))
+        call!(self, |db| presence::has_running_server(db))
     }
 
     async fn rule_summary(&self, known: Option<i64>) -> StoreResult<Option<RuleSummary>> {

@@ -138,10 +138,29 @@ fn tls_is_used_and_checked_as_the_url_asks() {
             "select bool_and(ssl) from pg_stat_ssl join pg_stat_activity using (pid) where usename = 'site'";
         assert_eq!(postgres.sql(encrypted), "t");
     }
-    refusal(&with("sslmode=verify-full"), "certificate");
+    refusal(&with("sslmode=verify-full"), "sslrootcert=FILE");
+    refusal(&with("sslrootcert=system"), "signed by an unknown authority");
+    refusal(&with("sslrootcert=system&sslmode=require"), "needs sslmode=verify-full");
+    with("sslrootcert=system").env("SSL_CERT_FILE", "server.crt").run(&["migrate"]).exits(0);
+    let by_name = with("sslmode=verify-full&sslrootcert=server.crt&host=localhost");
+    refusal(&by_name, "must be a subjectAltName");
     refusal(&with("sslmode=disable"), "no encryption");
     postgres.set("ssl", "off");
     refusal(&with("sslmode=require"), "TLS");
+}
+
+#[test]
+fn a_version_1_certificate_is_explained() {
+    let site = Site::on(CONFIG, "");
+    let (mut postgres, _) = guarded_postgres(&site, "password");
+    // Later releases of OpenSSL make none without being asked, and earlier ones lack the flag.
+    let script = "openssl req -new -key server.key -subj /CN=test -config /dev/null -out request.pem
+        openssl req -x509v1 -in request.pem -key server.key -config /dev/null -out old.crt ||
+            openssl x509 -req -in request.pem -signkey server.key -out old.crt";
+    Process::spawn(site.program("sh").args(["-c", script])).finish().exits(0);
+    postgres.write("server.crt", fs::read(site.dir().join("old.crt")).unwrap());
+    let url = format!("postgres://site:password@127.0.0.1:{}/postgres", postgres.listen());
+    refusal(&site.env("DATABASE_URL", &url), "X.509 v1");
 }
 
 #[test]

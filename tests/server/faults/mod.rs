@@ -3,11 +3,14 @@
 //! With `--nocapture`, the tests of `durability` print their counts and recovery times.
 
 mod backup;
+mod bounds;
 mod databases;
 mod durability;
 mod freshness;
+mod grants;
 mod outages;
 mod overload;
+mod poolers;
 mod release;
 mod replicas;
 mod rig;

@@ -136,6 +136,10 @@ fn a_failover_that_loses_writes_drops_them_from_the_cache_and_refuses_their_curs
     server.publish("posts", "kept");
     standby.wait_for("exists (select from byline_document_paths)");
     standby.crash();
+    // Transactions that log no change are lost too, and outdate no cursor.
+    (0..20).for_each(|_| drop(primary.sql("select pg_current_xact_id()")));
+    let mut surviving = String::new();
+    server.changes(&mut surviving, 1000);
     let lost = server.publish("posts", "lost");
     (0..30).for_each(|number| drop(lost.retitle("en", &number.to_string(), "draft")));
     cache(&server, &["/posts/kept", "/posts/lost"]);
@@ -152,4 +156,8 @@ fn a_failover_that_loses_writes_drops_them_from_the_cache_and_refuses_their_curs
     wait_until("the feed works", || changes().status != 503);
     changes().invalid("lost recent writes");
     wait_until("writes work", || server.try_create("posts", json!({"data": {}})).status == 201);
+    // The new primary has now given out the lost transaction ids and positions again.
+    (0..60).for_each(|number| drop(server.publish("posts", &number.to_string())));
+    changes().invalid("lost recent writes");
+    assert_eq!(server.changes(&mut surviving, 1000).len(), 61);
 }

@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use docpath_local_postgres::{LocalPostgres, Options};
+use sqlx::postgres::PgConnectOptions;
 use sqlx::{AssertSqlSafe, Connection, PgConnection, Row};
 use tokio::runtime::{Builder, Runtime};
 
@@ -80,7 +81,9 @@ pub struct Session {
 impl Session {
     pub fn try_open(url: &str) -> sqlx::Result<Self> {
         let runtime = Builder::new_current_thread().enable_all().build()?;
-        Ok(Self { connection: runtime.block_on(PgConnection::connect(url))?, runtime })
+        // PgBouncer refuses this setting.
+        let options = url.parse::<PgConnectOptions>()?.extra_float_digits(None);
+        Ok(Self { connection: runtime.block_on(PgConnection::connect_with(&options))?, runtime })
     }
 
     #[track_caller]

@@ -13,6 +13,7 @@ mod problems;
 mod reader;
 mod sites;
 mod slugs;
+mod webhooks;
 
 use toml::de::DeTable;
 
@@ -39,6 +40,8 @@ const IGNORED_MISSES: [&str; 10] = [
     "/apple-touch-icon*",
 ];
 
+const MAX_RETENTION_DAYS: usize = 36_500;
+
 impl Config {
     /// Reads a configuration file's text. The error lists every problem in it.
     pub fn parse(toml_text: &str) -> Result<Self, ConfigError> {
@@ -48,22 +51,31 @@ impl Config {
         if !syntax_errors.is_empty() {
             return Err(ConfigError::of_syntax(&syntax_errors, text));
         }
-        let config = read(Table::root(document.get_ref(), &problems));
+        let config = read(Table::root(document.get_ref(), &problems), text);
         problems.into_result(text).map(|()| config)
     }
 }
 
-fn read(mut root: Table<'_>) -> Config {
+fn read(mut root: Table<'_>, text: &str) -> Config {
     let sites = sites::read(&mut root);
     let slugs = SlugOverrides::read(root.table("slugs"));
     let config = Config {
         collections: collections::read(root.table("collections"), &sites, &slugs),
         slugs: slugs.into_settings(),
         ignored_misses: ignored_misses(root.table("misses")),
+        webhooks: webhooks::read(&mut root, text),
+        retention: retention(root.table("retention")),
         sites,
     };
     root.refuse_other_keys();
     config
+}
+
+fn retention(mut table: Table<'_>) -> Retention {
+    let mut days = |key| table.get(key)?.count_up_to(MAX_RETENTION_DAYS)?.try_into().ok();
+    let retention = Retention { version_days: days("version_days"), change_days: days("change_days") };
+    table.refuse_other_keys();
+    retention
 }
 
 fn ignored_misses(mut table: Table<'_>) -> Vec<String> {

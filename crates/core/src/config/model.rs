@@ -21,6 +21,10 @@ pub struct Config {
     pub collections: BTreeMap<String, Collection>,
     /// Paths that are never counted as missed. A `*` stands for any text.
     pub ignored_misses: Vec<String>,
+    /// Who is sent the changes. No two have one URL.
+    pub webhooks: Vec<Webhook>,
+    /// How long history is kept.
+    pub retention: Retention,
 }
 
 impl Config {
@@ -28,6 +32,40 @@ impl Config {
     pub fn top_level(&self) -> &Site {
         &self.sites[0]
     }
+}
+
+/// A receiver of the change log.
+#[derive(Debug, Clone)]
+pub struct Webhook {
+    /// Where changes are posted.
+    pub url: String,
+    /// The environment variable that holds its secret.
+    pub secret_env: String,
+    /// The line of the file that names that variable.
+    pub line: usize,
+}
+
+impl Webhook {
+    /// Its name in logs and metrics: the URL without the query, which may hold a key.
+    pub fn label(&self) -> &str {
+        self.url.split('?').next().unwrap_or_default()
+    }
+}
+
+/// Where it stands in the file plays no part.
+impl PartialEq for Webhook {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.url, &self.secret_env) == (&other.url, &other.secret_env)
+    }
+}
+
+/// How long history is kept. Without a number, it is kept for good.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Retention {
+    /// Days for which a version is kept after another has replaced it.
+    pub version_days: Option<u16>,
+    /// Days for which a change is kept.
+    pub change_days: Option<u16>,
 }
 
 /// A set of URLs with its own hosts and languages.

@@ -25,6 +25,10 @@ impl<'a> Place<'a> {
         self.problems.add(self.offset, format!("{}: {problem}", self.key_path));
     }
 
+    pub(super) fn line_in(&self, text: &str) -> usize {
+        text.bytes().take(self.offset).filter(|byte| *byte == b'\n').count() + 1
+    }
+
     fn child(&self, key: &str, value: &'a Spanned<DeValue<'a>>) -> Node<'a> {
         let dot = if self.key_path.is_empty() { "" } else { "." };
         let key_path = match is_bare_key(key) {

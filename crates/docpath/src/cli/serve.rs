@@ -14,7 +14,7 @@ use super::site::SiteArgs;
 use super::{runner, sample};
 use crate::builder::Builder;
 use crate::error::{Error, Result};
-use crate::server::Server;
+use crate::server::{Server, check_webhooks};
 
 /// A burst of new connections past the backlog waits a second for a retry.
 const BACKLOG: u32 = 4096;
@@ -85,7 +85,10 @@ fn raise_open_file_limit() -> nix::Result<()> {
 fn builder(site: &SiteArgs, args: &ServeArgs) -> Result<Builder> {
     // It has no flag, because other users can read a process's arguments.
     let token = std::env::var_os("DOCPATH_TOKEN").unwrap_or_default();
-    let mut builder = Builder::from_file(site.file()?).token(token.to_string_lossy());
+    let file = site.file()?;
+    // Before the file is put in force, so that a start that fails changes nothing.
+    file.iter().try_for_each(|file| check_webhooks(&file.config))?;
+    let mut builder = Builder::from_file(file).token(token.to_string_lossy());
     builder = args.cors_origin.iter().fold(builder, Builder::cors_origin);
     if let Some(size) = args.cache_mb {
         builder = builder.cache_mb(size);
@@ -109,6 +112,7 @@ fn listen(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
 
 async fn prepare(builder: Builder, address: SocketAddr, with_sample: bool) -> Result<Server> {
     let server = builder.open().await?;
+    check_webhooks(&server.service.catalog().config)?;
     if with_sample {
         sample::load(&server.service).await?;
     }

@@ -12,7 +12,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use crate::app::App;
 use crate::problem::Result;
-use crate::request::query::{PageQuery, Query};
+use crate::request::query::Query;
 use crate::wire::change::Change;
 use crate::wire::page::{Page, all};
 use crate::wire::redirect::Miss;
@@ -26,13 +26,24 @@ pub struct Changes {
     next: String,
 }
 
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct FeedQuery {
+    /// The `next` of the answer before, or `now` to start at the present; the oldest change if absent.
+    after: Option<String>,
+    /// The most items to return; 100 if absent.
+    #[param(minimum = 1, maximum = 1000)]
+    limit: Option<usize>,
+}
+
 /// Follow the change feed
 ///
 /// Gives each change once, also one that committed late.
 #[utoipa::path(get, path = "/v1/changes", operation_id = "listChanges", tag = "Site",
-    params(PageQuery),
+    params(FeedQuery),
     responses((status = 200, description = "The next changes.", body = Changes)))]
-pub async fn changes(State(app): State<Arc<App>>, Query(page): Query<PageQuery>) -> Result<Json<Changes>> {
+pub async fn changes(State(app): State<Arc<App>>, Query(page): Query<FeedQuery>) -> Result<Json<Changes>> {
     let (items, next) = changes::feed(&app.service, page.after.as_deref(), page.limit).await?;
     Ok(Json(Changes { items: all(items), next }))
 }

@@ -8,6 +8,7 @@ use axum::http::header::CONTENT_TYPE;
 use axum::response::IntoResponse;
 use docpath_lifecycle::error::Code;
 use docpath_lifecycle::service::freshness::Trust;
+use docpath_lifecycle::service::webhooks;
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -45,7 +46,8 @@ pub async fn readiness(State(app): State<Arc<App>>) -> Result<Json<Health>> {
 #[utoipa::path(get, path = "/metrics", operation_id = "getMetrics", tag = "Operations",
     responses((status = 200, description = "Metrics for Prometheus.", body = String, content_type = "application/openmetrics-text")))]
 pub async fn metrics(State(app): State<Arc<App>>) -> Result<impl IntoResponse> {
-    let text = app.metrics.render(&app.service, app.lookups.cache_bytes());
+    let backlogs = webhooks::backlogs(&app.service).await;
+    let text = app.metrics.render(&app.service, app.lookups.cache_bytes(), &backlogs);
     let text = text.map_err(Problem::internal)?;
     Ok(([(CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], text))
 }

@@ -12,4 +12,5 @@ mod report;
 pub(crate) mod site;
 pub(crate) mod verdict;
 
+pub use change::Change;
 pub use report::{MoveReport, Report};

@@ -94,6 +94,8 @@ pub struct LoggedChange {
     pub at: DateTime<Utc>,
     /// Who made it.
     pub actor: String,
+    /// That of the configuration by which it was made, unless release 0.1.0 made it.
+    pub generation: Option<i32>,
     /// What it was.
     pub change: NewChange,
 }

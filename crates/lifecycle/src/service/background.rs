@@ -7,20 +7,21 @@ use chrono::Utc;
 use tokio::time::sleep;
 
 use super::freshness::MAX_CHANGES_AT_ONCE;
-use super::misses;
 use super::state::Service;
+use super::{misses, retention};
 use crate::error::Result;
 
 const POLL_EVERY: Duration = Duration::from_millis(50);
 const FLUSH_COUNTS_EVERY: Duration = Duration::from_millis(500);
 
-/// Follows the change log and the replica, and stores the counts, until it is dropped.
+/// Follows the change log and the replica, stores the counts and prunes, until it is dropped.
 pub async fn run(service: &Service) -> Infallible {
     tokio::select! {
         never = follow_changes(service) => never,
         never = follow_clock(service) => never,
         never = follow_replica(service), if service.store.replica().is_some() => never,
         never = store_counts(service) => never,
+        never = retention::run(service) => never,
     }
 }
 

@@ -6,6 +6,7 @@ use docpath_core::id::DocumentId;
 use docpath_core::limits::{BATCH_ITEMS, REDIRECT_STEPS};
 use docpath_core::path::Path;
 use docpath_core::url::RequestUrl;
+use docpath_routing::outline::Visibility;
 use docpath_routing::resolve::{CandidateQuery, paths_named};
 use docpath_routing::rules::{Rule, target_key};
 use foldhash::HashMap;
@@ -15,18 +16,22 @@ use crate::catalog::Catalog;
 use crate::error::{Error, Result};
 use crate::model::change::{Action, ChangeView, LoggedChange, NewChange};
 use crate::model::page::{Page, cursor, page_size};
-use crate::store::{PathListing, Reader, RuleQuery};
+use crate::store::{Detail, DocumentQuery, PathListing, Reader, RuleQuery};
 
 /// Past this many older URLs, a change has `purgeAll` instead.
 const MAX_OLDER_URLS: usize = 200;
 
-/// The changes after a cursor, each exactly once, and the cursor after them.
+/// The changes after a cursor, each exactly once, and the cursor after them. `now` passes over all so far.
 pub async fn feed(
     service: &Service,
     after: Option<&str>,
     limit: Option<usize>,
 ) -> Result<(Vec<ChangeView>, String)> {
-    let (changes, next) = service.store.changes(after, page_size(limit, 100)?).await?;
+    let limit = page_size(limit, 100)?;
+    let (changes, next) = match after {
+        Some("now") => (Vec::new(), service.store.present().await?),
+        _ => service.store.changes(after, limit).await?,
+    };
     Ok((describe(service, changes).await?, next))
 }
 
@@ -42,7 +47,12 @@ pub async fn history(
     let (position, limit) = (cursor(after)?.unwrap_or(0), page_size(limit, BATCH_ITEMS)?);
     let changes = service.store.history((collection, id), position, limit + 1).await?;
     if changes.is_empty() && after.is_none() {
-        return Err(Error::no_document(id));
+        // Retention may have taken all of its changes.
+        let query = DocumentQuery::ById(&[id], Visibility::Any, Detail::Outline);
+        let found = service.store.primary().documents(&query).await?;
+        if !found.iter().any(|document| document.outline.collection == collection) {
+            return Err(Error::no_document(id));
+        }
     }
     let Page { items, next } = Page::cut(changes, limit, |logged| logged.position.to_string());
     Ok(Page { items: describe(service, items).await?, next })
@@ -79,9 +89,12 @@ impl Purge {
 }
 
 /// Older URLs are those of today, which may be more than the change itself has touched.
-async fn describe(service: &Service, changes: Vec<LoggedChange>) -> Result<Vec<ChangeView>> {
+pub(super) async fn describe(service: &Service, changes: Vec<LoggedChange>) -> Result<Vec<ChangeView>> {
+    if changes.iter().any(|logged| logged.generation > Some(service.catalog().generation)) {
+        service.catch_up().await?;
+    }
     let (catalog, reader) = (service.catalog(), service.store.primary());
-    let mut purges: Vec<_> = changes.iter().map(|logged| own_urls(&catalog, &logged.change)).collect();
+    let mut purges: Vec<_> = changes.iter().map(|logged| own_urls(&catalog, logged)).collect();
     add_deleted_documents(&catalog, reader, &changes, &mut purges).await?;
     add_urls_of_documents(&catalog, reader, &mut purges).await?;
     for _ in 0..REDIRECT_STEPS {
@@ -99,15 +112,17 @@ async fn describe(service: &Service, changes: Vec<LoggedChange>) -> Result<Vec<C
     Ok(views.collect())
 }
 
-fn own_urls(catalog: &Catalog, change: &NewChange) -> Purge {
-    let router = &catalog.router;
+fn own_urls(catalog: &Catalog, logged: &LoggedChange) -> Purge {
+    let (router, change) = (&catalog.router, &logged.change);
     let Some((collection, document)) = change.document else {
         let frontier = Vec::from_iter(change.from.clone());
         return Purge { urls: frontier.iter().cloned().collect(), frontier, ..Purge::default() };
     };
     // New values change no redirect, so only the URLs that show them count.
     let leads_elsewhere = !matches!(change.action, Action::Created | Action::Updated);
-    let layouts = router.layouts().take(if leads_elsewhere { usize::MAX } else { 1 });
+    // One that is read late showed them at the URLs of its own time.
+    let is_late = logged.generation != Some(catalog.generation);
+    let layouts = router.layouts().take(if leads_elsewhere || is_late { usize::MAX } else { 1 });
     let mut purge = Purge::default();
     for layout in layouts.filter_map(|layout| layout.collection(collection)) {
         let urls =

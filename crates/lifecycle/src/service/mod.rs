@@ -23,6 +23,7 @@ pub mod redirects;
 pub mod relocation;
 pub mod report;
 mod resolver;
+mod retention;
 mod scan;
 mod search;
 mod session;
@@ -33,5 +34,6 @@ pub mod suggestions;
 mod titles;
 pub mod tokens;
 pub mod urls;
+pub mod webhooks;
 
 pub use state::Service;

@@ -11,6 +11,8 @@ use crate::model::change::LoggedChange;
 pub trait ChangeLog: Send + Sync {
     /// The changes after a cursor, or from the start, and the cursor after them.
     async fn changes(&self, after: Option<&str>, limit: usize) -> StoreResult<(Vec<LoggedChange>, String)>;
+    /// The cursor after every change so far.
+    async fn present(&self) -> StoreResult<String>;
     /// A document's changes after position `after`.
     async fn history(
         &self,

@@ -10,7 +10,9 @@ use docpath_routing::rules::RuleSummary;
 use super::change_log::ChangeLog;
 use super::lists::{Counters, Lists};
 use super::reader::Reader;
+use super::retention::Pruning;
 use super::tokens::TokenStore;
+use super::webhooks::Outbox;
 use crate::error::StoreResult;
 use crate::model::change_set::ChangeSet;
 use crate::model::need::{Loaded, Need};
@@ -19,7 +21,7 @@ use crate::model::registry::Registry;
 
 /// A database.
 #[async_trait]
-pub trait Store: ChangeLog + Counters + Lists + TokenStore {
+pub trait Store: ChangeLog + Counters + Lists + Outbox + Pruning + TokenStore {
     /// Reads that see every committed write.
     fn primary(&self) -> &dyn Reader;
     /// Reads that may lag, if a replica is configured.
@@ -43,6 +45,8 @@ pub enum Purpose {
     Edit,
     /// One request's reads.
     Read,
+    /// One request's reads, all from one snapshot.
+    List,
     /// An import, a re-path or a change of configuration: it takes as long as it needs.
     Bulk,
     /// An export: it only reads, from one snapshot, for as long as it needs.
@@ -69,6 +73,8 @@ pub trait History: Send + Sync {
     async fn registry(&self) -> StoreResult<Registry>;
     /// Stores the collections, and puts the last configuration in force.
     async fn register(&self, registry: &Registry) -> StoreResult<()>;
+    /// Forgets the webhooks with other URLs, and starts the new ones at the present. It comes before any write.
+    async fn register_webhooks(&self, urls: &[&str]) -> StoreResult<()>;
     /// Brings stored documents in line with a configuration, and returns a few that cannot follow.
     async fn restructure(&self, change: &Restructure<'_>) -> StoreResult<Vec<(DocumentId, Path)>>;
     /// Whether any server follows the change log.

@@ -11,11 +11,9 @@ use sqlx::PgConnection;
 use sqlx::types::Json;
 use uuid::Uuid;
 
+use super::bigint;
 use super::copy::copy;
-use super::{bigint, session};
 use crate::failure::SqlResult;
-
-const INSUFFICIENT_PRIVILEGE: &str = "42501";
 
 pub(super) struct ChangeRow {
     pub position: i64,
@@ -29,6 +27,7 @@ pub(super) struct ChangeRow {
     pub to_path: Option<String>,
     pub other_paths: Option<Json<Vec<(Locale, Path)>>>,
     pub purges_all: bool,
+    pub generation: Option<i32>,
 }
 
 /// Selects [`ChangeRow`]s.
@@ -38,7 +37,7 @@ macro_rules! select_changes {
             ChangeRow,
             r#"SELECT position AS "position!", at AS "at!", action AS "action!", collection_id, document_id,
                 actor AS "actor!", locale, from_path, to_path, other_paths AS "other_paths: _",
-                purges_all AS "purges_all!" "#
+                purges_all AS "purges_all!", generation "#
                 + $rest,
             $($argument),+
         )
@@ -57,7 +56,7 @@ impl From<ChangeRow> for LoggedChange {
             to: row.to_path,
             other_paths: row.other_paths.map(|paths| paths.0).unwrap_or_default(),
         };
-        Self { position: row.position, at: row.at, actor: row.actor, change }
+        Self { position: row.position, at: row.at, actor: row.actor, generation: row.generation, change }
     }
 }
 
@@ -98,7 +97,7 @@ pub async fn follow(db: &mut PgConnection, after: Option<&str>, limit: usize) ->
     );
     let now = now.fetch_one(&mut *db).await?;
     let changes = match after {
-        None => session::mark_running_server(db).await.map(|()| None)?,
+        None => None,
         Some(seen) if seen == now.cursor => Some(Vec::new()),
         Some(seen) => {
             let query = select_changes!(
@@ -116,21 +115,21 @@ pub async fn follow(db: &mut PgConnection, after: Option<&str>, limit: usize) ->
 
 /// Notes the cluster, and starts a new era if the log came from another. Returns whether it did.
 pub async fn enter_era(db: &mut PgConnection) -> sqlx::Result<bool> {
-    let query = sqlx::query_scalar!(r#"SELECT system_identifier AS "cluster!" FROM pg_control_system()"#);
-    let cluster = match query.fetch_one(&mut *db).await {
-        Err(sqlx::Error::Database(error)) if error.code().as_deref() == Some(INSUFFICIENT_PRIVILEGE) => {
-            return Ok(false);
-        }
-        cluster => cluster?,
-    };
+    let allowed = sqlx::query_scalar!("SELECT has_function_privilege('pg_control_system()', 'EXECUTE')");
+    if allowed.fetch_one(&mut *db).await? != Some(true) {
+        return Ok(false);
+    }
     // The id 1 is older than every snapshot.
     let frozen = sqlx::query!(
         "WITH moved AS (
-            UPDATE docpath_site SET cluster = $1, era_start = (SELECT coalesce(max(position), 0) FROM docpath_changes)
-            WHERE cluster <> $1 RETURNING era_start
+            UPDATE docpath_site SET cluster = system_identifier, era_start = greatest(
+                (SELECT max(position) FROM docpath_changes), (SELECT position FROM docpath_pruned)
+            )
+            FROM pg_control_system() WHERE cluster <> system_identifier RETURNING era_start
+        ), pruned AS (
+            UPDATE docpath_pruned SET xid = 0 FROM moved
         )
-        UPDATE docpath_changes SET former_xid = xid, xid = '1' WHERE position <= (SELECT era_start FROM moved)",
-        cluster
+        UPDATE docpath_changes SET former_xid = xid, xid = '1' WHERE position <= (SELECT era_start FROM moved)"
     );
     Ok(frozen.execute(db).await?.rows_affected() > 0)
 }

@@ -1,46 +1,36 @@
-//! The change feed, whose cursor gives each change exactly once.
-//!
-//! The feed moves from snapshot to snapshot. The changes between two form a window that can never
-//! grow, so it is safe to page through one by position.
+//! The change feed, whose cursor gives each change exactly once. It moves from snapshot to snapshot.
 
-use base64::Engine;
-use base64::prelude::BASE64_URL_SAFE_NO_PAD as BASE64;
-use docpath_lifecycle::error::StoreError;
+use chrono::DateTime;
+use docpath_lifecycle::error::{Cause, StoreError};
 use docpath_lifecycle::model::change::LoggedChange;
-use serde::{Deserialize, Serialize};
+use docpath_lifecycle::store::Backlog;
 use sqlx::PgConnection;
 
 use super::bigint;
 use super::changes::{ChangeRow, select_changes};
+use crate::cursor::{Anchor, Cursor, Pruned, Snapshot, Window};
 use crate::failure::{Failure, SqlResult};
 
-/// Callers store it, so its form is part of the API.
-#[derive(Default, Serialize, Deserialize)]
-struct Cursor {
-    #[serde(rename = "c")]
+const NO_CURSOR: &str = "after must be `now`, or the `next` of an earlier answer";
+const LOST: &str = "after is ahead of this database, which has lost recent writes: start again without it";
+const BEHIND: &str = "after is older than the changes that this database keeps: start again without it";
+
+fn refusal(reason: &str) -> Failure {
+    StoreError::Rejected(reason.to_owned()).into()
+}
+
+/// Which log this is, and where it begins.
+struct Log {
     cluster: i64,
-    /// Everything that this snapshot sees has been given.
-    #[serde(rename = "s")]
-    seen: Option<String>,
-    /// The highest position in all finished windows.
-    #[serde(rename = "p")]
-    position: i64,
-    #[serde(rename = "w", default, skip_serializing_if = "Option::is_none")]
-    window: Option<Window>,
+    era_start: i64,
+    pruned: Pruned,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Window {
-    #[serde(rename = "s")]
-    snapshot: String,
-    #[serde(rename = "a")]
-    after: i64,
-    #[serde(rename = "l")]
-    last: i64,
-}
-
-fn bad_cursor() -> Failure {
-    StoreError::Rejected("after must be the `next` of an earlier answer".to_owned()).into()
+async fn describe_log(db: &mut PgConnection) -> SqlResult<Log> {
+    let query = sqlx::query!("SELECT cluster, era_start, position, xid FROM docpath_site, docpath_pruned");
+    let row = query.fetch_one(db).await?;
+    let pruned = Pruned { position: row.position, xid: row.xid };
+    Ok(Log { cluster: row.cluster, era_start: row.era_start, pruned })
 }
 
 pub async fn page(
@@ -48,19 +38,17 @@ pub async fn page(
     after: Option<&str>,
     limit: usize,
 ) -> SqlResult<(Vec<LoggedChange>, String)> {
-    let decode = |text| serde_json::from_slice::<Cursor>(&BASE64.decode(text).ok()?).ok();
-    let cursor = after.map(|text| decode(text).ok_or_else(bad_cursor)).transpose()?;
-    let mut cursor = resume(db, cursor).await?;
-    let mut changes = Vec::new();
-    let mut opened = false;
+    let log = describe_log(db).await?;
+    let start = match after {
+        Some(text) => resume(db, &log, text).await?,
+        None => Cursor { cluster: log.cluster, floor: Some(log.pruned.position), ..Cursor::default() },
+    };
+    let (mut cursor, mut changes, mut opened) = (start.clone(), Vec::new(), false);
     while changes.len() < limit {
         let mut window = match cursor.window.take() {
             Some(window) => window,
             None if std::mem::replace(&mut opened, true) => break,
-            None => match open_window(db, &cursor).await? {
-                Some(window) => window,
-                None => break,
-            },
+            None => open_window(db, &log, &mut cursor).await?,
         };
         let wanted = limit - changes.len();
         let rows = read_window(db, &cursor, &window, wanted).await?;
@@ -69,82 +57,135 @@ pub async fn page(
         if window.after < window.last {
             cursor.window = Some(window);
         } else {
-            (cursor.seen, cursor.position) = (Some(window.snapshot), cursor.position.max(window.last));
+            close_window(&mut cursor, window);
         }
     }
-    Ok((changes, BASE64.encode(serde_json::to_vec(&cursor)?)))
+    // Last, because the log may have been pruned while it was read.
+    if after.is_some() && start.is_behind(describe_log(db).await?.pruned) {
+        return Err(refusal(BEHIND));
+    }
+    Ok((changes, cursor.encode()?))
 }
 
-/// Holds a cursor against this database, which may have been restored since.
-async fn resume(db: &mut PgConnection, cursor: Option<Cursor>) -> SqlResult<Cursor> {
-    let window = cursor.as_ref().and_then(|cursor| cursor.window.as_ref());
-    let site = sqlx::query!(
-        r#"SELECT cluster, era_start, greatest(
-            pg_snapshot_xmax($1::text::pg_snapshot), pg_snapshot_xmax($2::text::pg_snapshot)
-        ) > pg_snapshot_xmax(pg_current_snapshot()) AS ahead FROM docpath_site"#,
-        cursor.as_ref().and_then(|cursor| cursor.seen.as_deref()),
-        window.map(|window| &window.snapshot)
+/// The cursor of a reader that has been given everything so far.
+pub async fn present(db: &mut PgConnection) -> SqlResult<String> {
+    let log = describe_log(db).await?;
+    let mut cursor = Cursor { cluster: log.cluster, position: log.pruned.position, ..Cursor::default() };
+    let window = open_window(db, &log, &mut cursor).await?;
+    close_window(&mut cursor, window);
+    Ok(cursor.encode()?)
+}
+
+/// The changes after a cursor, as far as the limit.
+pub async fn backlog(db: &mut PgConnection, after: &str, limit: usize) -> SqlResult<Backlog> {
+    let log = describe_log(db).await?;
+    let cursor = resume(db, &log, after).await?;
+    let query = sqlx::query_as!(
+        Backlog,
+        r#"SELECT count(*) AS "changes!", min(at) AS oldest FROM (
+            (SELECT at, position, xid FROM docpath_changes WHERE $1::text IS NULL AND position > $2 LIMIT $4)
+            UNION ALL SELECT at, position, xid FROM docpath_changes_between($1::text::pg_snapshot, pg_current_snapshot())
+            WHERE (position <= $2 AND pg_visible_in_snapshot(xid, $3::text::pg_snapshot)) IS NOT TRUE
+            LIMIT $4
+        ) waiting"#,
+        cursor.seen.as_ref().map(Snapshot::to_string),
+        cursor.progress(),
+        cursor.window.as_ref().map(|window| window.snapshot.to_string()),
+        bigint(limit)
     );
-    let site = site.fetch_one(&mut *db).await.map_err(|error| match Failure::from(error) {
-        Failure(StoreError::Rejected(_)) => bad_cursor(),
-        failure => failure,
-    })?;
-    let start = |position| Cursor { cluster: site.cluster, position, ..Cursor::default() };
-    match cursor {
-        None => Ok(start(0)),
-        Some(old) if old.cluster != site.cluster => {
-            Ok(start(given_without_gap(db, old).await?.min(site.era_start)))
-        }
-        Some(_) if site.ahead == Some(true) => {
-            let lost =
-                "after is ahead of this database, which has lost recent writes: start again without it";
-            Err(StoreError::Rejected(lost.to_owned()).into())
-        }
-        Some(cursor) => Ok(cursor),
+    Ok(query.fetch_one(db).await?)
+}
+
+/// Holds a cursor against this database, which may have been restored or have failed over since.
+async fn resume(db: &mut PgConnection, log: &Log, text: &str) -> SqlResult<Cursor> {
+    let cursor = Cursor::decode(text).ok_or_else(|| refusal(NO_CURSOR))?;
+    if cursor.cluster != log.cluster {
+        let position = given_without_gap(db, &cursor).await?.min(log.era_start);
+        return Ok(Cursor { cluster: log.cluster, position, ..Cursor::default() });
     }
+    let latest = cursor.window.as_ref().map(|window| &window.snapshot).or(cursor.seen.as_ref());
+    let anchor = cursor.newest.filter(|anchor| anchor.xid > log.pruned.xid);
+    let query = sqlx::query_scalar!(
+        "SELECT $1 > pg_snapshot_xmax(pg_current_snapshot())::text::bigint
+            OR ($2::bigint IS NOT NULL AND NOT EXISTS (SELECT FROM docpath_changes WHERE position = $2 AND at = $3))",
+        latest.map_or(0, |snapshot| snapshot.xmax),
+        anchor.map(|anchor| anchor.position),
+        anchor.and_then(|anchor| DateTime::from_timestamp_micros(anchor.at))
+    );
+    if query.fetch_one(db).await? == Some(true) { Err(refusal(LOST)) } else { Ok(cursor) }
 }
 
 /// The position up to which a cursor from the cluster before has been given every change.
 ///
 /// It is below one that committed late, so later changes may be given again but none is skipped.
-async fn given_without_gap(db: &mut PgConnection, cursor: Cursor) -> SqlResult<i64> {
-    let (position, snapshot) = match cursor.window {
-        Some(window) => (window.after, Some(window.snapshot)),
-        None => (cursor.position, cursor.seen),
-    };
+async fn given_without_gap(db: &mut PgConnection, cursor: &Cursor) -> SqlResult<i64> {
+    let snapshot = cursor.window.as_ref().map(|window| &window.snapshot).or(cursor.seen.as_ref());
     let query = sqlx::query_scalar!(
         r#"SELECT least($1, min(position) - 1) AS "given!" FROM (
             SELECT position FROM docpath_changes WHERE former_xid >= pg_snapshot_xmin($2::text::pg_snapshot)
                 AND NOT pg_visible_in_snapshot(former_xid, $2::text::pg_snapshot)
             OFFSET 0
         ) unseen"#,
-        position,
-        snapshot
+        cursor.progress(),
+        snapshot.map(Snapshot::to_string)
     );
     Ok(query.fetch_one(db).await?)
 }
 
-/// The window from the cursor to now, unless it is empty.
-async fn open_window(db: &mut PgConnection, cursor: &Cursor) -> SqlResult<Option<Window>> {
-    let (snapshot, after, last) = match &cursor.seen {
+/// What has been committed since a cursor.
+struct Unseen {
+    now: String,
+    after: Option<i64>,
+    last: Option<i64>,
+    newest_xid: Option<i64>,
+}
+
+/// The window from the cursor to now, which may be empty. The cursor gets its newest change as its anchor.
+async fn open_window(db: &mut PgConnection, log: &Log, cursor: &mut Cursor) -> SqlResult<Window> {
+    let unseen = match &cursor.seen {
         None => {
-            let query = sqlx::query!(
-                r#"SELECT pg_current_snapshot()::text AS "now!", max(position) FROM docpath_changes"#
+            let query = sqlx::query_as!(
+                Unseen,
+                r#"SELECT pg_current_snapshot()::text AS "now!", $1::bigint AS after,
+                    (SELECT max(position) FROM docpath_changes) AS last,
+                    (SELECT c.xid::text::bigint FROM docpath_changes c ORDER BY c.xid DESC LIMIT 1) AS newest_xid"#,
+                cursor.position
             );
-            let row = query.fetch_one(db).await?;
-            (row.now, Some(cursor.position), row.max)
+            query.fetch_one(&mut *db).await?
         }
         Some(seen) => {
-            let query = sqlx::query!(
-                r#"SELECT pg_current_snapshot()::text AS "now!", min(position) - 1 AS after, max(position)
+            let query = sqlx::query_as!(
+                Unseen,
+                r#"SELECT pg_current_snapshot()::text AS "now!", min(position) - 1 AS after, max(position) AS last,
+                    max(xid::text::bigint) AS newest_xid
                 FROM docpath_changes_between($1::text::pg_snapshot, pg_current_snapshot())"#,
-                seen
+                seen.to_string()
             );
-            let row = query.fetch_one(db).await?;
-            (row.now, row.after, row.max)
+            query.fetch_one(&mut *db).await?
         }
     };
-    Ok(after.zip(last).map(|(after, last)| Window { snapshot, after, last }))
+    if let Some(xid) = unseen.newest_xid.filter(|xid| cursor.newest.is_none_or(|known| known.xid < *xid)) {
+        let query = sqlx::query!(
+            "SELECT position, at FROM docpath_changes WHERE xid = $1::bigint::text::xid8 LIMIT 1",
+            xid
+        );
+        let found = query.fetch_optional(db).await?;
+        cursor.newest =
+            found.map(|row| Anchor { xid, position: row.position, at: row.at.timestamp_micros() });
+    }
+    let newest_seen = cursor.seen.as_ref().map_or(0, |seen| seen.xmax - 1);
+    let newest = unseen.newest_xid.unwrap_or(0).max(newest_seen).max(log.pruned.xid);
+    let now = Snapshot::try_from(unseen.now).map_err(|problem| StoreError::Internal(Cause::new(problem)))?;
+    Ok(Window {
+        snapshot: now.up_to(newest),
+        after: unseen.after.unwrap_or(0),
+        last: unseen.last.unwrap_or(0),
+    })
+}
+
+fn close_window(cursor: &mut Cursor, window: Window) {
+    cursor.position = cursor.position.max(window.last).max(cursor.floor.take().unwrap_or(0));
+    cursor.seen = Some(window.snapshot);
 }
 
 async fn read_window(
@@ -153,14 +194,17 @@ async fn read_window(
     window: &Window,
     limit: usize,
 ) -> SqlResult<Vec<ChangeRow>> {
+    if window.after >= window.last {
+        return Ok(Vec::new());
+    }
     let query = select_changes!(
         "FROM docpath_changes WHERE position > $1 AND position <= $2 AND pg_visible_in_snapshot(xid, $3::text::pg_snapshot)
             AND pg_visible_in_snapshot(xid, $4::text::pg_snapshot) IS NOT TRUE
         ORDER BY position LIMIT $5",
         window.after,
         window.last,
-        window.snapshot,
-        cursor.seen,
+        window.snapshot.to_string(),
+        cursor.seen.as_ref().map(Snapshot::to_string),
         bigint(limit)
     );
     Ok(query.fetch_all(db).await?)

@@ -12,7 +12,11 @@ use crate::sql::{changes, feed};
 #[async_trait]
 impl ChangeLog for Postgres {
     async fn changes(&self, after: Option<&str>, limit: usize) -> StoreResult<(Vec<LoggedChange>, String)> {
-        pooled!(self.primary.pool, |db| feed::page(db, after, limit))
+        pooled!(self.primary.reads, |db| feed::page(db, after, limit))
+    }
+
+    async fn present(&self) -> StoreResult<String> {
+        pooled!(self.primary.reads, |db| feed::present(db))
     }
 
     async fn history(
@@ -21,10 +25,10 @@ impl ChangeLog for Postgres {
         after: i64,
         limit: usize,
     ) -> StoreResult<Vec<LoggedChange>> {
-        pooled!(self.primary.pool, |db| changes::history(db, document, after, limit))
+        pooled!(self.primary.reads, |db| changes::history(db, document, after, limit))
     }
 
     async fn follow(&self, after: Option<&str>, limit: usize) -> StoreResult<Followed> {
-        pooled!(self.follower, |db| changes::follow(db, after, limit))
+        self.follower.follow(after, limit).await
     }
 }

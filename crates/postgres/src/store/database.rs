@@ -1,13 +1,17 @@
 //! The pools of one database.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use async_trait::async_trait;
 use docpath_lifecycle::model::change_set::ChangeSet;
 use docpath_lifecycle::store::{Purpose, Reader, Store, StoreResult, Transaction};
+use docpath_routing::outline::Visibility;
 use docpath_routing::resolve::CandidateQuery;
 
+use super::follower::Follower;
 use crate::connect::{self, ConnectError, Settings};
+use crate::endpoint::Endpoint;
 use crate::lookups::Lookups;
 use crate::pool::{DEADLINE, Pool, pooled};
 use crate::sql::{replication, writing};
@@ -15,36 +19,48 @@ use crate::transaction::PgTransaction;
 
 /// Short, as a lookup that a replica fails still has to go to the primary.
 const REPLICA_DEADLINE: Duration = Duration::from_secs(1);
-const FOLLOW_DEADLINE: Duration = Duration::from_secs(2);
 
 /// A Postgres database, and optionally its standby.
 pub struct Postgres {
     pub(super) primary: Server,
     replica: Option<Server>,
-    /// Its own connection, so that no load can keep a server from confirming its cache.
-    pub(super) follower: Pool,
+    pub(super) follower: Follower,
 }
 
 pub(super) struct Server {
     pub pool: Pool,
+    /// Half of the pool, so that reads of any cost leave writes the other half.
+    pub reads: Pool,
+    /// Half of that, because anyone can ask for a slow filter.
+    public_lists: Pool,
     lookups: Lookups,
+}
+
+impl Server {
+    fn new(endpoint: &Arc<Endpoint>, size: usize, deadline: Duration) -> Self {
+        let pool = Pool::new(endpoint, size, deadline);
+        let reads = pool.share(size / 2);
+        Self { public_lists: reads.share(size / 4), lookups: Lookups::new(&reads), reads, pool }
+    }
+
+    /// The share of the pool for a list of documents.
+    pub fn lists(&self, visibility: Visibility) -> &Pool {
+        if visibility == Visibility::Any { &self.reads } else { &self.public_lists }
+    }
 }
 
 impl Postgres {
     /// Checks the server and migrates the database. A replica need not be up.
     pub async fn connect(settings: &Settings) -> Result<Self, ConnectError> {
-        let primary = connect::options(&settings.url, "database")?;
-        let replica =
-            settings.replica_url.as_deref().map(|url| connect::options(url, "replica")).transpose()?;
+        let endpoint = |url, what| Endpoint::parse(url, what).map(Arc::new).map_err(ConnectError);
+        let primary = endpoint(&settings.url, "database")?;
+        let replica = settings.replica_url.as_ref().map(|url| endpoint(url, "replica")).transpose()?;
         connect::prepare(&primary, settings.read_only).await?;
-        let server = |options, deadline| {
-            let pool = Pool::new(options, settings.pool_size as usize, deadline);
-            Server { lookups: Lookups::new(&pool), pool }
-        };
+        let size = settings.pool_size as usize;
         Ok(Self {
-            primary: server(&primary, DEADLINE),
-            replica: replica.as_ref().map(|replica| server(replica, REPLICA_DEADLINE)),
-            follower: Pool::new(&primary, 1, FOLLOW_DEADLINE),
+            primary: Server::new(&primary, size, DEADLINE),
+            replica: replica.map(|replica| Server::new(&replica, size, REPLICA_DEADLINE)),
+            follower: Follower::new(&primary),
         })
     }
 
@@ -70,7 +86,7 @@ impl Store for Postgres {
 
     async fn replica_catches_up(&self) -> StoreResult<bool> {
         let Some(replica) = &self.replica else { return Ok(false) };
-        let position = pooled!(self.follower, |db| replication::flushed(db))?;
+        let position = pooled!(self.follower.connection, |db| replication::flushed(db))?;
         pooled!(replica.pool, |db| replication::reaches(db, &position))
     }
 

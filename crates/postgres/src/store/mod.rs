@@ -2,7 +2,10 @@
 
 mod change_log;
 mod database;
+mod follower;
 mod lists;
+mod retention;
 mod tokens;
+mod webhooks;
 
 pub use database::Postgres;

@@ -56,6 +56,10 @@ impl Cluster {
         cluster
     }
 
+    pub fn binaries() -> &'static Binaries {
+        &BINARIES
+    }
+
     /// One of Postgres's programs, such as `pg_dump`.
     pub fn program(name: &str) -> PathBuf {
         BINARIES.dir().join(name)
@@ -143,7 +147,7 @@ impl Cluster {
         self.dir.path().join("data")
     }
 
-    fn socket_dir(&self) -> PathBuf {
+    pub fn socket_dir(&self) -> PathBuf {
         self.dir.path().join("socket")
     }
 }

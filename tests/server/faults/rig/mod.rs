@@ -3,12 +3,14 @@
 mod cluster;
 mod load;
 mod observe;
+mod pooler;
 mod relay;
 mod wire;
 
 pub use cluster::Cluster;
 pub use load::{Ledger, Load};
 pub use observe::{cache, follows, lookup, metric, unavailable, wait_for_metric};
+pub use pooler::Pooler;
 pub use relay::Relay;
 pub use wire::Wire;
 

@@ -215,6 +215,8 @@ async fn put_in_force(
     let tx = session.tx().await?;
     let mut impact = compare(tx, transition, rules, Extent::Losses).await?;
     session.lock(Lock::Reconfiguration).await?;
+    let webhooks = &transition.after.config.webhooks;
+    tx.register_webhooks(&Vec::from_iter(webhooks.iter().map(|webhook| webhook.url.as_str()))).await?;
     let violations = restructure(tx, transition, &mut Impact::default()).await?;
     if !violations.is_empty() {
         let problem = format_args!(
