@@ -199,9 +199,6 @@ impl Cluster {
     pub(crate) fn failure(&self, summary: &str) -> Error {
         let log = fs::read(&self.log).unwrap_or_default();
         let tail = String::from_utf8_lossy(&log[log.len().saturating_sub(2000)..]);
-        Error::Program {
-            program: "postgres".to_owned(),
-            output: format!("{summary}; {:?} ends with:\n{}", self.log, tail.trim_end()),
-        }
+        Error::program("postgres", format!("{summary}; {:?} ends with:\n{}", self.log, tail.trim_end()))
     }
 }

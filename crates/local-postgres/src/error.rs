@@ -3,6 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::requirements;
+
 /// Why the private Postgres is not available. Each message includes its cause.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -52,6 +54,12 @@ pub enum Error {
 }
 
 impl Error {
+    /// A program's failure, with what the system lacks if its output tells.
+    pub(crate) fn program(program: impl Into<String>, mut output: String) -> Self {
+        output.extend(requirements::advice(&output).map(|advice| format!("\n{advice}")));
+        Self::Program { program: program.into(), output }
+    }
+
     pub(crate) fn unusable(path: &Path, problem: impl Into<String>) -> Self {
         Self::Unusable { path: path.to_owned(), problem: problem.into() }
     }

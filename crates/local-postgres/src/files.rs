@@ -77,8 +77,6 @@ pub(crate) fn run(command: &mut Command) -> Result<String, Error> {
     if output.status.success() {
         return Ok(String::from_utf8_lossy(&output.stdout).into_owned());
     }
-    Err(Error::Program {
-        program: command.get_program().to_string_lossy().into_owned(),
-        output: format!("{}({})", String::from_utf8_lossy(&output.stderr), output.status),
-    })
+    let complaint = String::from_utf8_lossy(&output.stderr);
+    Err(Error::program(command.get_program().to_string_lossy(), format!("{complaint}({})", output.status)))
 }

@@ -17,6 +17,7 @@ mod files;
 mod location;
 mod locks;
 mod options;
+mod requirements;
 mod server;
 mod socket;
 

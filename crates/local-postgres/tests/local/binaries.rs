@@ -37,6 +37,18 @@ fn the_search_passes_over_versions_that_do_not_fit() {
 }
 
 #[test]
+fn a_missing_library_is_named_with_its_package() {
+    let sandbox = Sandbox::new();
+    let dir = sandbox.dir("bin", 0o755);
+    let script = "#!/bin/sh\necho 'postgres: error while loading shared libraries: libxml2.so.2: cannot open' >&2; exit 127";
+    let write = r#"printf %s "$0" > postgres && chmod 755 postgres"#;
+    succeed(std::process::Command::new("sh").args(["-c", write, script]).current_dir(&dir));
+    let refusal =
+        Binaries::find(&Options { bin_dir: Some(dir), ..sandbox.options("data") }).unwrap_err().to_string();
+    assert!(refusal.contains("This system lacks libxml2.so.2 (libxml2)"), "{refusal}");
+}
+
+#[test]
 fn a_wrong_setting_is_reported_and_not_replaced() {
     let sandbox = Sandbox::new();
     let options = Options { bin_dir: Some(sandbox.path("nowhere")), ..sandbox.options("data") };
