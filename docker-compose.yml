@@ -5,10 +5,15 @@ services:
       DATABASE_URL: postgres://docpath:${POSTGRES_PASSWORD:-docpath}@postgres/docpath
       # Passed through if it is set. Otherwise the first run makes a token and logs it.
       DOCPATH_TOKEN:
+    # For the secrets of webhooks.
+    env_file:
+      - path: ${DOCPATH_SITE_DIR:-.}/.env
+        required: false
     ports:
       - "127.0.0.1:7878:7878"
     volumes:
-      - docpath:/srv/docpath
+      # The folder with docpath.toml. Without that file, the starter configuration is used.
+      - ${DOCPATH_SITE_DIR:-.}:/srv/docpath:ro
     depends_on:
       postgres:
         condition: service_healthy
@@ -17,6 +22,8 @@ services:
       interval: 5s
       timeout: 5s
       start_period: 30s
+    # Requests in flight get 20 seconds.
+    stop_grace_period: 30s
     restart: unless-stopped
 
   # It publishes no port, so it is reached over this project's network alone.
@@ -38,5 +45,4 @@ services:
     restart: unless-stopped
 
 volumes:
-  docpath:
   postgres:
