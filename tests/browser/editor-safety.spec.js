@@ -173,6 +173,7 @@ test.describe('on a language tab', () => {
     await expect(dialog(page).getByRole('region', { name: 'German' })).toContainText(
       /\/de\/zeiten.*Noch nicht fertig/,
     );
+    await expect(dialog(page).getByRole('button')).toHaveText(['Cancel', 'Publish']);
     await expectAccessible(page);
     await button(dialog(page), 'Cancel').click();
     expect((await client.resolve('/de/zeiten')).document.data.body).toBeUndefined();
@@ -199,6 +200,26 @@ test.describe('on a language tab', () => {
     ]);
     expect((await client.collection('pages').get(doc.id, { locale: 'de' })).data.title).toBe('Careers');
   });
+
+  for (const [locale, name, answers] of [
+    ['en', 'English', ['Alone in en', 'Alone in en']],
+    ['de', 'German', [undefined, 'Allein in de']],
+  ]) {
+    test(`Publish offers ${name} alone while the other is not public`, async ({
+      page,
+      open,
+      publish,
+      client,
+    }) => {
+      const doc = await publish('posts', `Alone in ${locale}`, { status: 'draft' });
+      await translate(client, doc, 'de', { title: `Allein in ${locale}` }, {});
+      await open(inLocale(doc, locale));
+      await confirm(page, 'Publish', `Publish only ${name}`);
+      await expectToast(page, 'Published.');
+      const verdicts = await client.resolveMany([doc.url, `/de${doc.url}`]);
+      expect(verdicts.map((verdict) => verdict.document?.data.title)).toEqual(answers);
+    });
+  }
 
   test('Unpublish lists the URLs, and offers the one language', async ({ page, open, publish, client }) => {
     const doc = await bilingual({ publish, client }, 'Imprint', 'Impressum');

@@ -1,4 +1,4 @@
-import { confirm, expectMoves, languageTab, translate } from './editor-page.js';
+import { address, confirm, expectMoves, languageTab, translate } from './editor-page.js';
 import {
   button,
   editorOf,
@@ -130,13 +130,7 @@ test('going back withdraws an open question', async ({ page, open, publish }) =>
   await expect(page.getByRole('dialog')).toBeHidden();
 });
 
-test('restore, unpublish, duplicate, delete and undelete', async ({
-  page,
-  open,
-  publish,
-  client,
-  expectedFailures,
-}) => {
+test('restore, unpublish, duplicate, delete and undelete', async ({ page, open, publish, client }) => {
   const post = await publish('posts', 'Phoenix');
   await client.collection('posts').update(post.id, { data: { title: 'Ashes' } });
   await open(editorOf(post));
@@ -153,9 +147,8 @@ test('restore, unpublish, duplicate, delete and undelete', async ({
   await button(page.getByRole('dialog'), 'Delete').click();
   await link(page, 'Deleted').click();
   await publish('posts', 'Squatter', { path: copyPath });
-  expectedFailures.push(409);
   await button(page.getByRole('row', { name: copyPath }), 'Undelete').click();
-  const offered = await page.getByRole('dialog').locator('code').textContent();
+  const offered = await page.getByRole('dialog').locator('p code').textContent();
   await button(page.getByRole('dialog'), 'Undelete').click();
   await expect(textbox(page, 'Path')).toHaveValue(offered);
 });
@@ -269,4 +262,27 @@ test('a version is viewed in every language, and compared with another', async (
   await expect(dialog.locator('del, ins')).toHaveText(['Rain', 'Sun']);
   await dialog.getByLabel('Compare with').selectOption('Version 1');
   await expect(dialog.getByRole('region', { name: 'German' }).locator('ins')).toHaveText('Wetter');
+});
+
+test("users' markup stays text in the editor", async ({ page, open, publish, client }) => {
+  const markup = '<img src=x onerror=alert(1)>';
+  const holder = await publish('pages', markup, { path: markup });
+  const doc = await publish('pages', 'Plain');
+  await translate(client, doc, 'de', { title: 'Schlicht', body: markup }, {});
+  const expectText = async (scope) => {
+    await expect(scope).toContainText(markup);
+    await expect(page.locator('img[src="x"]')).toHaveCount(0);
+  };
+  await open(editorOf(doc));
+  await textbox(page, 'Path').fill(markup);
+  await expect(link(address(page), markup)).toHaveAttribute('href', new RegExp(holder.id));
+  await button(page, 'Change parent').click();
+  await page.getByRole('dialog').getByRole('searchbox').fill('onerror');
+  await expect(page.getByRole('dialog').locator('.choices bdi')).toHaveText([markup]);
+  await page.getByRole('dialog').getByRole('button', { name: markup }).click();
+  await button(page, 'Publish').click();
+  await expectText(page.getByRole('dialog').getByRole('table'));
+  await expectText(page.getByRole('dialog').getByRole('region', { name: 'German' }).locator('.sides').last());
+  await button(page.getByRole('dialog'), 'Publish').click();
+  await expectText(page.getByRole('navigation', { name: 'Breadcrumb' }));
 });

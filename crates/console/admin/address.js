@@ -113,7 +113,7 @@ function parentField(/** @type {Draft} */ draft, /** @type {boolean} */ isLocked
   return {
     element: h('div', { className: 'parent' }, h('strong', {}, 'Parent'), name, change),
     show(/** @type {string | null} */ id) {
-      if (id !== shown) fill(name, id ? documentLink(draft.collection, id) : 'None');
+      if (id !== shown) fill(name, id ? documentLink(draft.collection, id, draft.locale) : 'None');
       shown = id;
     },
   };
@@ -191,7 +191,10 @@ export function addressPanel(draft, run) {
         offers.focus();
         draft.moveTo(wanted);
       });
-    const sources = collection.pathSources.map((name) => labelOf(name).toLowerCase()).join(' and ');
+    const sources =
+      collection.pathSources.length > 1
+        ? 'the pattern'
+        : labelOf(collection.pathSources[0] ?? '').toLowerCase();
     fill(
       offers,
       slug && offer(`Suggested: "${slug}"`, { parent: place.parent, text: slug }),

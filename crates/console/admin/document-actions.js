@@ -7,7 +7,7 @@ import { toast } from './feedback.js';
 import { languageList, languageName } from './languages.js';
 import { urlText } from './parts.js';
 import { editorLink, link, mayLeave, navigate } from './router.js';
-import { perform, rehearse, writeTo } from './writes.js';
+import { perform, rehearse, statusWrite, writeTo } from './writes.js';
 
 /** @typedef {(draft: Draft, doc: Doc, news?: string) => Promise<void>} Action */
 
@@ -16,9 +16,6 @@ const languagesOf = (/** @type {Doc} */ doc) => Object.keys(doc.translations ?? 
 /** Whether the document is written in this locale and in another. */
 const isOneOfSeveral = (/** @type {Doc} */ doc, /** @type {string} */ locale) =>
   languagesOf(doc).length > 1 && languagesOf(doc).includes(locale);
-
-const statusWrite = (/** @type {Doc} */ doc, /** @type {string} */ status, locale = '') =>
-  writeTo(doc, 'PUT', '/status', { status, locale: locale || undefined });
 
 function withholding(/** @type {Doc} */ doc, /** @type {string} */ locale) {
   const name = languageName(locale);
@@ -88,7 +85,15 @@ async function remove(draft, doc, news) {
   const one = {
     label: `Only ${name}`,
     write: writeTo(doc, 'DELETE', `/translations/${encodeURIComponent(draft.locale)}`),
-    detail: [h('p', {}, `The ${name} text leaves `, urlText(doc.url), ' at once. Earlier versions keep it.')],
+    detail: [
+      h(
+        'p',
+        {},
+        `The ${name} translation at `,
+        urlText(doc.url),
+        ' is removed at once. Earlier versions keep it.',
+      ),
+    ],
   };
   const { whole, translation } = mayRemove(draft, doc);
   const options = whole ? byScope(draft, all, translation && one) : [one];

@@ -6,7 +6,7 @@ import { fill, h } from './dom.js';
 import { objectControl } from './fields.js';
 import { fieldsIn, localesOf } from './languages.js';
 import { merge } from './merging.js';
-import { perform, rehearse, writeTo } from './writes.js';
+import { perform, rehearse, statusWrite, writeTo } from './writes.js';
 
 /**
  * Where the editor wants the document. What is absent is left to the server.
@@ -141,7 +141,7 @@ export class Draft extends EventTarget {
       return writeTo(doc, 'PUT', '', whole);
     }
     if (this.pathChanged) return writeTo(doc, 'PUT', '/path', { locale, ...this.placeKeys() });
-    return publish ? writeTo(doc, 'PUT', '/status', { status }) : undefined;
+    return publish ? statusWrite(doc, 'published') : undefined;
   }
 
   /** The URL that a rehearsed write leaves in this locale. Publishing alone answers in the default one. */

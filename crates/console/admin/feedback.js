@@ -102,6 +102,8 @@ export function openDialog(title, content, buttons, className = '') {
   dialog.setAttribute('aria-labelledby', heading.id);
   document.body.append(dialog);
   dialog.showModal();
+  // A long one would open at its end, where the focused button is.
+  dialog.scrollTop = 0;
   /** @type {Promise<string>} */
   const closed = new Promise((resolve) => {
     dialog.onclose = () => {

@@ -48,10 +48,10 @@ export async function pickDocument(title, collection, { except = [], filters, no
 }
 
 /** A link to a document, which shows its title once that is read. One that cannot be read keeps its id. */
-export function documentLink(/** @type {Collection} */ collection, /** @type {string} */ id) {
+export function documentLink(/** @type {Collection} */ collection, /** @type {string} */ id, locale = '') {
   const target = { collection: collection.name, id };
-  const anchor = h('a', { href: editorLink(target), dir: 'auto' }, '…');
-  request('GET', documentRoute(target), { query: { status: 'any' } }).then(
+  const anchor = h('a', { href: editorLink(target, locale), dir: 'auto' }, '…');
+  request('GET', documentRoute(target), { query: { status: 'any', locale } }).then(
     (doc) => fill(anchor, titleOf(collection, doc)),
     () => fill(anchor, id),
   );

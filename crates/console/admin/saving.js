@@ -3,11 +3,18 @@
 import { NoAnswer } from './api.js';
 import { h } from './dom.js';
 import { openDialog, toast } from './feedback.js';
-import { languageList } from './languages.js';
+import { languageList, languageName } from './languages.js';
 import { effects, movesLiveUrl } from './moves.js';
 import { facts, urlText } from './parts.js';
 import { versionChanges } from './versions.js';
-import { rehearse } from './writes.js';
+import { rehearse, statusWrite } from './writes.js';
+
+/**
+ * @typedef {object} Context
+ * @property {boolean} publish
+ * @property {string} [shownUrl] The URL that the screen promises.
+ * @property {string} [news] What someone else has just done.
+ */
 
 /** What publishing makes public in the languages that are not on screen. */
 async function otherLanguages(/** @type {Draft} */ draft, /** @type {Saved} */ outcome) {
@@ -16,27 +23,25 @@ async function otherLanguages(/** @type {Draft} */ draft, /** @type {Saved} */ o
   const others = Object.keys(doc.translations ?? {}).filter(
     (other) => other !== locale && outcome.translations?.[other]?.status !== 'draft',
   );
-  const changes = await versionChanges(
+  return versionChanges(
     draft,
     others,
     { label: 'Public now', version: doc.publishedVersion },
     { label: 'Once published', version: doc.version },
   );
-  if (!changes.length) return [];
-  const languages = languageList(changes.map((change) => change.locale));
-  const text = `A version holds every language, so this also publishes the saved changes in ${languages}.`;
-  return [h('p', {}, text), ...changes.map((change) => change.element)];
 }
 
 /**
  * Asks, if the save would do anything that the form does not show.
  * @param {Draft} draft
  * @param {Saved} outcome
- * @param {{ publish: boolean, shownUrl?: string, news?: string }} context
+ * @param {Context} context
+ * @returns {Promise<{ holdBack: string[] } | undefined>} If agreed, the locales to hold back first.
  */
-async function isAgreed(draft, outcome, { publish, shownUrl, news }) {
-  const { collection, locale } = draft;
-  const others = await otherLanguages(draft, outcome);
+async function agreement(draft, outcome, { publish, shownUrl, news }) {
+  const { collection, locale, doc } = draft;
+  const changes = await otherLanguages(draft, outcome);
+  const others = changes.map((change) => change.locale);
   const isWithheld = publish && outcome.translations?.[locale]?.status === 'draft';
   const isWarned = outcome.warnings.some(
     ({ code }) => !(collection.alwaysUnique && code === 'path_suffixed'),
@@ -44,30 +49,43 @@ async function isAgreed(draft, outcome, { publish, shownUrl, news }) {
   const url = draft.urlAfter(outcome);
   const isSurprise = shownUrl !== undefined && url !== shownUrl;
   const isMove = movesLiveUrl(outcome);
-  if (!draft.element.isConnected) return false;
-  if (!(news || others.length || isWithheld || isWarned || isSurprise || isMove)) return true;
+  if (!draft.element.isConnected) return undefined;
+  if (!(news || others.length || isWithheld || isWarned || isSurprise || isMove)) return { holdBack: [] };
 
   const verb = publish ? 'Publish' : isMove ? 'Change URL' : 'Save';
+  // A language that is public already cannot keep its old text while a new version is published.
+  const isSeparable =
+    others.length > 0 &&
+    outcome.translations?.[locale]?.status === 'published' &&
+    others.every((other) => doc?.translations?.[other]?.status === 'draft');
+  const taken = `A version holds every language, so this also publishes the saved changes in ${languageList(others)}.`;
   const { closed } = openDialog(
     verb === 'Change URL' ? 'Change the URL?' : `${verb} this document?`,
     [
       news && h('p', {}, news),
       url && !isMove && facts([['URL', urlText(url)]]),
       isWithheld &&
-        h('p', {}, `${languageList([locale])} is held back, and stays hidden until it is released.`),
+        h('p', {}, `${languageName(locale)} is held back, and stays hidden until it is released.`),
       ...effects(collection, outcome),
-      ...others,
+      others.length > 0 && h('p', {}, taken),
+      ...changes.map(({ element }) => element),
     ],
-    [h('button', {}, 'Cancel'), h('button', { value: 'yes', className: 'primary' }, verb)],
+    [
+      h('button', {}, 'Cancel'),
+      isSeparable && h('button', { value: 'alone' }, `Publish only ${languageName(locale)}`),
+      h('button', { value: 'yes', className: 'primary' }, verb),
+    ],
     'wide',
   );
-  return (await closed) === 'yes';
+  const answer = await closed;
+  return answer ? { holdBack: answer === 'alone' ? others : [] } : undefined;
 }
 
 /**
  * Stores the form with one request, after a dry run of that request.
  * @param {Draft} draft
- * @param {{ publish: boolean, shownUrl?: string, news?: string }} context `news` is what someone else has done.
+ * @param {Context} context
+ * @returns {Promise<void>}
  */
 export async function save(draft, context) {
   const { doc, contentChanged, pathChanged } = draft;
@@ -77,7 +95,14 @@ export async function save(draft, context) {
     return toast(context.news ?? 'Everything is saved.');
   }
   const outcome = await rehearse(write);
-  if (!(await isAgreed(draft, outcome, context))) return;
+  const agreed = await agreement(draft, outcome, context);
+  if (!agreed) return;
+  if (agreed.holdBack.length) {
+    // These are not public yet, so the site stays as it is until the save that follows.
+    for (const locale of agreed.holdBack)
+      if (draft.doc) await draft.store(statusWrite(draft.doc, 'draft', locale));
+    return save(draft, { publish: true });
+  }
   const saved = await draft.store(write, sent).catch((cause) => {
     if (!(cause instanceof NoAnswer)) throw cause;
     throw new Error(`${cause.message} This may not have been saved. It is safe to try again.`, { cause });

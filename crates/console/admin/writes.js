@@ -27,6 +27,10 @@ export const writeTo = (doc, method, suffix, body) => ({
   etag: doc.etag,
 });
 
+/** Publishes or withdraws a document, or with `locale` releases or withholds that one. */
+export const statusWrite = (/** @type {Doc} */ doc, /** @type {string} */ status, locale = '') =>
+  writeTo(doc, 'PUT', '/status', { status, locale: locale || undefined });
+
 /**
  * Makes a write. Deleting a document has no answer.
  * @param {Write} write
