@@ -1,11 +1,15 @@
 import { type CollectionClient, collectionClient } from './collection.js';
 import { askGate, type GateOptions } from './gate.js';
+import { walk } from './paging.js';
 import { missesClient, redirectsClient } from './redirects.js';
+import { serverClient } from './server.js';
+import { fetchSitemap, type SitemapOptions } from './sitemap.js';
 import { type ClientOptions, createSend } from './transport.js';
 import type {
   Body,
   CallOptions,
   Data,
+  LinkRef,
   Query,
   SyncAnswer,
   SyncDocument,
@@ -21,6 +25,12 @@ const isList: (source: unknown) => source is readonly unknown[] = Array.isArray;
 /** Makes a client. Nothing is sent until a method is called. */
 export function createClient(options: ClientOptions) {
   const send = createSend(options);
+
+  /** One page of the canonical URLs, each with its document's id, key, collection and locale. */
+  async function urls({ signal, ...query }: Query<'/v1/urls'> & CallOptions = {}) {
+    return (await send('get', '/v1/urls', { query, signal })).body;
+  }
+
   return {
     /** The documents of one collection. `T` describes their `data`, and is not checked. */
     collection: <T = Data>(name: string): CollectionClient<T> => collectionClient<T>(send, name),
@@ -34,9 +44,25 @@ export function createClient(options: ClientOptions) {
     },
 
     /** Resolves up to 1,000 URLs, in order. */
-    async resolveMany(urls: readonly string[], call?: CallOptions) {
-      return (await send('post', '/v1/resolve', { ...call, body: { urls } })).body.items;
+    async resolveMany(
+      urls: readonly string[],
+      { signal, include, status }: Omit<Body<'/v1/resolve', 'post'>, 'urls'> & CallOptions = {},
+    ) {
+      return (await send('post', '/v1/resolve', { body: { urls, include, status }, signal })).body.items;
     },
+
+    /** The URL and title of up to 1,000 documents, in order. One that is not public is null. */
+    async links(refs: readonly LinkRef[], { locale, ...call }: CallOptions & { locale?: string } = {}) {
+      return (await send('post', '/v1/links', { ...call, body: { refs, locale } })).body.items;
+    },
+
+    urls,
+
+    /** Every canonical URL, fetched a page at a time. */
+    allUrls: (query: Query<'/v1/urls'> & CallOptions = {}) => walk(urls, query),
+
+    /** The sitemap of a host, or one part of it. */
+    sitemap: (call?: SitemapOptions) => fetchSitemap(send, call),
 
     /** The slug of a text. It says nothing of whether that path is free. */
     async suggestSlug(body: Body<'/v1/slug/suggest', 'post'>, call?: CallOptions) {
@@ -82,5 +108,8 @@ export function createClient(options: ClientOptions) {
 
     /** The URLs that visitors asked for in vain. */
     misses: missesClient(send),
+
+    /** The server's own state. */
+    server: serverClient(send),
   };
 }

@@ -1,12 +1,13 @@
 import { DocpathError } from './error.js';
+import { walk } from './paging.js';
 import { type Call, isAddressable, type Send } from './transport.js';
 import type {
   Body,
   CallOptions,
   Document,
+  Documents,
   Effects,
   FindOptions,
-  Page,
   PatchOperation,
   Query,
   Saved,
@@ -29,14 +30,14 @@ export function collectionClient<T>(send: Send, collection: string) {
     ({ ...body, etag }) as Document<T>;
   const toSaved = (answer: { body: Saved; etag?: string }) => toDocument(answer) as Saved<T>;
 
-  /** One page of documents, in path order. */
-  async function find({ signal, ...query }: FindOptions = {}): Promise<Page<Document<T>>> {
+  /** One page of documents, in path order unless `sort` says otherwise. */
+  async function find({ signal, ...query }: FindOptions = {}): Promise<Documents<T>> {
     // An empty list cannot be written in a query, and leaving it out would match everything.
     const matchesNothing = Object.entries(query).some(
       ([key, value]) => key.endsWith('path_in') && Array.isArray(value) && value.length === 0,
     );
-    if (matchesNothing) return { items: [], next: null };
-    return (await send('get', DOCUMENTS, here({ query, signal }))).body as Page<Document<T>>;
+    if (matchesNothing) return { items: [], next: null, ...(query.count && { total: 0 }) };
+    return (await send('get', DOCUMENTS, here({ query, signal }))).body as Documents<T>;
   }
 
   /** Says which URLs deleting a document would change. */
@@ -52,14 +53,7 @@ export function collectionClient<T>(send: Send, collection: string) {
     delete: remove,
 
     /** Every matching document, fetched a page at a time. */
-    async *findAll(options: FindOptions = {}): AsyncGenerator<Document<T>> {
-      let after = options.after;
-      do {
-        const page = await find({ ...options, after });
-        yield* page.items;
-        after = page.next ?? undefined;
-      } while (after);
-    },
+    findAll: (options: FindOptions = {}) => walk(find, options),
 
     /** The document at a path, given decoded as in `köln/dom`, or null. */
     async findByPath(path: string, { signal, ...query }: Query<typeof BY_PATH> & CallOptions = {}) {

@@ -22,13 +22,20 @@ export function redirectsClient(send: Send) {
     },
 
     /** Adds a rule, in place of the enabled, untimed one with the same source. */
-    async create(body: Body<typeof RULES, 'post'>, call?: CallOptions) {
-      return (await send('post', RULES, { ...call, body })).body;
+    async create(
+      body: Body<typeof RULES, 'post'>,
+      { signal, ...query }: Query<typeof RULES, 'post'> & CallOptions = {},
+    ) {
+      return (await send('post', RULES, { body, query, signal })).body;
     },
 
     /** Replaces a whole rule: a key that is left out takes its default. */
-    async update(id: string, body: Body<typeof RULE, 'put'>, call?: CallOptions) {
-      return (await send('put', RULE, { ...call, params: { id }, body })).body;
+    async update(
+      id: string,
+      body: Body<typeof RULE, 'put'>,
+      { signal, ...query }: Query<typeof RULE, 'put'> & CallOptions = {},
+    ) {
+      return (await send('put', RULE, { params: { id }, body, query, signal })).body;
     },
 
     /** Removes a rule. */

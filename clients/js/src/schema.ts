@@ -193,8 +193,9 @@ export interface paths {
         };
         /**
          * List documents
-         * @description In path order. Filters combine with AND. After a relation field's name and a dot, as in
-         *     `category.path=news`, a filter applies to the path of the related document.
+         * @description Filters combine with AND. After a relation field's name and a dot, as in `category.path=news`, a
+         *     filter applies to the path of the related document, or of any of them. A page of large documents
+         *     may end before its `limit`: only a null `next` is the end.
          */
         get: operations["listDocuments"];
         put?: never;
@@ -477,6 +478,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/links": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Get links to documents
+         * @description The present URL and the title of each, so that content can store ids.
+         */
+        post: operations["getLinks"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/misses": {
         parameters: {
             query?: never;
@@ -662,6 +683,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/urls": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List all URLs
+         * @description Every canonical URL of every site, for a static build. A page has 1,000 unless `limit` says otherwise.
+         */
+        get: operations["listUrls"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
 }
 export type webhooks = Record<string, never>;
 export interface components {
@@ -679,6 +720,20 @@ export interface components {
             locale: string;
             /** @description The canonical URL's path, percent-encoded. */
             url: string;
+        };
+        /** @description A document above another in its tree. */
+        Ancestor: {
+            /** @description The whole of that URL, if a base URL is known. */
+            absoluteUrl?: string;
+            /**
+             * Format: uuid
+             * @description Its id.
+             */
+            id: string;
+            /** @description Its `use_as_title` field, cut at 1,000 characters; null if it is not public. */
+            title: string | null;
+            /** @description The path of its URL, percent-encoded; null if it is not public. */
+            url: string | null;
         };
         /** @description One kind of item in a `blocks` field. */
         Block: {
@@ -794,15 +849,16 @@ export interface components {
              * @description Its id. With one, a request can be repeated safely.
              */
             id?: string | null;
+            /** @description Its id in another system, which also makes a request safe to repeat. */
+            key?: string | null;
             /** @description Must be the default locale. */
             locale?: string | null;
-            /**
-             * Format: uuid
-             * @description In a nested collection, the document under which a derived slug goes.
-             */
+            /** @description In a nested collection, the document under which its slug goes: an id, or `key:` and a key. */
             parent?: string | null;
             /** @description Its path, which is never slugified. If absent or empty, one is derived. */
             path?: string | null;
+            /** @description In a nested collection, the last segment of its path, instead of `path`. */
+            slug?: string | null;
             status?: components["schemas"]["Status"] | null;
         };
         /** @description Facts that depend on the code. */
@@ -849,6 +905,8 @@ export interface components {
              * @description Its id, which never changes.
              */
             id: string;
+            /** @description Its id in another system, if it has one. */
+            key?: string;
             /** @description The locale that was asked for. */
             locale: string;
             /**
@@ -904,6 +962,8 @@ export interface components {
             fields?: components["schemas"]["Field"][];
             /** @description Whether each locale has its own value. Only top-level fields can. */
             localized: boolean;
+            /** @description There if a `relation` holds a list of ids. */
+            many?: boolean;
             /** @description Its key in `data`. */
             name: string;
             /** @description The choices of a `select`. */
@@ -923,11 +983,57 @@ export interface components {
             /** @description Always `ok`. */
             status: string;
         };
+        /** @description The document that has a path. */
+        Holder: {
+            /** @description Its collection, which may be another with the same prefix. */
+            collection: string;
+            /**
+             * Format: uuid
+             * @description Its id.
+             */
+            id: string;
+            /** @description Its title, if it has one that the token may see. */
+            title: string | null;
+        };
         /**
          * @description What a rule's target gives today.
          * @enum {string}
          */
         LeadsTo: "document" | "external" | "gone" | "draft" | "not_found" | "varies";
+        /** @description Where a reader of one locale finds a document. */
+        Link: {
+            /** @description The whole of that URL, if a base URL is known. */
+            absoluteUrl?: string;
+            /** @description Its `use_as_title` field, cut at 1,000 characters. */
+            title: string | null;
+            /** @description The path of its URL, percent-encoded. */
+            url: string;
+        };
+        /** @description One document. */
+        LinkRef: {
+            /**
+             * @description The collection's name.
+             * @example posts
+             */
+            collection: string;
+            /**
+             * @description The document's id, or `key:` and its key.
+             * @example key:42
+             */
+            id: string;
+        };
+        /** @description A link for each document. */
+        Links: {
+            /** @description In the order of the refs, with null for what is not public. */
+            items: (components["schemas"]["Link"] | null)[];
+        };
+        /** @description Documents to link to. */
+        LinksRequest: {
+            /** @description The reader's locale; the default locale if absent, or if a document's site lacks it. */
+            locale?: string | null;
+            /** @description The documents. */
+            refs: components["schemas"]["LinkRef"][];
+        };
         /** @description A site's languages. */
         Locales: {
             /** @description Every locale. */
@@ -1111,21 +1217,20 @@ export interface components {
             /** @description The value of `add`, `replace` and `test`. */
             value?: unknown;
         };
-        /** @description A new path, given by exactly one of `path`, `parent` and `regenerate`. */
+        /** @description A new path: one of `path`, `slug` and `regenerate`, or `parent`, or both. */
         PathChange: {
             /** @description The path's locale. Another than the default needs `localized_paths`. */
             locale?: string | null;
-            /**
-             * Format: uuid
-             * @description The new parent, or null for the root. The document keeps its segment.
-             */
+            /** @description The new parent, by its id or `key:` and its key, or null for the root. */
             parent?: string | null;
             /** @description The whole path. */
             path?: string | null;
             /** @description True derives the path from the latest version. */
             regenerate?: boolean | null;
+            /** @description In a nested collection, its last segment. */
+            slug?: string | null;
         };
-        /** @description What publishing a form would do to its path. */
+        /** @description What saving a form would do to its path. */
         Preview: {
             /** @description A free path, if this one is taken. */
             alternative: string | null;
@@ -1135,12 +1240,18 @@ export interface components {
             derived: string | null;
             /** @description How many documents would move along. */
             descendants: number;
+            holder: components["schemas"]["Holder"] | null;
+            /** @description The path that the document would have, unless that is random or refused. */
+            path: string | null;
             /** @description Why a save would be refused as invalid. */
             problem: string | null;
-            /** @description The slug form of the typed path, if that differs. */
+            /** @description A free slug form of the typed path, if that differs. */
             suggested: string | null;
+            taken: components["schemas"]["Taken"] | null;
             /** @description The URL that the document would have, or else the one that is taken. */
             url: string | null;
+            /** @description What the save would warn of. */
+            warnings: components["schemas"]["Warning"][];
         };
         /** @description A form as an editor has filled it in so far. */
         PreviewRequest: {
@@ -1148,20 +1259,17 @@ export interface components {
             data?: {
                 [key: string]: unknown;
             };
-            /**
-             * Format: uuid
-             * @description The document that is being edited, which is never its own conflict.
-             */
+            /** @description The document that is being edited, which is never its own conflict: an id, or `key:` and a key. */
             id?: string | null;
             /** @description The locale of `data` and `path`; the default if absent. */
             locale?: string | null;
-            /**
-             * Format: uuid
-             * @description In a nested collection, the document under which a derived slug goes.
-             */
+            /** @description In a nested collection, the document under which its slug goes. */
             parent?: string | null;
             /** @description The typed path. */
             path?: string | null;
+            /** @description In a nested collection the typed last segment, instead of `path`. */
+            slug?: string | null;
+            status?: components["schemas"]["Status"] | null;
         };
         /** @description Why a request was refused or failed (RFC 9457). */
         Problem: {
@@ -1400,6 +1508,8 @@ export interface components {
         };
         /** @description URLs to resolve. */
         ResolveRequest: {
+            /** @description `ancestors` adds the documents above each document. */
+            include?: "ancestors" | null;
             status?: components["schemas"]["Visibility"] | null;
             /** @description URLs or their paths, as a browser sends them. */
             urls: string[];
@@ -1421,6 +1531,8 @@ export interface components {
         Saved: components["schemas"]["Document"] & components["schemas"]["Effects"];
         /** @description A redirect after it was stored. */
         SavedRedirect: components["schemas"]["Redirect"] & {
+            /** @description What the URL in `try` comes to. */
+            tried?: components["schemas"]["TriedUrl"];
             /** @description What else the caller should know. */
             warnings: components["schemas"]["Warning"][];
         };
@@ -1502,10 +1614,24 @@ export interface components {
             /** @description In the order of the URLs. */
             items: components["schemas"]["Suggestion"][];
         };
+        /** @description A path that another document has. */
+        Taken: {
+            /** @description The locale in which it is taken. */
+            locale: string;
+            /** @description The whole path. */
+            path: string;
+        };
         /** @description One language of a document. */
         Translation: {
             /** @description `published` if the public sees it. */
             status: components["schemas"]["Status"];
+        };
+        /** @description What a URL would come to with the redirect in place. */
+        TriedUrl: {
+            /** @description Whether it is this redirect that takes the URL. */
+            matches: boolean;
+            /** @description What the URL would answer, with its `steps`. */
+            verdict: components["schemas"]["Resolution"];
         };
         /** @description Where to bring a document back. */
         Undelete: {
@@ -1525,14 +1651,22 @@ export interface components {
             };
             /** @description The locale of `data` and `path`; the default if absent. */
             locale?: string | null;
+            /** @description A new parent, by its id or `key:` and its key, or null for the root. */
+            parent?: string | null;
             /** @description A new path, which takes effect at once. */
             path?: string | null;
+            /** @description True derives the path from `data`, at once. */
+            regenerate?: boolean | null;
+            /** @description In a nested collection a new last segment, instead of `path`. */
+            slug?: string | null;
             status?: components["schemas"]["Status"] | null;
         };
         /** @description What a frontend should send. `status` is the HTTP status to send it with. */
         Verdict: {
             /** @description Its URL in each of its languages. */
             alternates: components["schemas"]["Alternate"][];
+            /** @description With `include=ancestors`, the documents above it, from the root down. */
+            ancestors?: components["schemas"]["Ancestor"][];
             /** @description The URL of the nearest real translation, absolute if a base URL is known. */
             canonical: string;
             /** @description The document, in the URL's locale. */
@@ -1961,9 +2095,9 @@ export interface operations {
     listChanges: {
         parameters: {
             query?: {
-                /** @description The `next` of the page before. */
+                /** @description The `next` of the answer before, or `now` to start at the present; the oldest change if absent. */
                 after?: string;
-                /** @description The most items to return. */
+                /** @description The most items to return; 100 if absent. */
                 limit?: number;
             };
             header?: never;
@@ -2227,10 +2361,24 @@ export interface operations {
                 locale?: string;
                 /** @description `any` also sees drafts, and needs a token. */
                 status?: "published" | "any";
-                /** @description Only the children of the document with this id, or with `null` only the roots. */
+                /** @description Only the children of the document with this id or `key:…`, or with `null` only the roots. */
                 parent?: string;
                 /** @description Lists the deleted documents instead, by id. It needs an editor token. */
                 deleted?: boolean;
+                /**
+                 * @description Part of a title or a path, in any locale and any case, or a whole URL, current or former. It
+                 *     needs a token.
+                 */
+                q?: string;
+                /**
+                 * @description Only those with no published version, with the latest published, or with a draft that is newer
+                 *     than the published one. It needs a token, and sees drafts unless `status` says otherwise.
+                 */
+                state?: "draft" | "published" | "changed";
+                /** @description The order, reversed by `-`; by path if absent. */
+                sort?: "path" | "-path" | "title" | "-title" | "updatedAt" | "-updatedAt";
+                /** @description With `true`, the answer has `total`. */
+                count?: boolean;
                 /** @description The `next` of the page before. */
                 after?: string;
                 /** @description The most items to return; 50 if absent. */
@@ -2317,6 +2465,8 @@ export interface operations {
                              * @description Its id, which never changes.
                              */
                             id: string;
+                            /** @description Its id in another system, if it has one. */
+                            key?: string;
                             /** @description The locale that was asked for. */
                             locale: string;
                             /**
@@ -2358,6 +2508,12 @@ export interface operations {
                         }[];
                         /** @description The `after` of the next part, or null at the end. */
                         next: string | null;
+                    } & {
+                        /**
+                         * Format: int64
+                         * @description How many there are on all pages, with `count=true`.
+                         */
+                        total?: number;
                     };
                 };
             };
@@ -2574,6 +2730,8 @@ export interface operations {
                 status?: "published" | "any";
                 /** @description With `false`, `data` holds that locale's own values alone. */
                 fallback?: boolean;
+                /** @description The number of the version whose values to read. It needs a token. */
+                version?: number;
             };
             header?: {
                 /** @description The `ETag` of an earlier answer. If that is still right, the answer is 304. */
@@ -2585,7 +2743,7 @@ export interface operations {
                  * @example posts
                  */
                 collection: string;
-                /** @description The document's id. */
+                /** @description The document's id, or `key:` and its key. */
                 id: string;
             };
             cookie?: never;
@@ -2683,7 +2841,7 @@ export interface operations {
                  * @example posts
                  */
                 collection: string;
-                /** @description The document's id. */
+                /** @description The document's id, or `key:` and its key. */
                 id: string;
             };
             cookie?: never;
@@ -2805,7 +2963,7 @@ export interface operations {
                  * @example posts
                  */
                 collection: string;
-                /** @description The document's id. */
+                /** @description The document's id, or `key:` and its key. */
                 id: string;
             };
             cookie?: never;
@@ -2931,7 +3089,7 @@ export interface operations {
                  * @example posts
                  */
                 collection: string;
-                /** @description The document's id. */
+                /** @description The document's id, or `key:` and its key. */
                 id: string;
             };
             cookie?: never;
@@ -3054,7 +3212,7 @@ export interface operations {
                  * @example posts
                  */
                 collection: string;
-                /** @description The document's id. */
+                /** @description The document's id, or `key:` and its key. */
                 id: string;
             };
             cookie?: never;
@@ -3171,7 +3329,7 @@ export interface operations {
                  * @example posts
                  */
                 collection: string;
-                /** @description The document's id. */
+                /** @description The document's id, or `key:` and its key. */
                 id: string;
             };
             cookie?: never;
@@ -3302,7 +3460,7 @@ export interface operations {
                  * @example posts
                  */
                 collection: string;
-                /** @description The document's id. */
+                /** @description The document's id, or `key:` and its key. */
                 id: string;
             };
             cookie?: never;
@@ -3424,7 +3582,7 @@ export interface operations {
                  * @example posts
                  */
                 collection: string;
-                /** @description The document's id. */
+                /** @description The document's id, or `key:` and its key. */
                 id: string;
             };
             cookie?: never;
@@ -3546,7 +3704,7 @@ export interface operations {
                  * @example posts
                  */
                 collection: string;
-                /** @description The document's id. */
+                /** @description The document's id, or `key:` and its key. */
                 id: string;
             };
             cookie?: never;
@@ -3668,7 +3826,7 @@ export interface operations {
                  * @example posts
                  */
                 collection: string;
-                /** @description The document's id. */
+                /** @description The document's id, or `key:` and its key. */
                 id: string;
                 /**
                  * @description The translation's locale.
@@ -3791,7 +3949,7 @@ export interface operations {
                  * @example posts
                  */
                 collection: string;
-                /** @description The document's id. */
+                /** @description The document's id, or `key:` and its key. */
                 id: string;
             };
             cookie?: never;
@@ -3912,7 +4070,7 @@ export interface operations {
                  * @example posts
                  */
                 collection: string;
-                /** @description The document's id. */
+                /** @description The document's id, or `key:` and its key. */
                 id: string;
             };
             cookie?: never;
@@ -4490,6 +4648,77 @@ export interface operations {
             };
         };
     };
+    getLinks: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["LinksRequest"];
+            };
+        };
+        responses: {
+            /** @description The links. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Links"];
+                };
+            };
+            /** @description `ERR_VALIDATION` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAUTHENTICATED` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_TOO_LARGE` */
+            413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAVAILABLE` */
+            503: {
+                headers: {
+                    /** @description Seconds. */
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     listMisses: {
         parameters: {
             query?: {
@@ -4759,10 +4988,16 @@ export interface operations {
             query?: {
                 /** @description The site; the top-level one if absent. */
                 site?: string;
-                /** @description Only those whose `from`, `to`, `host` or `note` contains this. */
+                /**
+                 * @description Only those that have this in `from`, `to`, `host` or `note`, in any case. A whole URL also finds
+                 *     the rule that takes it, and those that lead to it.
+                 */
                 q?: string;
-                /** @description The order, reversed by `-`; the oldest first if absent. */
-                sort?: "createdAt" | "-createdAt" | "hits" | "-hits";
+                /**
+                 * @description The order, reversed by `-`; the oldest first if absent. `position` lists the patterns and
+                 *     regexes alone, in the order in which they are tried.
+                 */
+                sort?: "createdAt" | "-createdAt" | "hits" | "-hits" | "position";
                 /** @description The `next` of the page before. */
                 after?: string;
                 /** @description The most items to return. */
@@ -4843,7 +5078,12 @@ export interface operations {
     };
     createRedirect: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Gives the answer that the write would, and stores nothing. */
+                dryRun?: boolean;
+                /** @description In a dry run, a URL to try with the redirect in place. */
+                try?: string;
+            };
             header?: never;
             path?: never;
             cookie?: never;
@@ -5270,7 +5510,12 @@ export interface operations {
     };
     updateRedirect: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Gives the answer that the write would, and stores nothing. */
+                dryRun?: boolean;
+                /** @description In a dry run, a URL to try with the redirect in place. */
+                try?: string;
+            };
             header?: never;
             path: {
                 /** @description The redirect's id. */
@@ -5456,6 +5701,10 @@ export interface operations {
                 url: string;
                 /** @description `any` also sees drafts, and needs a token. */
                 status?: "published" | "any";
+                /** @description `ancestors` adds the documents above a document. */
+                include?: "ancestors";
+                /** @description With `false`, a URL that is not found is not counted as a miss. */
+                countMiss?: boolean;
                 /** @description Adds `steps`. It needs an editor token. */
                 explain?: boolean;
             };
@@ -5547,7 +5796,10 @@ export interface operations {
     };
     resolveMany: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description The same as `include` in the body. */
+                include?: "ancestors";
+            };
             header?: never;
             path?: never;
             cookie?: never;
@@ -5637,6 +5889,110 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["Slug"];
                 };
+            };
+            /** @description `ERR_VALIDATION` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAUTHENTICATED` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_TOO_LARGE` */
+            413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAVAILABLE` */
+            503: {
+                headers: {
+                    /** @description Seconds. */
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    listUrls: {
+        parameters: {
+            query?: {
+                /** @description The `next` of the page before. */
+                after?: string;
+                /** @description The most items to return. */
+                limit?: number;
+            };
+            header?: {
+                /** @description The `ETag` of an earlier answer. If that is still right, the answer is 304. */
+                "If-None-Match"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A page of URLs. */
+            200: {
+                headers: {
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        /** @description This part. */
+                        items: {
+                            /** @description The whole of it, if a base URL is known. */
+                            absoluteUrl?: string;
+                            /** @description The collection's name. */
+                            collection: string;
+                            /**
+                             * Format: uuid
+                             * @description The document's id.
+                             */
+                            id: string;
+                            /** @description The document's id in another system, or null. */
+                            key: string | null;
+                            /** @description The locale. */
+                            locale: string;
+                            /** @description Its path, percent-encoded. */
+                            url: string;
+                        }[];
+                        /** @description The `after` of the next part, or null at the end. */
+                        next: string | null;
+                    };
+                };
+            };
+            /** @description The caller has this answer. */
+            304: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description `ERR_VALIDATION` */
             400: {

@@ -44,12 +44,21 @@ export interface Page<Item> {
   next: string | null;
 }
 
+/** One page of documents. It has `total` if `count` asked for that. */
+export type Documents<T = Data> = Page<Document<T>> & { total?: number };
+
 /** What to answer for a URL. Its `kind` says which other members it has. */
 export type Verdict = Schemas['Resolution'];
 /** The body of a failed request. */
 export type Problem = Schemas['Problem'];
 /** The kinds of failure. */
 export type ErrorCode = Schemas['Code'];
+/** An entry of the change feed, or of a webhook's delivery. */
+export type Change = Schemas['Change'];
+/** A document to link to. Its `id` may be `key:42`. */
+export type LinkRef = Body<'/v1/links', 'post'>['refs'][number];
+/** The URL and title of a public document. */
+export type LinkTarget = NonNullable<Answer<'/v1/links', 'post'>['items'][number]>;
 /** A redirect rule. */
 export type Redirect = Schemas['Redirect'];
 /** An error or a warning in a report. */

@@ -64,6 +64,15 @@ test('a rule that was read can be changed and sent back', async () => {
   assert.deepEqual([items[0].id, total > 1], [id, true]);
 });
 
+test('a rule is tried without being stored', async () => {
+  const { tried } = await redirects.create(
+    { from: '/try', to: '/about' },
+    { dryRun: true, try: '/try?a=b c' },
+  );
+  assert.deepEqual([tried.matches, tried.verdict.kind], [true, 'redirect']);
+  assert.equal(await locationOf('/try'), undefined);
+});
+
 test('rules are imported, exported and taken back', async () => {
   const file = '/blog/* /posts/:splat 301\n';
   const imported = () => locationOf('/blog/hello-world');

@@ -16,11 +16,13 @@ export const isConflict = (error: DocpathError) =>
   error.code === 'ERR_PATH_CONFLICT' && error.details.suggestion;
 export const moved: number = (await news.delete('id', { dryRun: true })).moves.count;
 await client.redirects.update('id', { ...(await client.redirects.get('id')), enabled: false });
+export const total: number | undefined = (await news.find({ q: 'x', count: true })).total;
+export const [link] = await client.links([{ collection: 'news', id: 'key:42' }], { locale: 'de' });
 
 // @ts-expect-error: only a dry run answers
 export const nothing = (await news.delete('id')).moves;
-// @ts-expect-error: a rule has no dry run, and would be stored
-await client.redirects.create({ from: '/a', to: '/b' }, { dryRun: true });
+// @ts-expect-error: removing a rule has no dry run, and would be done
+await client.redirects.delete('id', { dryRun: true });
 // @ts-expect-error: there is no such format
 await client.redirects.export({ format: 'apache' });
 // @ts-expect-error: a title is a string

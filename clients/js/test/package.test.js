@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
-import { cp, mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { access, cp, mkdtemp, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { after, before, test } from 'node:test';
@@ -23,7 +23,9 @@ before(async () => {
     cwd: project,
     env,
   });
-  await cp(join(project, 'node_modules/@docpath/client/examples'), project, { recursive: true });
+  for (const file of ['seed.js', 'frontend.js']) {
+    await cp(join(project, 'node_modules/@docpath/client/examples', file), join(project, file));
+  }
   server = await startServer('--sample');
   options = { cwd: project, env: { ...env, DOCPATH_URL: server.url, DOCPATH_TOKEN: TOKEN, PORT: '0' } };
 });
@@ -31,6 +33,17 @@ before(async () => {
 after(async () => {
   await server?.stop();
   await rm(project, { recursive: true, force: true });
+});
+
+test('it brings no framework, and every entry that it declares', async () => {
+  const installed = await readdir(join(project, 'node_modules'));
+  assert.deepEqual(
+    installed.filter((name) => !name.startsWith('.')),
+    ['@docpath'],
+  );
+  const folder = join(project, 'node_modules/@docpath/client');
+  const { exports } = JSON.parse(await readFile(join(folder, 'package.json'), 'utf8'));
+  for (const file of Object.values(exports).flatMap(Object.values)) await access(join(folder, file));
 });
 
 test('the installed types accept right calls and refuse wrong ones', async () => {
