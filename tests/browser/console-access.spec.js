@@ -40,7 +40,7 @@ test('the switch between sites holds for collections, redirects and the tester',
   await link(page, 'Redirects').click();
   await textbox(page, 'From').fill('/bienvenue');
   await textbox(page, 'To').fill('/accueil');
-  await expect(page.getByRole('status', { name: 'Trial' })).toContainText('is taken by this rule');
+  await expect(page.getByRole('status', { name: 'Trial' })).toContainText('matches this rule');
   await button(page, 'Add redirect').click();
   await link(page, '/bienvenue').click();
   await expect(link(page.getByRole('region', { name: 'Verdict' }), 'Accueil')).toBeVisible();

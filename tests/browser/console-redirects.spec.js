@@ -65,9 +65,9 @@ test('a rule is tried as it is typed, and stored only when it is added', async (
   await expect(trial(page)).toContainText('If it is a pattern or a regex, choose that under Match.');
   await choice(page, 'Match').selectOption('A pattern');
   await textbox(page, 'Try a URL').fill('/typed/a/b');
-  await expect(trial(page)).toHaveText(`/typed/a/b is taken by this rule: 301 Redirect to ${ELSEWHERE}a/b`);
+  await expect(trial(page)).toHaveText(`/typed/a/b matches this rule: 301 Redirect to ${ELSEWHERE}a/b`);
   await textbox(page, 'Try a URL').fill('/other');
-  await expect(trial(page)).toContainText('is not taken by this rule, and answers: 404');
+  await expect(trial(page)).toContainText('does not match this rule, and answers: 404');
   expectedFailures.push(400);
   await textbox(page, 'To').fill('/x/:nope');
   await expect(trial(page)).toContainText('To has a mistake at character 4');
@@ -233,4 +233,25 @@ test('redirects download in every format', async ({ page, open, client }) => {
     expect(await readFile(await file.path(), 'utf8')).toContain(text);
   }
   await expectToast(page, 'This format cannot express');
+});
+
+test('a bulk action stops where the server is lost, and says what is left', async ({
+  page,
+  open,
+  load,
+  expectedFailures,
+}) => {
+  await load(
+    'redirects/import',
+    numbered(4, (n) => `/cut/${n},${ELSEWHERE}`),
+  );
+  await open('redirects?q=/cut/&sort=createdAt');
+  await onAll(page, 'Remove');
+  let deletes = 0;
+  await page.route('**/v1/redirects/*', (route) => (++deletes === 2 ? route.abort() : route.continue()));
+  expectedFailures.push('ERR_FAILED');
+  await button(dialog(page), 'Remove').click();
+  await expectToast(page, /1 redirect removed.*\/cut\/101: .*left 2 redirects alone/);
+  await expect(firstCells(page)).toHaveText(['/cut/101', '/cut/102', '/cut/103']);
+  await expect(page.getByText('3 selected')).toBeVisible();
 });

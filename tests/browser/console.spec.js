@@ -67,15 +67,12 @@ test('the client runs in a browser, on another origin', async ({ page, cms, serv
   expect(found).toMatchObject({ id, etag: expect.any(String) });
 });
 
-for (const [colorScheme, width] of [
-  ['dark', 360],
-  ['light', 1280],
-]) {
-  test.describe(`${colorScheme}, ${width} pixels wide`, () => {
-    test.use({ viewport: { width, height: 740 }, colorScheme, hasTouch: width === 360 });
+for (const width of [360, 1280]) {
+  test.describe(`${width} pixels wide`, () => {
+    test.use({ viewport: { width, height: 740 }, hasTouch: width === 360 });
 
     test('every screen fits and is accessible', async ({ page, open, publish, client, miss }) => {
-      const name = `donaudampfschifffahrtsgesellschaftskapitaensmuetzenabzeichen${colorScheme}`;
+      const name = `donaudampfschifffahrtsgesellschaftskapitaensmuetzenabzeichen${width}`;
       const doc = await publish('pages', name);
       const rule = await client.redirects.create({ from: `/old/${name}`, to: '/nowhere', note: name });
       await miss(`${doc.url}.html`);

@@ -9,7 +9,7 @@ let browser;
 try {
   browser = await chromium.launch(launchOptions);
   const page = await browser.newPage({
-    viewport: { width: 1440, height: 880 },
+    viewport: { width: 1440, height: 780 },
     deviceScaleFactor: 1.5,
     locale: 'en-GB',
   });

@@ -31,12 +31,21 @@ export class LeftAlone extends Error {}
 const isRefusal = (/** @type {unknown} */ error) =>
   error instanceof LeftAlone || (error instanceof ApiError && error.problem.status < 500);
 
+/** Shows how far the work on many items has come, in the place of a toast. */
+function showProgress(/** @type {string} */ label, /** @type {number} */ max) {
+  const bar = h('progress', { max, value: 0, ariaLabel: label });
+  const element = h('div', { className: 'toast' }, h('p', {}, label), bar);
+  document.getElementById('toasts')?.replaceChildren(element);
+  return { advance: () => bar.value++, end: () => element.remove() };
+}
+
 /**
  * @template T
  * @param {Bulk<T>} bulk
  * @param {T[]} items
  */
 async function planAll({ plan, nameOf }, items) {
+  const progress = showProgress('Checking…', items.length);
   /** @returns {Promise<{ item: T, name: string, effects: Child[], apply?: Plan['apply'] }>} */
   const planOne = async (/** @type {T} */ item) => {
     const name = nameOf(item);
@@ -45,11 +54,17 @@ async function planAll({ plan, nameOf }, items) {
     } catch (error) {
       if (!isRefusal(error)) throw error;
       return { item, name, effects: [h('p', { className: 'hint' }, sentence(messageOf(error)))] };
+    } finally {
+      progress.advance();
     }
   };
   const plans = [];
-  for (let start = 0; start < items.length; start += PLANS_AT_ONCE)
-    plans.push(...(await Promise.all(items.slice(start, start + PLANS_AT_ONCE).map(planOne))));
+  try {
+    for (let start = 0; start < items.length; start += PLANS_AT_ONCE)
+      plans.push(...(await Promise.all(items.slice(start, start + PLANS_AT_ONCE).map(planOne))));
+  } finally {
+    progress.end();
+  }
   return plans;
 }
 
@@ -88,7 +103,9 @@ export async function runBulk(bulk, items) {
   if (!agreed) return [];
 
   const [applied, failures] = [/** @type {T[]} */ ([]), /** @type {{ message: string }[]} */ ([])];
+  const progress = showProgress('Saving…', ready.length);
   for (const [index, { item, name, apply }] of ready.entries()) {
+    progress.advance();
     try {
       await apply?.();
       applied.push(item);

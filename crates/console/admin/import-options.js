@@ -1,4 +1,5 @@
 /** @import { OpenSite } from './sites.js' */
+import { may } from './api.js';
 import { h } from './dom.js';
 import { checkbox, labelled, labelOf, select, ticked } from './parts.js';
 import { collectionsOf } from './sites.js';
@@ -22,10 +23,7 @@ const text = (/** @type {string} */ placeholder) => h('input', { placeholder });
 /** @returns {Option[]} */
 function allOptions(/** @type {OpenSite} */ site) {
   const collections = collectionsOf(site).map(({ name }) => [name, labelOf(name)]);
-  const statuses = [
-    ['', 'Draft'],
-    ['published', 'Published'],
-  ];
+  const statuses = [['', 'Draft'], ...(may(site, 'publish') ? [['published', 'Published']] : [])];
   const policies = [
     ['', 'As the collection does'],
     ['fail', 'Fail'],

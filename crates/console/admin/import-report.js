@@ -5,7 +5,7 @@
 import { h } from './dom.js';
 import { sentence } from './feedback.js';
 import { counted } from './parts.js';
-import { pagedTable } from './table.js';
+import { inPages, pagedTable } from './table.js';
 
 const NOTES_AT_ONCE = 100;
 
@@ -25,11 +25,7 @@ async function notesView(noun, notes, options) {
     },
     { title: 'Code', cell: ({ code }) => h('code', {}, code), kind: 'secondary' },
   ];
-  const slice = async (start = '0') => {
-    const end = Number(start) + NOTES_AT_ONCE;
-    return { items: notes.slice(Number(start), end), next: end < notes.length ? String(end) : null };
-  };
-  const rows = await pagedTable(columns, slice, null);
+  const rows = await pagedTable(columns, inPages(notes, NOTES_AT_ONCE), null);
   return rows && h('div', { className: 'card flush notes' }, h('h2', {}, counted(notes.length, noun)), rows);
 }
 

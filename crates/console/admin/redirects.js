@@ -13,11 +13,11 @@ import { downloadRules } from './rule-download.js';
 import { ruleForm } from './rule-form.js';
 import { moveRule } from './rule-order.js';
 import {
+  deleteRule,
   isGone,
   readRule,
   ruleLink,
   ruleMarks,
-  ruleRoute,
   ruleWarnings,
   sampleUrl,
   saveRule,
@@ -61,7 +61,7 @@ function targetView(/** @type {Redirect} */ rule) {
 async function remove(/** @type {Redirect} */ rule) {
   const effect = h('p', {}, 'Links to ', sourceText(rule), ' may stop working.');
   if (!(await confirmDialog('Remove this redirect?', 'Remove', effect))) return false;
-  await request('DELETE', ruleRoute(rule.id));
+  await deleteRule(rule.id);
   toast('Redirect removed.');
   return true;
 }
@@ -102,7 +102,7 @@ const BULK_ACTIONS = [
   switchAll('off'),
   bulkAction('Remove', 'removed', (rule) => ({
     effects: [summary(rule)],
-    apply: () => request('DELETE', ruleRoute(rule.id)),
+    apply: () => deleteRule(rule.id),
   })),
 ];
 

@@ -169,7 +169,7 @@ function ruleControls(site, rule) {
 async function trialView(rule, id, url) {
   const planned = await writeRule(rule, id, { dryRun: true, try: url });
   const { tried } = planned;
-  const outcome = tried?.matches ? ' is taken by this rule: ' : ' is not taken by this rule, and answers: ';
+  const outcome = tried?.matches ? ' matches this rule: ' : ' does not match this rule, and answers: ';
   return [
     tried && url && h('p', {}, urlText(url), outcome, verdictLine(tried.verdict)),
     !url && !isLiteral(rule) && h('p', { className: 'hint' }, 'The rule is valid. Type a URL to try it on.'),
@@ -187,7 +187,7 @@ export function ruleForm(site, initial, onSaved) {
   const { id } = initial;
   const controls = ruleControls(site, initial);
   const untouched = JSON.stringify(controls.read());
-  const sample = urlInput({ placeholder: 'A URL that it should take' });
+  const sample = urlInput({ placeholder: 'A URL that it should match' });
   const outlet = h('div');
   const trial = h('div', { className: 'trial stack', role: 'status', ariaLabel: 'Trial' });
   let edits = 0;

@@ -1,7 +1,7 @@
 // Redirect rules, as several screens show and store them.
 /** @import { OpenSite } from './sites.js' */
 /** @import { Redirect, Schemas } from './types.js' */
-import { request } from './api.js';
+import { ApiError, problemOf, request } from './api.js';
 import { h } from './dom.js';
 import { confirmDialog, sentence } from './feedback.js';
 import { badge, labelOf, pathText, urlText } from './parts.js';
@@ -21,7 +21,7 @@ export const isGone = (/** @type {number} */ status) => status === 410 || status
 
 export const isLiteral = (/** @type {NewRule} */ { match }) => match !== 'pattern' && match !== 'regex';
 
-export const ruleRoute = (/** @type {string} */ id) => `/redirects/${encodeURIComponent(id)}`;
+const ruleRoute = (/** @type {string} */ id) => `/redirects/${encodeURIComponent(id)}`;
 
 export const ruleLink = (/** @type {OpenSite} */ site, /** @type {string} */ id) =>
   siteLink(site, ['redirects', id]);
@@ -52,6 +52,14 @@ export const ruleMarks = (/** @type {Redirect} */ { match, host, enabled, starts
 export const ruleWarnings = (/** @type {SavedRule} */ { warnings }) =>
   warnings.map(({ code, message }) => ({ code, message: sentence(WARNINGS[code] ?? message) }));
 
+/** The server names a rule that is not there by its id, which says nothing to the user. */
+function reworded(/** @type {unknown} */ error) {
+  const problem = problemOf(error, 'ERR_NOT_FOUND');
+  return Promise.reject(
+    problem ? new ApiError({ ...problem, detail: 'This redirect has been removed.' }) : error,
+  );
+}
+
 /**
  * Adds a rule, or with an `id` replaces that one.
  * @param {NewRule} body
@@ -60,10 +68,14 @@ export const ruleWarnings = (/** @type {SavedRule} */ { warnings }) =>
  * @returns {Promise<SavedRule>}
  */
 export const writeRule = (body, id, query) =>
-  request(id ? 'PUT' : 'POST', id ? ruleRoute(id) : '/redirects', { body, query });
+  id
+    ? request('PUT', ruleRoute(id), { body, query }).catch(reworded)
+    : request('POST', '/redirects', { body, query });
 
 /** @returns {Promise<Redirect>} */
-export const readRule = (/** @type {string} */ id) => request('GET', ruleRoute(id));
+export const readRule = (/** @type {string} */ id) => request('GET', ruleRoute(id)).catch(reworded);
+
+export const deleteRule = (/** @type {string} */ id) => request('DELETE', ruleRoute(id)).catch(reworded);
 
 /**
  * Stores a rule, but asks first if it would replace another. Gives nothing if the user says no.

@@ -65,6 +65,20 @@ const focusIn = (/** @type {HTMLElement} */ element) =>
   /** @type {HTMLElement | null} */ (element.querySelector('a, button'))?.focus();
 
 /**
+ * Gives a list that is at hand in pages.
+ * @template T
+ * @param {T[]} items
+ * @param {number} size
+ * @returns {FetchPage<T>}
+ */
+export const inPages =
+  (items, size) =>
+  async (start = '0') => {
+    const end = Number(start) + size;
+    return { items: items.slice(Number(start), end), next: end < items.length ? String(end) : null };
+  };
+
+/**
  * A table that loads a page at a time, or `empty` if there are no rows.
  * @template T, Empty
  * @param {Column<T>[]} columns
