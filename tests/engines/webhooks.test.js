@@ -91,7 +91,7 @@ test('every change arrives, in order and signed, through failures and kill -9', 
       data: { title: `Köln ${pages++}` },
       status: 'published',
     });
-    await server.call('PUT', `${documents}/${id}/path`, { path: `moved-${pages}` });
+    await server.call('PUT', `${documents}/${id}/path`, { path: `moved-${id}` });
   };
   const has = (fate) => receiver.requests.some((request) => request.fate === fate);
   await until('each kind of failure', async () => {
