@@ -45,7 +45,7 @@ fn every_path_filter_agrees_with_its_plain_meaning() {
             }
         }
     }
-    assert_eq!(server.paths("posts", "path_in=news&path_in=axb&path_in=none"), ["axb", "news"]);
+    assert_eq!(server.paths("posts", "path_in=news&path_in=axb&path_in=none&path_in=axb"), ["axb", "news"]);
     assert_eq!(server.paths("posts", "path_not_in=a_b&path_starts_with=a&path_not_in=axb"), ["a\\b"]);
     assert_eq!(server.paths("posts", "path_contains=news&path_contains=x"), ["news/KÖLN/x"]);
     assert_eq!(server.paths("posts", "path_ends_with=draft&status=any"), ["news/draft"]);

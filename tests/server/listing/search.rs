@@ -74,7 +74,10 @@ fn a_pasted_url_finds_its_document() {
     server.publish("pages", "home");
     server.draft("pages", "secret");
     server.redirect("/promo", "/company/k%C3%B6ln");
+    server.add_redirect(json!({"from": "/firm", "to": "/company", "prefix": true}));
     for (url, expected) in [
+        ("/firm", "company"),
+        ("/firm/köln", "company/köln"),
         ("https://example.org/company/k%C3%B6ln?fbclid=1#top", "company/köln"),
         ("example.org/de/wir/köln/", "company/köln"),
         ("http://localhost:3000/about/K%C3%B6ln?utm_source=mail", "company/köln"),

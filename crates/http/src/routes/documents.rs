@@ -238,7 +238,8 @@ pub async fn list(
         after: query.after.as_deref(),
         limit: query.limit,
     };
-    let (page, total) = listing::list(&app.service, &at.collection, &request).await?;
+    let ((page, total), _charge) =
+        app.answers.read(listing::list(&app.service, &at.collection, &request)).await?;
     let page = Documents { page: page.into(), total };
     Ok(Rendered::new(&page, None, Outcome::Found).seal().respond(&headers, reuse(&app, access)))
 }

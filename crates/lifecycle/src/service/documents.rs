@@ -1,20 +1,17 @@
-//! Reading documents by id, and all public ones for a sitemap.
+//! Reading documents by id, and their versions.
 
 use docpath_core::id::DocumentId;
 use docpath_core::limits::BATCH_ITEMS;
-use docpath_core::rows::{SitemapUrl, Status};
-use docpath_core::url::Host;
-use docpath_routing::layout::HostRole;
+use docpath_core::rows::Status;
 use docpath_routing::outline::Visibility;
 
 use super::state::Service;
-use crate::catalog::Catalog;
 use crate::error::{Error, Result};
 use crate::model::page::{Page, cursor, page_size};
 use crate::model::view::{DocumentView, VersionSummary};
 use crate::plan::view::view;
 use crate::rules::fallback;
-use crate::store::{Detail, DocumentQuery, Selection, VersionQuery};
+use crate::store::{Detail, DocumentQuery, VersionQuery};
 
 /// The locale and the visibility of a read.
 #[derive(Debug, Clone, Copy, Default)]
@@ -100,48 +97,4 @@ pub async fn versions(
         return Err(Error::no_document(id));
     }
     Ok(Page::cut(versions, limit, |summary| summary.version.to_string()))
-}
-
-/// The base URL whose sitemap a host is given: its own, or else its site's, or else the top-level one's.
-pub fn sitemap_base(catalog: &Catalog, host: Option<&Host>) -> Option<(Host, String)> {
-    let top_level = (&*catalog.router.current.sites[0], HostRole::Main);
-    let (site, role) = host.and_then(|host| catalog.router.site_of(host)).unwrap_or(top_level);
-    let mut of_locales = site.config.locale_urls.values().filter(|_| role == HostRole::Locale);
-    match of_locales.find(|url| host.is_some_and(|host| url.host == *host || url.host == host.name())) {
-        Some(url) => Some((url.host.clone(), url.origin.clone())),
-        None => site.config.base_url.as_ref().map(|base| (base.host.clone(), base.to_string())),
-    }
-}
-
-/// The next published documents in the order of their id, each with its sitemap entries on one host.
-pub async fn sitemap_page(
-    service: &Service,
-    host: Option<&Host>,
-    after: DocumentId,
-) -> Result<Vec<(DocumentId, Vec<SitemapUrl>)>> {
-    let catalog = service.catalog();
-    let site = host.and_then(|host| catalog.router.site_of(host)).map_or("", |(site, _)| &site.config.name);
-    let collections: Vec<_> =
-        catalog.router.current.collections_of(site).map(|collection| collection.id).collect();
-    let (selection, detail) = (Selection::Published, Detail::Outline);
-    let scan =
-        DocumentQuery::Scan { collections: &collections, selection, detail, after, limit: BATCH_ITEMS };
-    let entries = service.store.primary().documents(&scan).await?.into_iter().filter_map(|stored| {
-        let layout = catalog.router.current.collection(stored.outline.collection)?;
-        let languages = layout.alternates(&stored.outline);
-        let mut alternates = Vec::new();
-        if languages.len() > 1 {
-            alternates
-                .extend(languages.iter().map(|(locale, url)| (locale.to_string(), url.clone().fullest())));
-            alternates.push(("x-default".to_owned(), layout.x_default(&stored.outline).fullest()));
-        }
-        let here = languages.into_iter().filter(|(_, url)| url.base.map(|base| &base.host) == host);
-        let urls = here.map(|(_, url)| SitemapUrl {
-            url: url.fullest(),
-            modified: stored.updated_at,
-            alternates: alternates.clone(),
-        });
-        Some((stored.outline.id, urls.collect()))
-    });
-    Ok(entries.collect())
 }

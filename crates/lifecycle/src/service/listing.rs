@@ -9,6 +9,7 @@ use docpath_core::locale::Locale;
 use docpath_core::path::{fold, nfc};
 use docpath_core::search::{search_form, unescaped};
 use docpath_routing::outline::Visibility;
+use docpath_routing::resolve::StepKind;
 use uuid::Uuid;
 
 use super::documents::View;
@@ -124,8 +125,12 @@ async fn search(
     let rules = service.rule_index();
     for visibility in [Visibility::Published, Visibility::Any] {
         let source = Source::new(service.store.primary(), catalog, &rules).seeing(visibility);
-        let steps = source.resolve(typed.url.as_slice()).await?.into_iter().flat_map(|found| found.steps);
-        search.documents.extend(steps.filter_map(|step| step.document));
+        let Some(found) = source.resolve(typed.url.as_slice()).await?.pop() else { continue };
+        // A prefix rule names the document at its own target, and not the one below it.
+        let steps = found.steps.iter().filter(|step| step.kind != StepKind::Prefix);
+        search
+            .documents
+            .extend(steps.filter_map(|step| step.document).chain(found.reached.map(|(id, _)| id)));
     }
     Ok(Some(search))
 }

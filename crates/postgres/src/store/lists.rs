@@ -6,7 +6,8 @@ use docpath_lifecycle::model::document::OldVersion;
 use docpath_lifecycle::model::titles::Titles;
 use docpath_lifecycle::model::view::{Miss, VersionSummary};
 use docpath_lifecycle::store::{
-    Counters, ListQuery, Listing, Lists, MissQuery, StoreResult, TitleScan, TitleSource, VersionQuery,
+    Counters, ListQuery, Listing, Lists, MissQuery, Purpose, StoreResult, TitleScan, TitleSource,
+    VersionQuery,
 };
 
 use super::database::Postgres;
@@ -16,15 +17,15 @@ use crate::sql::{counters, listing, reading, titles, versions};
 #[async_trait]
 impl Lists for Postgres {
     async fn list(&self, query: &ListQuery<'_>) -> StoreResult<Listing> {
-        pooled!(self.primary.pool, |db| listing::list(db, query))
+        pooled!(self.primary.lists(query.visibility), Some(Purpose::List), |db| listing::list(db, query))
     }
 
     async fn old_version(&self, document: DocumentId, number: i32) -> StoreResult<Option<OldVersion>> {
-        pooled!(self.primary.pool, |db| versions::old_version(db, document, number))
+        pooled!(self.primary.reads, |db| versions::old_version(db, document, number))
     }
 
     async fn versions(&self, query: &VersionQuery<'_>) -> StoreResult<Vec<VersionSummary>> {
-        pooled!(self.primary.pool, |db| reading::versions(db, query))
+        pooled!(self.primary.reads, |db| reading::versions(db, query))
     }
 
     async fn start_titles(&self, scan: &TitleScan<'_>) -> StoreResult<bool> {
@@ -54,7 +55,7 @@ impl Counters for Postgres {
     }
 
     async fn misses(&self, query: &MissQuery<'_>) -> StoreResult<Vec<Miss>> {
-        pooled!(self.primary.pool, |db| counters::most_missed(db, query))
+        pooled!(self.primary.reads, |db| counters::most_missed(db, query))
     }
 
     async fn dismiss_misses(&self, site: &str, url: Option<&str>) -> StoreResult<()> {

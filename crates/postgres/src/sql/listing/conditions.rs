@@ -21,9 +21,18 @@ impl<'a, 'q> Conditions<'a, 'q> {
 
     /// Whether there is any that `p` alone cannot tell.
     pub fn need_row(&self) -> bool {
-        let ListQuery { state, search, filters, .. } = self.query;
-        let has_relation = filters.iter().any(|filter| filter.through.is_some());
-        !self.drafts || state.is_some() || search.is_some() || has_relation || !self.has_default_locale()
+        let ListQuery { state, search, .. } = self.query;
+        !self.drafts
+            || state.is_some()
+            || search.is_some()
+            || self.need_version()
+            || !self.has_default_locale()
+    }
+
+    /// Whether there is any that `d` alone cannot tell.
+    pub fn need_version(&self) -> bool {
+        let ListQuery { search, filters, .. } = self.query;
+        (search.is_some() && !self.drafts) || filters.iter().any(|filter| filter.through.is_some())
     }
 
     /// Whether the default locale, in which every document is written, is enough to be listed.
@@ -86,17 +95,11 @@ impl<'a, 'q> Conditions<'a, 'q> {
         };
     }
 
-    /// Those on the version that is shown, each after an `AND`.
-    pub fn push_on_version(&self, sql: &mut Sql) {
+    /// What is left of the search where a draft hides the version that is shown, after an `AND`.
+    pub fn push_search_of_version(&self, sql: &mut Sql) {
         if let Some(search) = self.query.search.as_ref().filter(|_| !self.drafts) {
             sql.push(" AND ");
             self.push_of_version(sql, |sql, version| push_search(sql, search, version));
-        }
-        for filter in &self.query.filters {
-            if let Some(through) = &filter.through {
-                sql.push(if filter.negated { " AND NOT " } else { " AND " });
-                self.push_relation(sql, filter, through);
-            }
         }
     }
 
@@ -128,15 +131,19 @@ impl<'a, 'q> Conditions<'a, 'q> {
         sql.push(")");
     }
 
-    fn push_relation(&self, sql: &mut Sql, filter: &Filter<'_>, through: &Through<'_>) {
-        sql.push("EXISTS (SELECT FROM unnest(docpath_ids(");
+    /// The text of a relation's value: an id, or a list of them.
+    pub fn push_relation_value(&self, sql: &mut Sql, through: &Through<'_>) {
         self.push_of_version(sql, |sql, version| {
             self.push_fallback(sql, through.value_chain, |sql, locale| {
                 let keys = [locale.as_str()].into_iter().chain(through.keys.iter().map(String::as_str));
                 sql.push(format_args!("{version}.data #>> ")).push_bind(Vec::from_iter(keys));
             });
         });
-        sql.push(")) named, LATERAL (");
+    }
+
+    /// Whether the document `named` may be seen, and its path passes the filter.
+    pub fn push_is_target(&self, sql: &mut Sql, filter: &Filter<'_>, through: &Through<'_>) {
+        sql.push("EXISTS (SELECT FROM (");
         self.push_nearest_path(sql, "named", through.path_chain);
         sql.push(") target WHERE target.collection_id = ").push_bind(through.collection.0).push(" AND ");
         push_comparison(sql, filter, "target");
@@ -167,13 +174,21 @@ impl<'a, 'q> Conditions<'a, 'q> {
 
     /// That row's path. Reading it from `d` takes a fraction of a lookup.
     pub fn push_path(&self, sql: &mut Sql) {
-        sql.push("(CASE WHEN d.withheld IS NULL OR d.deleted THEN coalesce(NULL");
+        sql.push(if self.drafts {
+            "(coalesce(NULL"
+        } else {
+            "(CASE WHEN d.withheld IS NULL THEN coalesce(NULL"
+        });
         for locale in self.query.chain {
             sql.push(", d.places #>> ").push_bind([locale.as_str(), "path"]);
         }
-        sql.push(") ELSE (SELECT path::text FROM (");
-        self.push_nearest_path(sql, "d.id", self.query.chain);
-        sql.push(r#") nearest) END COLLATE "C")"#);
+        sql.push(")");
+        if !self.drafts {
+            sql.push(" ELSE (SELECT path::text FROM (");
+            self.push_nearest_path(sql, "d.id", self.query.chain);
+            sql.push(") nearest) END");
+        }
+        sql.push(r#" COLLATE "C")"#);
     }
 
     pub fn push_title(&self, sql: &mut Sql) {

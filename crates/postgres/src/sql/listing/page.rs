@@ -7,16 +7,17 @@ use futures_util::TryStreamExt;
 use sqlx::postgres::PgRow;
 use sqlx::{Executor, PgConnection, Row};
 
-use super::statement::{self, Source};
+use super::statement::{self, Source, Window};
 use crate::failure::SqlResult;
-use crate::sql::reading::VersionRow;
+use crate::sql::reading::{ByteBudget, VersionRow};
 use crate::sql::{bigint, column};
 
 /// Documents are read this many at a time, so that a page that is full by its bytes reads few in vain.
 const READ_AT_ONCE: usize = 100;
 
-/// One snapshot, so that the page, its documents and the total agree.
-const BEGIN: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
+/// A pass reads about this much of a table in the time of one lookup by an index.
+const BYTES_PER_LOOKUP: usize = 16 << 10;
+
 const FOR_RELATIONS: &str = "SET LOCAL enable_bitmapscan = on; SET LOCAL work_mem = '32MB'";
 /// Without their costs, a large table gets helpers whatever its statistics say.
 const FOR_A_PASS: &str = "SET LOCAL enable_bitmapscan = on; SET LOCAL enable_seqscan = on;
@@ -27,15 +28,9 @@ const FOR_LOOKUPS: &str = "SET LOCAL enable_bitmapscan = off; SET LOCAL enable_s
 
 type Position = (SortValue, DocumentId);
 
+/// It runs in a transaction with one snapshot, so that the page, its documents and the total agree.
 pub async fn list(db: &mut PgConnection, query: &ListQuery<'_>) -> SqlResult<Listing> {
-    db.execute(BEGIN).await?;
-    let listing = read(&mut Finder { db, query, settings: "" }).await;
-    db.execute("ROLLBACK").await?;
-    listing
-}
-
-async fn read(finder: &mut Finder<'_, '_>) -> SqlResult<Listing> {
-    let query = finder.query;
+    let mut finder = Finder { db, query, settings: "", source: None, total: None };
     let mut positions = finder.positions().await?;
     let total = match query.counts {
         false => None,
@@ -53,42 +48,55 @@ struct Finder<'a, 'q> {
     db: &'a mut PgConnection,
     query: &'a ListQuery<'q>,
     settings: &'static str,
+    /// The cheapest that has every match, once that is known.
+    source: Option<Source>,
+    /// How many match, if a page has told.
+    total: Option<i64>,
 }
 
 impl Finder<'_, '_> {
     /// Those of the page, and of one more document if there is one.
     async fn positions(&mut self) -> SqlResult<Vec<Position>> {
         let query = self.query;
-        if query.order.key == SortKey::Path && query.state != Some(State::Deleted) {
-            if let Some(related) = self.few_related().await? {
-                return self.page(related).await;
-            }
-            let window = Source::Window { from_cursor: true };
-            let positions = self.page(window).await?;
+        self.source = self.few_related().await?;
+        if self.source.is_none() && query.order.key == SortKey::Path && query.state != Some(State::Deleted) {
+            let window = Source::Window(Window { rows: statement::few(query), from_cursor: true });
+            let positions = self.page(window, false).await?;
             if positions.len() > query.limit || self.is_small(window).await? {
                 return Ok(positions);
             }
-            return self.page(Source::of_all(query)).await;
         }
         let source = self.source_of_all().await?;
-        self.page(source).await
+        // Counting on the way holds every match in memory, which pays only where finding them is the work.
+        self.page(source, query.counts && (query.search.is_some() || !query.filters.is_empty())).await
     }
 
     async fn total(&mut self) -> SqlResult<i64> {
+        if let Some(total) = self.total {
+            return Ok(total);
+        }
         let source = self.source_of_all().await?;
         self.set_for(source).await?;
         let mut sql = statement::count(self.query, source);
         Ok(sql.build_query_scalar().persistent(false).fetch_one(&mut *self.db).await?)
     }
 
-    /// The cheapest source that has every match.
     async fn source_of_all(&mut self) -> SqlResult<Source> {
-        if let Some(related) = self.few_related().await? {
-            return Ok(related);
+        if let Some(source) = self.source {
+            return Ok(source);
         }
-        let window = Source::Window { from_cursor: false };
-        let is_small = self.query.state != Some(State::Deleted) && self.is_small(window).await?;
-        Ok(if is_small { window } else { Source::of_all(self.query) })
+        let mut source = Source::of_all(self.query);
+        if self.query.state != Some(State::Deleted) {
+            let mut rows = statement::few(self.query);
+            if source == Source::Documents {
+                let size = sqlx::query_scalar!(r#"SELECT pg_relation_size('docpath_documents') AS "bytes!""#);
+                rows =
+                    rows.max(size.fetch_one(&mut *self.db).await?.unsigned_abs() as usize / BYTES_PER_LOOKUP);
+            }
+            let window = Source::Window(Window { rows, from_cursor: false });
+            source = if self.is_small(window).await? { window } else { source };
+        }
+        Ok(*self.source.insert(source))
     }
 
     async fn few_related(&mut self) -> SqlResult<Option<Source>> {
@@ -103,13 +111,14 @@ impl Finder<'_, '_> {
     async fn is_small(&mut self, source: Source) -> SqlResult<bool> {
         self.set_for(source).await?;
         let mut sql = statement::is_small(self.query, source);
-        Ok(sql.build_query_scalar().persistent(false).fetch_one(&mut *self.db).await?)
+        Ok(sql.build().persistent(false).fetch_optional(&mut *self.db).await?.is_some())
     }
 
-    async fn page(&mut self, source: Source) -> SqlResult<Vec<Position>> {
+    async fn page(&mut self, source: Source, counts: bool) -> SqlResult<Vec<Position>> {
         self.set_for(source).await?;
-        let mut sql = statement::page(self.query, source);
+        let mut sql = statement::page(self.query, source, counts);
         let rows = sql.build().persistent(false).fetch_all(&mut *self.db).await?;
+        self.total = rows.first().map(|row| row.try_get("total")).transpose()?.flatten();
         let position = |row: &PgRow| {
             let value = match self.query.order.key {
                 SortKey::UpdatedAt => SortValue::Time(row.try_get("key")?),
@@ -122,7 +131,7 @@ impl Finder<'_, '_> {
 
     async fn set_for(&mut self, source: Source) -> SqlResult<()> {
         self.set(match source {
-            Source::Window { .. } => FOR_LOOKUPS,
+            Source::Window(_) => FOR_LOOKUPS,
             Source::Related(_) => FOR_RELATIONS,
             Source::Paths | Source::Documents => FOR_A_PASS,
         })
@@ -143,7 +152,7 @@ async fn documents(
     query: &ListQuery<'_>,
     positions: &[Position],
 ) -> SqlResult<Vec<Listed>> {
-    let (mut items, mut bytes) = (Vec::new(), 0);
+    let (mut items, mut bytes, mut budget) = (Vec::new(), 0, ByteBudget::default());
     for chunk in positions.chunks(READ_AT_ONCE) {
         let ids = column(chunk, |(_, id)| id.0);
         let rows = sqlx::query!(
@@ -165,7 +174,7 @@ async fn documents(
                 return Ok(items);
             }
             items.push(Listed {
-                stored: row.d.into_version()?,
+                stored: budget.admit(row.d)?,
                 has_children: row.has_children,
                 value: value.clone(),
             });

@@ -3,6 +3,8 @@
 //! `p` is a document's path along the chain, and `d` its row. A source gives one of the two, and the
 //! other is looked up where something needs it.
 
+use docpath_core::id::CollectionId;
+use docpath_core::locale::Locale;
 use docpath_lifecycle::store::{Comparison, Filter, ListQuery, SortKey, SortValue};
 
 use super::conditions::{Conditions, Sql, push_comparison};
@@ -15,13 +17,22 @@ const HAS_AN_ID: &str = r#"data::text LIKE '%"________-____-____-____-__________
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Source {
     /// The first paths in the order of their index.
-    Window { from_cursor: bool },
+    Window(Window),
     /// The documents that have the id of a target of the filter with this position.
     Related(usize),
     /// A pass over the paths.
     Paths,
     /// A pass over the documents.
     Documents,
+}
+
+/// A stretch of the index of paths.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Window {
+    /// The most paths in it.
+    pub rows: usize,
+    /// Whether it starts at the page, and not at the start of the list.
+    pub from_cursor: bool,
 }
 
 impl Source {
@@ -51,14 +62,15 @@ fn is_range(filter: &Filter<'_>) -> bool {
 }
 
 /// How many candidates are looked at one by one. That takes less than starting a pass does.
-fn few(query: &ListQuery<'_>) -> usize {
+pub fn few(query: &ListQuery<'_>) -> usize {
     (10 * query.limit).max(2000)
 }
 
-/// Selects the `key` and the `id` of the page's documents, and of one more.
-pub fn page(query: &ListQuery<'_>, source: Source) -> Sql {
-    let (conditions, mut sql) = (Conditions::new(query), Sql::new("SELECT id, key FROM (SELECT "));
-    let by_paths = matches!(source, Source::Window { .. } | Source::Paths);
+/// Selects the `key` and the `id` of the page's documents and of one more, and the `total` if it `counts`.
+pub fn page(query: &ListQuery<'_>, source: Source, counts: bool) -> Sql {
+    let (conditions, mut sql) = (Conditions::new(query), Sql::new("SELECT * FROM (SELECT "));
+    sql.push(if counts { "count(*) OVER () AS total, " } else { "NULL::bigint AS total, " });
+    let by_paths = matches!(source, Source::Window(_) | Source::Paths);
     sql.push(if by_paths { "p.document_id AS id, " } else { "d.id, " });
     match query.order.key {
         SortKey::Path if by_paths => drop(sql.push("p.path")),
@@ -79,7 +91,12 @@ pub fn page(query: &ListQuery<'_>, source: Source) -> Sql {
         };
         sql.push(", ").push_bind(id.0).push(")");
     }
-    sql.push(format_args!(" ORDER BY key {direction}, id {direction} LIMIT {}", query.limit + 1));
+    sql.push(format_args!(" ORDER BY key {direction}"));
+    // The paths of one locale differ, and without a sort a window is read only until the page is full.
+    if !(by_paths && query.order.key == SortKey::Path && query.chain.len() == 1) {
+        sql.push(format_args!(", id {direction}"));
+    }
+    sql.push(format_args!(" LIMIT {}", query.limit + 1));
     sql
 }
 
@@ -89,40 +106,47 @@ pub fn count(query: &ListQuery<'_>, source: Source) -> Sql {
     sql
 }
 
-/// Selects whether a window has all the paths that it could, or a relation has few documents.
+/// Selects a row if a window has all the paths that there are, or a relation has few documents.
 pub fn is_small(query: &ListQuery<'_>, source: Source) -> Sql {
-    let mut sql = Sql::new(format!("SELECT count(*) < {} FROM (SELECT FROM (", few(query)));
-    match source {
-        Source::Related(filter) => push_related(&mut sql, &query.filters[filter]),
-        _ => push_window(&mut sql, query, source == Source::Window { from_cursor: true }),
-    }
-    sql.push(format_args!(") candidates LIMIT {}) few", few(query)));
+    let mut sql = Sql::new("SELECT count(*) FROM (SELECT FROM (");
+    let rows = match source {
+        Source::Window(window) => {
+            push_window(&mut sql, query, window);
+            window.rows
+        }
+        Source::Related(filter) => {
+            push_related(&mut sql, query, &query.filters[filter]);
+            few(query)
+        }
+        Source::Paths | Source::Documents => return Sql::new("SELECT WHERE false"),
+    };
+    sql.push(format_args!(") candidates LIMIT {rows}) few HAVING count(*) < {rows}"));
     sql
 }
 
-/// `FROM` and `WHERE`. A pass has no subquery inside its `OFFSET 0`, as one would keep it from its helpers.
+/// `FROM` and `WHERE`. A subquery would keep a pass from its helpers, so `OFFSET 0` keeps those outside.
 fn push_matches(sql: &mut Sql, query: &ListQuery<'_>, source: Source) {
     let conditions = Conditions::new(query);
     sql.push(" FROM (");
     match source {
-        Source::Window { from_cursor } => push_window(sql, query, from_cursor),
+        Source::Window(window) => push_window(sql, query, window),
         Source::Paths => push_paths(sql, query),
         Source::Documents => {
             sql.push("SELECT * FROM docpath_documents d WHERE ");
             conditions.push_on_row(sql);
-            sql.push(" OFFSET 0");
+            sql.push(if conditions.need_version() { " OFFSET 0" } else { "" });
         }
         Source::Related(filter) => {
-            sql.push("SELECT d.* FROM (SELECT DISTINCT id FROM (");
-            push_related(sql, &query.filters[filter]);
+            sql.push("SELECT d.*, targets FROM (SELECT id, array_agg(pattern) AS targets FROM (");
+            push_related(sql, query, &query.filters[filter]);
             sql.push(
-                ") related) related, LATERAL (SELECT * FROM docpath_documents d WHERE d.id = related.id AND ",
+                ") related GROUP BY id) related, LATERAL (SELECT * FROM docpath_documents d WHERE d.id = related.id AND ",
             );
             conditions.push_on_row(sql);
             sql.push(" OFFSET 0) d");
         }
     }
-    if matches!(source, Source::Window { .. } | Source::Paths) {
+    if matches!(source, Source::Window(_) | Source::Paths) {
         let needs_row = conditions.need_row() || !matches!(query.order.key, SortKey::Path);
         sql.push(") p");
         if needs_row {
@@ -142,7 +166,22 @@ fn push_matches(sql: &mut Sql, query: &ListQuery<'_>, source: Source) {
         sql.push(" WHERE true");
     }
     push_filters(sql, own_filters(query));
-    conditions.push_on_version(sql);
+    conditions.push_search_of_version(sql);
+    for (position, filter) in query.filters.iter().enumerate() {
+        let Some(through) = &filter.through else { continue };
+        if source == Source::Related(position) {
+            sql.push(" AND lower(");
+            conditions.push_relation_value(sql, through);
+            sql.push(r#" COLLATE "C") LIKE ANY(d.targets)"#);
+        } else {
+            sql.push(if filter.negated { " AND NOT" } else { " AND" });
+            sql.push(" EXISTS (SELECT FROM unnest(docpath_ids(");
+            conditions.push_relation_value(sql, through);
+            sql.push(")) named WHERE ");
+            conditions.push_is_target(sql, filter, through);
+            sql.push(" OFFSET 0)");
+        }
+    }
 }
 
 fn push_filters<'a>(sql: &mut Sql, filters: impl Iterator<Item = &'a Filter<'a>>) {
@@ -152,14 +191,41 @@ fn push_filters<'a>(sql: &mut Sql, filters: impl Iterator<Item = &'a Filter<'a>>
     }
 }
 
+/// `FROM` and `WHERE` for the paths `p` of one locale. Where a filter names them all, each is looked up:
+/// the planner would otherwise be free to read the whole index for the sake of its order.
+fn push_paths_in<'a>(
+    sql: &mut Sql,
+    collection: CollectionId,
+    locale: &Locale,
+    filters: impl IntoIterator<Item = &'a Filter<'a>>,
+) {
+    let push_all = |sql: &mut Sql| {
+        sql.push(" FROM byline_document_paths p WHERE collection_id = ").push_bind(collection.0);
+        sql.push(" AND locale = ").push_bind(locale.as_str());
+    };
+    let named = filters.into_iter().find_map(|filter| match &filter.comparison {
+        Comparison::OneOf(paths) if !filter.negated => Some((paths, filter.folded)),
+        _ => None,
+    });
+    let Some((paths, folded)) = named else { return push_all(sql) };
+    sql.push(" FROM (SELECT DISTINCT unnest(").push_bind(paths).push(") AS wanted) named, LATERAL (SELECT *");
+    push_all(sql);
+    sql.push(" AND path = wanted");
+    if folded {
+        sql.push(" UNION ALL SELECT *");
+        push_all(sql);
+        sql.push(" AND folded = wanted");
+    }
+    sql.push(" OFFSET 0) p WHERE true");
+}
+
 /// Each locale gives its first paths from an index, and they are merged.
-fn push_window(sql: &mut Sql, query: &ListQuery<'_>, from_cursor: bool) {
+fn push_window(sql: &mut Sql, query: &ListQuery<'_>, Window { rows, from_cursor }: Window) {
     let (from, direction) = if query.order.descending { ("<=", "DESC") } else { (">=", "ASC") };
     for (rank, locale) in query.chain.iter().enumerate() {
         sql.push(if rank == 0 { "" } else { " UNION ALL " });
-        sql.push("(SELECT * FROM byline_document_paths p WHERE collection_id = ")
-            .push_bind(query.collection.0);
-        sql.push(" AND locale = ").push_bind(locale.as_str());
+        sql.push("(SELECT *");
+        push_paths_in(sql, query.collection, locale, own_filters(query));
         if let Some((SortValue::Text(path), _)) = query.after.as_ref().filter(|_| from_cursor) {
             sql.push(format_args!(" AND path {from} ")).push_bind(path.as_str());
         }
@@ -172,10 +238,10 @@ fn push_window(sql: &mut Sql, query: &ListQuery<'_>, from_cursor: bool) {
                 .push(format_args!("]) ORDER BY parent_id {direction},")),
             None => sql.push(" ORDER BY"),
         };
-        sql.push(format_args!(" path {direction} LIMIT {})", few(query)));
+        sql.push(format_args!(" path {direction} LIMIT {rows})"));
     }
     if query.chain.len() > 1 {
-        sql.push(format_args!(" ORDER BY path {direction}, document_id {direction} LIMIT {}", few(query)));
+        sql.push(format_args!(" ORDER BY path {direction}, document_id {direction} LIMIT {rows}"));
     }
 }
 
@@ -191,20 +257,21 @@ fn push_paths(sql: &mut Sql, query: &ListQuery<'_>) {
     sql.push(if own_filters(query).any(is_range) { ") OFFSET 0" } else { ") IS TRUE OFFSET 0" });
 }
 
-/// Selects the `id` of each document that names a target in any field, of its latest or a published version.
-fn push_related(sql: &mut Sql, filter: &Filter<'_>) {
+/// Selects the `id` of each document that names a target in any field of its latest or a published
+/// version, with the `pattern` that finds the target's id in a value.
+fn push_related(sql: &mut Sql, query: &ListQuery<'_>, filter: &Filter<'_>) {
     let Some(through) = &filter.through else { return };
-    sql.push(
-        "SELECT naming.id FROM (SELECT document_id FROM byline_document_paths target WHERE collection_id = ",
-    );
-    sql.push_bind(through.collection.0)
-        .push(" AND locale = ANY(")
-        .push_bind(tags(through.path_chain))
-        .push(") AND ");
-    push_comparison(sql, filter, "target");
-    let names_target = format!("{HAS_AN_ID} AND docpath_ids(data::text) @> ARRAY[target.document_id]");
+    sql.push("SELECT naming.id, pattern FROM (SELECT named, '%' || named || '%' AS pattern FROM (");
+    for (rank, locale) in through.path_chain.iter().enumerate() {
+        sql.push(if rank == 0 { "" } else { " UNION ALL " }).push("SELECT document_id AS named");
+        push_paths_in(sql, through.collection, locale, [filter]);
+        push_filters(sql, [filter].into_iter());
+    }
+    sql.push(" OFFSET 0) candidate WHERE ");
+    Conditions::new(query).push_is_target(sql, filter, through);
+    let names_it = format!("{HAS_AN_ID} AND docpath_ids(data::text) @> ARRAY[named]");
     sql.push(format_args!(
-        " OFFSET 0) target, LATERAL (SELECT id FROM docpath_documents WHERE {names_target}
-        UNION ALL SELECT document_id FROM docpath_versions WHERE published AND {names_target} OFFSET 0) naming"
+        " OFFSET 0) target, LATERAL (SELECT id FROM docpath_documents WHERE {names_it}
+        UNION ALL SELECT document_id FROM docpath_versions WHERE published AND {names_it} OFFSET 0) naming"
     ));
 }
