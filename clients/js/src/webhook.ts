@@ -3,8 +3,8 @@ import type { Change } from './types.js';
 
 /** How far a delivery's time may be from this clock. An older one could be a replay. */
 const TOLERANCE_SECONDS = 5 * 60;
-/** A body is held in memory before its sender is known. */
-const MOST_BYTES = 32 * 1024 * 1024;
+/** A body is held in memory before its sender is known. docpath sends 1 MB at most. */
+const MOST_BYTES = 2 * 1024 * 1024;
 
 const unauthenticated = (detail: string) =>
   new DocpathError({ code: 'ERR_UNAUTHENTICATED', status: 401, detail, details: {} });
@@ -20,7 +20,7 @@ function decodeBase64(text: string) {
 function importKey(secret: string | undefined): Promise<CryptoKey> {
   if (!secret) throw new TypeError("the webhook's secret is not set");
   const bytes = decodeBase64(secret.trim().replace(/^whsec_/, ''));
-  if (bytes.length === 0) throw new TypeError("the webhook's secret must be whsec_ followed by base64");
+  if (bytes.length === 0) throw new TypeError("the webhook's secret must be one whsec_ followed by base64");
   return crypto.subtle.importKey('raw', bytes, { name: 'HMAC', hash: 'SHA-256' }, false, ['verify']);
 }
 

@@ -56,7 +56,6 @@ export function testExample(name, commands) {
         const isFile = name === 'astro' && collection === 'posts';
         if (isFile && answer.headers.location === `${url}/`) answer = await site.visit(`${url}/`);
         assert.deepEqual([url, answer.status, readPage(answer).title], [url, 200, path]);
-        assert.equal(collection === 'posts' && answer.calls.includes('POST /v1/links'), false, url);
       }
     }
   });
@@ -96,7 +95,7 @@ export function testExample(name, commands) {
     for (const path of ['/logo.svg', '/contact', '/api/hello']) {
       assert.equal((await site.visit(path)).status, 200, path);
     }
-    for (const path of ['/api/nothing', `/${'long'.repeat(2500)}`, '/plans', '/nowhere']) {
+    for (const path of ['/api/nothing', `/long?${'%C3%A4'.repeat(2400)}`, '/plans', '/nowhere']) {
       const { status, html, calls } = await site.visit(path);
       assert.deepEqual([status, /not (be )?found/i.test(html), calls.length <= 2], [404, true, true], path);
     }

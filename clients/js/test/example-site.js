@@ -126,7 +126,7 @@ export async function startExample(name, { build, start }) {
         calls: toDocpath.calls.slice(earlier),
       };
     }
-    return { url, client, documents, toDocpath, toSite, visit, stop };
+    return { url, folder: cwd, client, documents, toDocpath, toSite, visit, stop };
   } catch (error) {
     await stop();
     throw error;

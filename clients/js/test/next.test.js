@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
+import { readFile } from 'node:fs/promises';
 import { test } from 'node:test';
 import { testExample } from './example-cases.js';
-import { readPage } from './example-site.js';
+import { AWKWARD_PATHS, readPage } from './example-site.js';
 import { ROOT, until } from './server.js';
 
 const next = `${ROOT}/node_modules/next/dist/bin/next`;
@@ -22,6 +23,22 @@ test('a visitor cannot choose what the page is handed', async () => {
   const headers = { 'x-docpath-visit': `1 ${site.url}/jobs` };
   assert.equal(readPage(await site.visit('/about', { headers })).title, 'About');
   assert.equal((await site.visit('/api/nothing', { headers })).status, 404);
+});
+
+test('a URL that is not UTF-8 redirects, or is not found', async () => {
+  await site.client.redirects.create({ from: '/Jam%F3n', to: '/about' });
+  const statuses = [];
+  for (const path of ['/Jam%F3n', '/Lim%F3n', '/%']) statuses.push((await site.visit(path)).status);
+  assert.deepEqual(statuses, [301, 404, 404]);
+});
+
+test('the build renders every post', async () => {
+  const { routes } = JSON.parse(await readFile(`${site.folder}/.next/prerender-manifest.json`, 'utf8'));
+  const posts = Object.entries(routes).filter(([route]) => route.startsWith('/posts/'));
+  assert.deepEqual(
+    posts.map(([, { initialStatus = 200 }]) => initialStatus),
+    AWKWARD_PATHS.map(() => 200),
+  );
 });
 
 test('a prerendered page takes one call, and the webhook renews its links', async () => {

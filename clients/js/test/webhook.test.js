@@ -38,7 +38,7 @@ test('any other is refused', async () => {
   ]) {
     await assert.rejects(verifyWebhook(delivery(variant), SECRET), { status: 401 }, JSON.stringify(variant));
   }
-  const body = new Uint8Array(32 * 1024 * 1024 + 1);
+  const body = new Uint8Array(2 * 1024 * 1024 + 1);
   await assert.rejects(verifyWebhook(delivery({ body }), SECRET), { code: 'ERR_TOO_LARGE' });
 });
 

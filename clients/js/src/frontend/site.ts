@@ -15,13 +15,14 @@ export interface FrontendOptions extends Pick<ClientOptions, 'fetch'> {
   secret?: string;
   /** Milliseconds that a visitor waits for each call to docpath: 5,000 if absent. */
   timeout?: number;
-  /** The HTML of a 410, 451 or 503. Without it, the body is a line of text. */
+  /** The HTML of a status that the framework has no page for, such as 410 or 503. Without it, the body is a line of text. */
   errorPage?: (status: number) => string;
   /** Gets the changes of each verified delivery. If it throws, docpath delivers them again. */
   onChange?: (changes: Change[]) => unknown;
 }
 
 const REASONS: Record<number, string> = {
+  404: 'Not Found',
   410: 'Gone',
   451: 'Unavailable For Legal Reasons',
   503: 'Service Unavailable',
@@ -47,7 +48,7 @@ export function createSite(options: FrontendOptions) {
   // No visitor waits for a build, which a short limit would fail on a busy machine.
   const buildClient = createClient(connection);
 
-  /** The answer for a URL that is gone, or for an outage. */
+  /** The answer for a status that the framework has no page for. */
   function refuse(status: number, headers: Record<string, string> = REVALIDATE): Response {
     const type = `text/${errorPage ? 'html' : 'plain'}; charset=utf-8`;
     const body = errorPage?.(status) ?? `${status} ${REASONS[status] ?? ''}\n`;
@@ -67,7 +68,12 @@ export function createSite(options: FrontendOptions) {
 
     /** The verdict for a visitor's URL, with all that a page needs. */
     resolve: (visited: URL, query?: { countMiss: false }): Promise<Verdict> =>
-      client.resolve(visited, { include: 'ancestors', ...query }),
+      client.resolve(visited, { include: 'ancestors', ...query }).catch((error) => {
+        // A URL too long to ask about is no outage. docpath says the same of one past its own limit.
+        if (error instanceof DocpathError && [414, 431].includes(error.status))
+          return { kind: 'not_found', status: 404 };
+        throw error;
+      }),
 
     /** Counts a URL as missed, after a `resolve` that did not. A failure loses only that count. */
     countMiss: (visited: URL): Promise<unknown> => client.gate(visited, { missing: true }).catch(report),

@@ -3,6 +3,7 @@ import { revalidatePath } from 'next/cache.js';
 import { headers } from 'next/headers.js';
 // Only under this name does Next swap the module for the one that route handlers can load.
 import { notFound } from 'next/navigation';
+import { after } from 'next/server.js';
 import type { DocumentPage } from '../frontend/page.js';
 import { createSite, type FrontendOptions as SharedOptions } from '../frontend/site.js';
 import type { Data, Verdict } from '../types.js';
@@ -34,6 +35,18 @@ function unsharedFetch(custom?: typeof fetch): typeof fetch {
   };
 }
 declare const process: { env: Record<string, string | undefined> };
+
+/** How long after a delivery one of several docpath servers may still answer as before the change. */
+const SERVER_LAG_MS = 1000;
+
+function revalidateAll(): void {
+  revalidatePath('/', 'layout');
+  // A page that was rendered from such an answer would be kept until the next change.
+  after(async () => {
+    await new Promise((resolve) => setTimeout(resolve, SERVER_LAG_MS));
+    revalidatePath('/', 'layout');
+  });
+}
 
 /** Connects a Next.js site to docpath. */
 export function createFrontend(options: FrontendOptions = {}) {
@@ -93,7 +106,6 @@ export function createFrontend(options: FrontendOptions = {}) {
      * The `POST` of the webhook's route. It verifies a delivery, calls `onChange`, and revalidates every
      * prerendered page, since any of them may link to what changed.
      */
-    webhook: (request: Request): Promise<Response> =>
-      site.webhook(request, () => revalidatePath('/', 'layout')),
+    webhook: (request: Request): Promise<Response> => site.webhook(request, revalidateAll),
   };
 }

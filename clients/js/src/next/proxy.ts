@@ -7,6 +7,15 @@ import { handOver } from './handover.js';
 const ASSET =
   /\.(?:avif|css|gif|ico|jpe?g|json|m?js|map|mp[34]|otf|pdf|png|svg|ttf|txt|wasm|web[mp]|webmanifest|woff2?|xml|zip)$/i;
 
+function isDecodable(path: string): boolean {
+  try {
+    decodeURIComponent(path);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** Makes the function that `proxy.js` exports. */
 export function createProxy(site: Site, ownRoutes: readonly string[]) {
   const wrong = ownRoutes.find((route) => !/^\/[^*:?]+$/.test(route));
@@ -38,7 +47,12 @@ export function createProxy(site: Site, ownRoutes: readonly string[]) {
         return redirect(new URL(answer.location, request.url).href, answer.status);
       case 'gone':
         return site.refuse(answer.status);
-      default:
+      case 'not_found':
+        if (isDecodable(pathname)) return toApp({ visited, verdict });
+        // Next would answer 500.
+        await site.countMiss(visited);
+        return site.refuse(answer.status);
+      case 'document':
         return toApp({ visited, verdict });
     }
   };
