@@ -82,4 +82,14 @@ fn past_fifty_thousand_urls_a_sitemap_is_an_index_of_parts() {
     all.sort();
     all.dedup();
     assert_eq!(all.len(), 50_002);
+
+    // A plan that has followed edits knows what a new one does.
+    let tag = |server: &Server| server.anonymous.get("/sitemap.xml").header("etag").to_owned();
+    let route = |n: usize| format!("/v1/collections/posts/documents/00000000-0000-4000-8000-{n:012}");
+    let before = tag(&server);
+    server.publish("posts", "last");
+    server.put(&format!("{}/path", route(449)), json!({"path": "moved"})).ok();
+    server.delete(&route(900)).expect(204);
+    assert_ne!(tag(&server), before);
+    assert_eq!(tag(&server), tag(&site.serve()));
 }

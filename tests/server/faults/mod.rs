@@ -13,4 +13,4 @@ mod overload;
 mod poolers;
 mod release;
 mod replicas;
-mod rig;
+pub mod rig;

@@ -5,6 +5,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::env;
 
+use docpath_routing::resolve::Verdict;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
@@ -186,4 +187,30 @@ fn no_rules_give_a_loop_or_a_strange_host_on_a_site_with_several_hosts() {
 #[test]
 fn no_rules_give_a_loop_or_a_strange_host_on_a_site_without_a_base_url() {
     try_in_memory(NO_HOSTS);
+}
+
+#[test]
+fn a_rule_that_is_passed_over_in_a_loop_sends_no_browser_back_to_its_own_url() {
+    let mut site = MemorySite::new(&config(MANY_HOSTS));
+    let back = json!({"from": "/a", "to": "/page?x=1"});
+    site.set_rules(std::slice::from_ref(&back));
+    assert_eq!(site.location("/a").as_deref(), Some("/page?x=1"));
+    site.set_rules(&[json!({"from": "/page?x=1", "to": "/a", "onlyIfFound": true}), back]);
+    assert_eq!(site.location("/page?x=1"), None);
+}
+
+#[test]
+fn leaving_out_the_keys_that_no_rule_names_changes_no_verdict() {
+    let mut site = MemorySite::new(&config(MANY_HOSTS));
+    for_each_set(25, |rng, rules| {
+        site.set_rules(&rules);
+        let redirects = (0..URLS_IN_A_SET).filter(|_| {
+            let pairs = [(); 3].map(|()| pick(rng, &["x=1", "x=2", "y=1", "y=%32", "z", "z=ö"]));
+            let url = format!("{}?{}", random_url(rng).split('?').next().unwrap(), pairs.join("&"));
+            let verdict = site.resolve(&url).verdict;
+            assert_eq!(site.verdict_by_trimming(&url), verdict, "for {url} by\n{}", lines(&rules));
+            matches!(verdict, Verdict::Redirect { .. })
+        });
+        redirects.count()
+    });
 }

@@ -8,7 +8,9 @@ use docpath_core::rows::{MatchKind, RedirectRow};
 use docpath_routing::layout::{Layout, Router, StoredCollection};
 use docpath_routing::outline::{Outline, Visibility};
 use docpath_routing::paths::{AssignedPath, Origin};
-use docpath_routing::resolve::{Candidates, Facts, FormerPath, Lookup, Resolver, Verdict};
+use docpath_routing::resolve::{
+    Candidates, Facts, FormerPath, Lookup, Resolution, Resolver, TrimmedUrl, Verdict,
+};
 use docpath_routing::rules::{HostPolicy, Rule, RuleIndex, RuleSummary, validate};
 use serde_json::Value;
 
@@ -78,6 +80,25 @@ impl MemorySite {
 
     /// Where `url` redirects to, if it does.
     pub fn location(&self, url: &str) -> Option<String> {
+        match self.resolve(url).verdict {
+            Verdict::Redirect { location, .. } => Some(location),
+            _ => None,
+        }
+    }
+
+    /// The verdict of `url` as a cache finds it: from the URL without the keys that no rule names.
+    pub fn verdict_by_trimming(&self, url: &str) -> Verdict {
+        let trimmed = TrimmedUrl::new(url, &self.index);
+        let Resolution { mut verdict, written_pairs, .. } = self.resolve(trimmed.as_str());
+        if let Verdict::Redirect { location, .. } = &mut verdict
+            && let Some(whole) = written_pairs.and_then(|written| trimmed.relocate(location, written))
+        {
+            *location = whole;
+        }
+        verdict
+    }
+
+    pub fn resolve(&self, url: &str) -> Resolution {
         let (documents, mut facts) = (&self.stored.documents, Facts::default());
         let resolver = Resolver {
             router: &self.router,
@@ -87,9 +108,8 @@ impl MemorySite {
             max_steps: REDIRECT_STEPS,
         };
         loop {
-            match resolver.resolve(url, &facts).map(|resolution| resolution.verdict) {
-                Ok(Verdict::Redirect { location, .. }) => return Some(location),
-                Ok(_) => return None,
+            match resolver.resolve(url, &facts) {
+                Ok(resolution) => return resolution,
                 Err(Lookup::Holders(_)) => {
                     facts.holders.push(documents.iter().filter(|page| page.visible).collect())
                 }
