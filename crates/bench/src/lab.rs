@@ -36,6 +36,17 @@ pub struct Server {
     pub process: Running,
 }
 
+impl Server {
+    /// How many anonymous lookups docpath has taken to the database.
+    pub fn cache_misses(&self) -> Result<u64> {
+        let request =
+            ureq::get(format!("{}/metrics", self.url)).header("authorization", format!("Bearer {TOKEN}"));
+        let metrics = request.call()?.body_mut().read_to_string()?;
+        let count = metrics.lines().find_map(|line| line.strip_prefix("docpath_cache_misses_total "));
+        Ok(count.context("the metrics have no misses")?.parse()?)
+    }
+}
+
 impl<'a> Lab<'a> {
     pub fn new(plan: &'a Plan, binary: PathBuf, size: u64) -> Result<Self> {
         let folder = tempfile::tempdir()?;

@@ -2,6 +2,7 @@
 
 mod changes;
 mod lab;
+mod lists;
 mod nginx;
 mod plan;
 mod process;
@@ -36,18 +37,25 @@ fn main() -> Result<()> {
         }
         type Measure = fn(&Lab<'_>, &mut Results) -> Result<()>;
         // What changes the documents or their URLs comes last.
-        let parts: [(Part, Measure); 5] = [
-            (Part::Uncached, reads::uncached),
-            (Part::Cached, reads::cached),
-            (Part::Memory, reads::memory),
-            (Part::Create, writes::create),
-            (Part::Layout, changes::layout),
+        let parts: [(&[Part], Measure); 7] = [
+            (&[Part::Uncached], reads::uncached),
+            (&[Part::Cached, Part::Tracking, Part::BesideWrites], reads::cached),
+            (&[Part::Misses], reads::misses),
+            (&[Part::Memory], reads::memory),
+            (&[Part::Sitemap], lists::sitemap),
+            (&[Part::Create], writes::create),
+            (&[Part::Layout], changes::layout),
         ];
-        for (_, measure) in parts.into_iter().filter(|(part, _)| plan.includes(*part)) {
+        for (_, measure) in
+            parts.into_iter().filter(|(parts, _)| parts.iter().any(|part| plan.includes(*part)))
+        {
             measure(&lab, &mut results)?;
         }
         if plan.includes(Part::Repath) {
             changes::repath(&lab, import, &mut results)?;
+        }
+        if plan.includes(Part::Filters) {
+            lists::filters(&lab, &mut results)?;
         }
     }
     results.note(format!("slugs per second, on one core: {:.0}", slugs_per_second()));

@@ -11,8 +11,23 @@ use anyhow::{Result, ensure};
 use crate::lab::{Lab, Server};
 use crate::process::Running;
 
+/// It comes with 200, as docpath's does.
+const NOT_FOUND: &str = r#"{"kind":"not_found","status":404}"#;
+
 /// Serves `body` for each URL of the file `map`, with `$value` replaced by what that holds for it.
 pub fn serve(lab: &Lab<'_>, map: &Path, body: &str) -> Result<Server> {
+    start(lab, map, "$uri", &format!("return 200 '{body}';"))
+}
+
+/// Answers as the gate does, for the URL in the header, without its query.
+pub fn gate(lab: &Lab<'_>, map: &Path) -> Result<Server> {
+    let answer =
+        "add_header Docpath-Id 00000000-0000-4000-8000-000000$value; add_header Docpath-Collection posts;
+        add_header Docpath-Locale de; return 204;";
+    start(lab, map, "$forwarded_path", answer)
+}
+
+fn start(lab: &Lab<'_>, map: &Path, key: &str, answer: &str) -> Result<Server> {
     let address = TcpListener::bind("127.0.0.1:0")?.local_addr()?;
     let temporary =
         ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(|kind| format!("{kind}_temp_path {kind};"));
@@ -22,10 +37,11 @@ pub fn serve(lab: &Lab<'_>, map: &Path, body: &str) -> Result<Server> {
             {temporary}
             access_log off; keepalive_requests 1000000000; default_type application/json;
             map_hash_max_size {slots}; map_hash_bucket_size 512;
-            map $uri $value {{ include {map:?}; }}
+            map $http_x_forwarded_uri $forwarded_path {{ ~^([^?]*) $1; }}
+            map {key} $value {{ include {map:?}; }}
             server {{
                 listen {address} reuseport;
-                location / {{ if ($value = '') {{ return 404; }} return 200 '{body}'; }}
+                location / {{ if ($value = '') {{ return 200 '{NOT_FOUND}'; }} {answer} }}
             }}
         }}",
         temporary = temporary.join(" "),

@@ -29,8 +29,18 @@ pub struct Plan {
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Part {
-    /// Cached lookups beside nginx, and beside writes
+    /// Cached lookups and the gate beside nginx
     Cached,
+    /// The same with a unique query on each
+    Tracking,
+    /// Cached lookups beside writes
+    BesideWrites,
+    /// URLs that lead nowhere and never repeat, beside nginx
+    Misses,
+    /// The sitemap after an edit
+    Sitemap,
+    /// Filters and search with a rare match
+    Filters,
     /// Lookups without the cache, beside pgbench
     Uncached,
     /// The memory of a server

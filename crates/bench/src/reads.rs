@@ -1,16 +1,25 @@
 //! Lookups with and without the cache, and the memory that they take.
 
+use std::path::PathBuf;
+use std::time::Instant;
+
 use anyhow::{Context, Result};
 use serde_json::{Value, json};
 use ureq::Agent;
 
 use crate::lab::{Lab, Server, TOKEN};
+use crate::plan::Part;
 use crate::results::{Results, Target};
 use crate::wrk::{self, Lookup};
 use crate::{nginx, process};
 
 const FOUND: &str = r#""url":"/de/posts/post-{n}""#;
 pub const RESOLVE: &str = "/v1/resolve?url=/de/posts/post-{n}";
+const TRACKED_RESOLVE: &str = "/v1/resolve?url=/de/posts/post-{n}%3Ffbclid%3D{unique}";
+const GATE: &str = "/v1/gate /de/posts/post-{n}";
+const TRACKED_GATE: &str = "/v1/gate /de/posts/post-{n}?fbclid={unique}";
+const PAGE: &str = "/de/posts/post-{n}";
+const TRACKED_PAGE: &str = "/de/posts/post-{n}?fbclid={unique}";
 const BY_PATH: &str = "/v1/collections/posts/by-path/post-{n}?locale=de";
 const MISS: Lookup = Lookup {
     target: "/v1/resolve?url=/posts/junk-{n}",
@@ -26,29 +35,93 @@ pub fn posts(lab: &Lab<'_>, target: &'static str) -> Lookup {
 }
 
 pub fn cached(lab: &Lab<'_>, results: &mut Results) -> Result<()> {
-    for (name, target) in [("resolve, cached", RESOLVE), ("findByPath, cached", BY_PATH)] {
-        let (lookup, server) = (posts(lab, target), lab.serve(&[])?);
-        lookup.check_all(&server)?;
-        // nginx sends an answer of the same shape and size.
-        let last = lab.size - 1;
-        let answer = lookup.check(&Agent::new_with_defaults(), &server.url, last)?;
-        let map = lab.write_lines("nginx.map", |_, number| format!("/de/posts/post-{number} {number};"))?;
-        let nginx = nginx::serve(lab, &map, &answer.replace(&format!("post-{last}"), "post-$value"))?;
-        let baseline = || posts(lab, "/de/posts/post-{n}").run(lab, &nginx);
-        results.compare(lab, name, Target::Rate("nginx", 0.85), || lookup.run(lab, &server), baseline)?;
-        if target == RESOLVE {
-            let busy = || wrk::beside(writer(lab, &server), || lookup.run(lab, &server));
-            let (work, quiet) = ("resolve, cached, beside 100 writes a second", || lookup.run(lab, &server));
-            results.compare(lab, work, Target::Rate("no writes", 0.85), busy, quiet)?;
-            let peak = server.process.peak_megabytes()?;
-            results.note(format!("memory with {} answers cached: {peak:.0} MB", lab.size));
+    let includes = |part| lab.plan.includes(part);
+    let (page, tracked_page) = (posts(lab, PAGE), posts(lab, TRACKED_PAGE));
+
+    let (resolve, server) = (posts(lab, RESOLVE), lab.serve(&[])?);
+    let nginx = fill_both(lab, resolve, &server)?;
+    if includes(Part::Cached) {
+        beside_nginx(lab, results, ("resolve, cached", 1.0), (resolve, &server), (page, &nginx))?;
+    }
+    if includes(Part::Tracking) {
+        let (work, tracked) = (("resolve, a unique query on each", 0.9), posts(lab, TRACKED_RESOLVE));
+        beside_nginx(lab, results, work, (tracked, &server), (tracked_page, &nginx))?;
+    }
+    if includes(Part::BesideWrites) {
+        let busy = || wrk::beside(writer(lab, &server), || resolve.run(lab, &server));
+        let (work, quiet) = ("resolve, cached, beside 100 writes a second", || resolve.run(lab, &server));
+        results.compare(lab, work, Target::Rate("no writes", 0.85), busy, quiet)?;
+    }
+    results.note(format!(
+        "memory with {} answers cached: {:.0} MB",
+        lab.size,
+        server.process.peak_megabytes()?
+    ));
+    drop((server, nginx));
+
+    if includes(Part::Cached) {
+        let (by_path, server) = (posts(lab, BY_PATH), lab.serve(&[])?);
+        let nginx = fill_both(lab, by_path, &server)?;
+        beside_nginx(lab, results, ("findByPath, cached", 1.0), (by_path, &server), (page, &nginx))?;
+    }
+    if includes(Part::Cached) || includes(Part::Tracking) { gate(lab, results) } else { Ok(()) }
+}
+
+fn gate(lab: &Lab<'_>, results: &mut Results) -> Result<()> {
+    let asking = |target| Lookup { expected: r#""docpath-locale": "de""#, ..posts(lab, target) };
+    let (server, nginx) = (lab.serve(&[])?, nginx::gate(lab, &url_map(lab)?)?);
+    asking(GATE).check_all(&server)?;
+    for (part, work, target) in [
+        (Part::Cached, ("gate, cached", 1.0), GATE),
+        (Part::Tracking, ("gate, a unique query on each", 0.9), TRACKED_GATE),
+    ] {
+        if lab.plan.includes(part) {
+            beside_nginx(lab, results, work, (asking(target), &server), (asking(target), &nginx))?;
         }
     }
     Ok(())
 }
 
+pub fn misses(lab: &Lab<'_>, results: &mut Results) -> Result<()> {
+    let (server, nginx) = (lab.serve(&[])?, nginx::serve(lab, &url_map(lab)?, "$value")?);
+    let started = Instant::now();
+    MISS.flood(lab, &server)?;
+    let seconds = started.elapsed().as_secs_f64();
+    results.note(format!("a flood of misses at {} is answered from memory within {seconds:.0} s", lab.size));
+    let theirs = Lookup { target: "/posts/junk-{n}", ..MISS };
+    beside_nginx(lab, results, ("unique 404s", 0.75), (MISS, &server), (theirs, &nginx))
+}
+
+fn beside_nginx(
+    lab: &Lab<'_>,
+    results: &mut Results,
+    (work, least): (&'static str, f64),
+    (ours, server): (Lookup, &Server),
+    (theirs, nginx): (Lookup, &Server),
+) -> Result<()> {
+    results.compare(
+        lab,
+        work,
+        Target::Rate("nginx", least),
+        || ours.run(lab, server),
+        || theirs.run(lab, nginx),
+    )
+}
+
+fn url_map(lab: &Lab<'_>) -> Result<PathBuf> {
+    lab.write_lines("nginx.map", |_, number| format!("/de/posts/post-{number} {number};"))
+}
+
+/// Fills the server's cache, and starts an nginx whose answers have the same shape and size.
+fn fill_both(lab: &Lab<'_>, lookup: Lookup, server: &Server) -> Result<Server> {
+    lookup.check_all(server)?;
+    let last = lab.size - 1;
+    let answer = lookup.check(&Agent::new_with_defaults(), &server.url, last)?;
+    nginx::serve(lab, &url_map(lab)?, &answer.replace(&format!("post-{last}"), "post-$value"))
+}
+
 /// Each call publishes a new version of a random post.
-fn writer(lab: &Lab<'_>, server: &Server) -> impl FnMut() -> Result<()> + Send {
+pub fn writer(lab: &Lab<'_>, server: &Server) -> impl FnMut() -> Result<()> + Send {
     let (agent, url, lookup) = (Agent::new_with_defaults(), server.url.clone(), posts(lab, RESOLVE));
     move || {
         let verdict: Value =
@@ -77,7 +150,7 @@ pub fn uncached(lab: &Lab<'_>, results: &mut Results) -> Result<()> {
         lab.size - 1
     );
     let ours = || posts(lab, BY_PATH).run(lab, &server);
-    results.compare(lab, "findByPath, cache off", Target::Rate("pgbench", 0.55), ours, || {
+    results.compare(lab, "findByPath, cache off", Target::Rate("pgbench", 0.85), ours, || {
         lab.pgbench(&script, &[])
     })?;
     let redirect = Lookup {

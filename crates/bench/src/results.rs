@@ -14,6 +14,8 @@ pub enum Target {
     Rate(&'static str, f64),
     /// At most this multiple of its time.
     Time(&'static str, f64),
+    /// One request in at most this many milliseconds, whatever the baseline takes.
+    Within(&'static str, f64),
 }
 
 struct Line {
@@ -41,7 +43,7 @@ impl Results {
     ) -> Result<()> {
         let pair = |_| {
             let (ours, baseline) = (ours()?, baseline()?);
-            eprintln!("{work} at {}: {ours}, against {baseline}", lab.size);
+            eprintln!("{work} at {}: {}, against {}", lab.size, target.show(ours), target.show(baseline));
             Ok((ours, baseline))
         };
         let (ours, baseline): (Vec<_>, Vec<_>) = (0..lab.plan.runs).map(pair).collect::<Result<_>>()?;
@@ -76,6 +78,7 @@ impl Results {
     pub fn chart(&self) -> String {
         const LEFT: f64 = 400.0;
         let mut lines: Vec<_> = self.lines.iter().filter_map(|line| Some((line, line.against?))).collect();
+        lines.retain(|(_, (target, _))| !matches!(target, Target::Within(..)));
         lines.sort_by_key(|(line, _)| line.work);
         let longest = lines
             .iter()
@@ -113,7 +116,12 @@ impl Target {
         match self {
             Self::Rate(name, least) => (name, least),
             Self::Time(name, most) => (name, 1.0 / most),
+            Self::Within(name, _) => (name, 0.0),
         }
+    }
+
+    fn show(self, run: Run) -> String {
+        if matches!(self, Self::Within(..)) { format!("{:.1} ms", 1e3 / run.rate) } else { run.to_string() }
     }
 
     fn judge(self, ours: Run, baseline: Run) -> String {
@@ -124,6 +132,9 @@ impl Target {
             Self::Rate(_, least) if slower => format!("{share:.2} × (at least {least}{missed}; p99 missed)"),
             Self::Rate(_, least) => format!("{share:.2} × (at least {least}{missed})"),
             Self::Time(_, most) => format!("{:.1} × the time (at most {most}{missed})", 1.0 / share),
+            Self::Within(_, most) => {
+                format!("at most {most} ms{}", if 1e3 / ours.rate > most { ", missed" } else { "" })
+            }
         }
     }
 }
@@ -150,9 +161,10 @@ impl fmt::Display for Results {
             let first = &self.lines[first_of(*work)];
             let growth = (first.size != *size).then(|| format!("{:.2} ×", first.ours.rate / ours.rate));
             let baseline = against.map(|(target, run)| {
-                format!("{} {run} | {}", target.least_share().0, target.judge(*ours, run))
+                format!("{} {} | {}", target.least_share().0, target.show(run), target.judge(*ours, run))
             });
             let (baseline, growth) = (baseline.unwrap_or("|".to_owned()), growth.unwrap_or_default());
+            let ours = against.map_or(ours.to_string(), |(target, _)| target.show(*ours));
             writeln!(f, "| {work} | {} | {ours} | {baseline} | {growth} |", short(*size))?;
         }
         writeln!(f)?;

@@ -74,6 +74,7 @@ fn beside_nginx(lab: &Lab<'_>, site: &Site, results: &mut Results) -> Result<()>
     let body = r#"{"kind":"redirect","status":301,"location":"$value"}"#;
     let (server, nginx) = (site.serve(lab)?, nginx::serve(lab, &lab.path("regexes.map"), body)?);
     let ours = site.unique_urls();
+    ours.flood(lab, &server)?;
     let theirs = Lookup { target: "/section-{group}/2019/story-{n}", ..ours };
     let (work, target) = ("unique URLs, 2,000 patterns", Target::Rate("nginx", 2.5));
     results.compare(lab, work, target, || ours.run(lab, &server), || theirs.run(lab, &nginx))
@@ -83,6 +84,8 @@ fn many_rules(lab: &Lab<'_>, results: &mut Results) -> Result<()> {
     let (many, few) = (Site::new(lab, MANY)?, Site::new(lab, FEW)?);
     lab.settle()?;
     let (with_many, with_few) = (many.serve(lab)?, few.serve(lab)?);
+    many.unique_urls().flood(lab, &with_many)?;
+    few.unique_urls().flood(lab, &with_few)?;
     results.compare(
         lab,
         "unique URLs, 10,000 patterns",

@@ -44,7 +44,7 @@ pub fn import(lab: &Lab<'_>, results: &mut Results) -> Result<Run> {
         timed(lab, || lab.psql(&format!("\\copy bare.paths FROM '{}'", rows.display())).map(drop))
     };
     if lab.plan.includes(Part::Import) {
-        results.compare(lab, "import", Target::Time("COPY", 6.0), ours, baseline)?;
+        results.compare(lab, "import", Target::Time("COPY", 3.0), ours, baseline)?;
         results.note(format!("memory of importing {} rows: {peak:.0} MB", lab.size));
     } else {
         ours()?;
@@ -118,5 +118,6 @@ pub fn create(lab: &Lab<'_>, results: &mut Results) -> Result<()> {
         lab.psql("CHECKPOINT")?;
         lab.pgbench(&script, &[format!("count={}", bare_run << 32)])
     };
-    results.compare(lab, "create", Target::Rate("pgbench", 0.6), ours, baseline)
+    let least = if lab.size < 1_000_000 { 1.25 } else { 0.9 };
+    results.compare(lab, "create", Target::Rate("pgbench", least), ours, baseline)
 }

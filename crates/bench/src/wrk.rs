@@ -13,17 +13,23 @@ use crate::lab::{CONNECTIONS, Lab, Server, THREADS};
 use crate::process;
 use crate::run::Run;
 
+/// What starts the target of a question to the gate.
+const GATE: &str = "/v1/gate ";
+
 /// Requests that differ in a number, which stands for `{n}` in both texts.
 #[derive(Clone, Copy)]
 pub struct Lookup {
+    /// `{unique}` in it stands for a number that hardly ever repeats. A URL after [`GATE`] goes in a header.
     pub target: &'static str,
-    /// What a right answer contains.
+    /// What a right answer contains. That of the gate is its headers.
     pub expected: &'static str,
     /// The numbers are below this.
     pub keys: u64,
     /// `{group}` stands for the number modulo this.
     pub groups: u64,
 }
+
+const MAX_FLOOD_SECONDS: u32 = 60;
 
 const REPORTING: &str = "
 local threads = 0
@@ -78,16 +84,35 @@ impl Lookup {
     pub fn run(self, lab: &Lab<'_>, server: &Server) -> Result<Run> {
         let target = self.target.replace("{n}", "' .. n .. '");
         let target = target.replace("{group}", &format!("' .. n % {} .. '", self.groups));
+        let target = target.replace("{unique}", "' .. math.random(1e9) .. '");
+        let (target, header) = match target.strip_prefix(GATE) {
+            Some(url) => (GATE.trim_end(), format!("X-Forwarded-Uri: {url}\\r\\n")),
+            None => (target.as_str(), String::new()),
+        };
         let request = format!(
             "function request()
                 local n = math.random(0, {})
-                return 'GET {target} HTTP/1.1\\r\\nHost: localhost\\r\\n\\r\\n'
+                return 'GET {target} HTTP/1.1\\r\\nHost: localhost\\r\\n{header}\\r\\n'
             end",
             self.keys - 1
         );
         let agent = Agent::new_with_defaults();
         let check = || self.check(&agent, &server.url, rand::random_range(0..self.keys)).map(drop);
         Ok(beside(check, || run(lab, server, &request))?.0)
+    }
+
+    /// Runs until the server answers from memory, as it does once it has read all keys in a flood of misses.
+    pub fn flood(self, lab: &Lab<'_>, server: &Server) -> Result<()> {
+        for _ in 0..MAX_FLOOD_SECONDS.div_ceil(lab.plan.seconds) {
+            self.run(lab, server)?;
+            let before = server.cache_misses()?;
+            let agent = Agent::new_with_defaults();
+            self.check(&agent, &server.url, rand::random_range(0..self.keys))?;
+            if server.cache_misses()? == before {
+                return Ok(());
+            }
+        }
+        Err(anyhow!("{} still asks the database after {MAX_FLOOD_SECONDS} seconds", self.target))
     }
 
     /// Asks for every key once, and checks each answer.
@@ -112,9 +137,13 @@ impl Lookup {
         Ok(body)
     }
 
-    /// Returns the answer, if it comes with 200.
+    /// Returns the answer, if it is a success.
     pub fn ask(self, agent: &Agent, url: &str, key: u64) -> Result<String> {
-        let target = self.fill(self.target, key);
+        let target = self.fill(self.target, key).replace("{unique}", &rand::random::<u32>().to_string());
+        if let Some(asked) = target.strip_prefix(GATE) {
+            let request = agent.get(format!("{url}{}", GATE.trim_end())).header("x-forwarded-uri", asked);
+            return Ok(format!("{:?}", request.call().context(target)?.headers()));
+        }
         Ok(agent.get(format!("{url}{target}")).call().context(target)?.body_mut().read_to_string()?)
     }
 
