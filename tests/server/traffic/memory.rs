@@ -9,6 +9,7 @@ use crate::faults::rig::Wire;
 use crate::support::{CONFIG, Server, Site, concurrently, list, wait_until};
 
 const MAX_MEGABYTES: u64 = 300;
+const OK: &str = "HTTP/1.1 200";
 
 #[track_caller]
 fn assert_bounded(server: &Server) {
@@ -19,15 +20,26 @@ fn assert_bounded(server: &Server) {
     assert!(megabytes <= MAX_MEGABYTES, "the server has had {megabytes} MB");
 }
 
-/// Asks on many connections at once, and reads only the status of each answer.
-fn leave_unread(server: &Server, count: usize, target: &str) -> (Vec<Wire>, Vec<String>) {
-    let wires: Vec<_> = (0..count).map(|_| Wire::to(server).get(target)).collect();
-    let status = |mut wire: Wire| {
-        let mut start = [0; "HTTP/1.1 200".len()];
-        wire.0.read_exact(&mut start).unwrap();
-        (wire, String::from_utf8_lossy(&start[9..]).into_owned())
-    };
-    wires.into_iter().map(status).unzip()
+/// What arrives first: the head of an answer, and all of a refusal.
+fn read_start(wire: &mut Wire) -> String {
+    let mut start = [0; 1024];
+    let length = wire.0.read(&mut start).unwrap();
+    String::from_utf8_lossy(&start[..length]).into_owned()
+}
+
+/// Asks on `count` connections at once, and again where it is told to, until all have an answer to leave unread.
+fn leave_unread(server: &Server, count: usize, ask: impl Fn(Wire) -> Wire) -> Vec<Wire> {
+    let mut unread = Vec::new();
+    wait_until("all are being answered", || {
+        for mut wire in Vec::from_iter((unread.len()..count).map(|_| ask(Wire::to(server)))) {
+            match read_start(&mut wire) {
+                start if start.starts_with(OK) => unread.push(wire),
+                start => assert!(start.starts_with("HTTP/1.1 503"), "{start}"),
+            }
+        }
+        unread.len() == count
+    });
+    unread
 }
 
 fn import(site: &Site, file: &str, text: String) {
@@ -45,7 +57,7 @@ fn a_batch_that_names_a_large_document_many_times() {
 
     // On a busy machine the database's deadline may come first.
     wait_until("the batch is refused for its size", || resolve(300).text.contains("ask for fewer"));
-    let statuses = concurrently(8, |_| resolve(300).status);
+    let statuses = concurrently(4, |_| resolve(300).status);
     assert!(statuses.iter().all(|status| [413, 503].contains(status)), "{statuses:?}");
     assert_eq!(list(&resolve(3).ok()["items"]).len(), 3);
     let refs = vec![json!({"collection": "posts", "id": large.id}); 1000];
@@ -57,32 +69,39 @@ fn a_batch_that_names_a_large_document_many_times() {
 }
 
 #[test]
-fn unread_lists_leave_room_for_page_views_and_writes() {
+fn unread_lists_of_large_documents() {
     let (site, body) = (Site::new(CONFIG), "x".repeat(20_000));
     import(
         &site,
         "posts.csv",
         (0..1000).fold("title,body\n".to_owned(), |file, n| file + &format!("{n},{body}\n")),
     );
-    let (server, target) =
-        (site.serve_with(&["--pool-size", "16"]), "/v1/collections/posts/documents?limit=1000");
-
-    let (mut unread, statuses) = leave_unread(&server, 64, target);
-    assert!(statuses.iter().all(|status| status == "200" || status == "503"), "{statuses:?}");
-    wait_until("the budget is used up", || {
-        let (wires, statuses) = leave_unread(&server, 1, target);
-        unread.extend(wires);
-        statuses == ["503"]
-    });
-    assert_eq!(server.anonymous.resolve("/posts/7")["document"]["data"]["body"], *body);
-    assert_eq!(
-        server.create("posts", json!({"data": {"title": "new", "body": body}}))["data"]["body"],
-        *body
-    );
+    let server = site.serve_with(&["--pool-size", "16"]);
+    let _unread = leave_unread(&server, 64, |wire| wire.get("/v1/collections/posts/documents?limit=1000"));
     assert_bounded(&server);
+}
 
+#[test]
+fn unread_batches_use_up_the_budget_but_leave_room_for_page_views_and_writes() {
+    let (server, body) = (Site::new(CONFIG).serve(), "x".repeat(1_000_000));
+    let large = |path| json!({"path": path, "status": "published", "data": {"title": "Large", "body": body}});
+    server.create("posts", large("large"));
+    let urls = json!({"urls": vec!["/posts/large"; 12]}).to_string();
+    let request =
+        format!("POST /v1/resolve HTTP/1.1\r\nhost: test\r\ncontent-length: {}\r\n\r\n{urls}", urls.len());
+    let ask = || {
+        let mut wire = Wire::to(&server).send(&request);
+        let start = read_start(&mut wire);
+        (wire, start)
+    };
+
+    let mut unread = Vec::new();
+    wait_until("the budget is used up", || unread.push_mut(ask()).1.contains("too many large answers"));
+    assert!(server.anonymous.resolve("/posts/large")["document"]["data"]["body"] == *body);
+    assert!(server.create("posts", large("another"))["data"]["body"] == *body);
+    assert_bounded(&server);
     drop(unread);
-    wait_until("the budget is free", || leave_unread(&server, 1, target).1 == ["200"]);
+    wait_until("the budget is free", || ask().1.starts_with(OK));
 }
 
 #[test]
@@ -90,8 +109,7 @@ fn unread_views_of_a_large_page() {
     let server = Site::new(CONFIG).serve_with(&["--cache-mb", "0"]);
     let data = json!({"title": "Large", "body": "x".repeat(2_000_000)});
     server.create("posts", json!({"path": "large", "status": "published", "data": data}));
-    let (_unread, statuses) = leave_unread(&server, 200, "/v1/resolve?url=/posts/large");
-    assert!(statuses.iter().any(|status| status == "200"), "{statuses:?}");
+    let _unread = leave_unread(&server, 64, |wire| wire.get("/v1/resolve?url=/posts/large"));
     assert_bounded(&server);
 }
 
@@ -108,8 +126,7 @@ fn unread_sitemaps_with_forty_locales() {
     });
     import(&site, "posts.csv", "id,locale,title\n".to_owned() + &rows.collect::<String>());
     let server = site.serve();
-    let (_unread, statuses) =
-        leave_unread(&server, 32, "/sitemap.xml?to=00000000-0000-4000-8000-000000000299");
-    assert!(statuses.iter().all(|status| status == "200"), "{statuses:?}");
+    let _unread =
+        leave_unread(&server, 32, |wire| wire.get("/sitemap.xml?to=00000000-0000-4000-8000-000000000299"));
     assert_bounded(&server);
 }

@@ -88,9 +88,8 @@ fn status(published: bool) -> Status {
 }
 
 /// Roughly the bytes that a document takes in an answer.
-fn weight(stored: &StoredVersion) -> usize {
-    let locales = stored.outline.paths.iter().count().max(stored.outline.translations.len());
-    stored.content.bytes() + (1 + locales) * BYTES_PER_LOCALE
+fn weight(value_bytes: usize, paths: &LocalizedPaths, translations: usize) -> usize {
+    value_bytes + (1 + paths.iter().count().max(translations)) * BYTES_PER_LOCALE
 }
 
 /// Counts the bytes of the documents that one statement returns, also towards the answer that they are for.
@@ -98,16 +97,21 @@ fn weight(stored: &StoredVersion) -> usize {
 pub struct ByteBudget(usize);
 
 impl ByteBudget {
-    pub fn admit(&mut self, row: VersionRow) -> SqlResult<StoredVersion> {
-        let stored = row.into_version()?;
-        let (is_first, bytes) = (self.0 == 0, weight(&stored));
+    /// Counts a row before it is parsed, so that too many are refused quickly.
+    pub fn count(&mut self, row: &VersionRow) -> SqlResult<()> {
+        let (is_first, bytes) =
+            (self.0 == 0, weight(row.data.as_ref().map_or(0, String::len), &row.places, 0));
         self.0 += bytes;
         // One document can always be read, whatever its locales add up to.
         if self.0 > budget::MAX_ANSWER_BYTES && !is_first {
             return Err(budget::too_large().into());
         }
-        budget::count(bytes)?;
-        Ok(stored)
+        Ok(budget::count(bytes)?)
+    }
+
+    pub fn admit(&mut self, row: VersionRow) -> SqlResult<StoredVersion> {
+        self.count(&row)?;
+        row.into_version()
     }
 }
 
@@ -169,7 +173,11 @@ pub async fn documents(db: &mut PgConnection, query: &DocumentQuery<'_>) -> SqlR
         if let Detail::Field(name) = query.detail() {
             stored.content = stored.content.only(name);
         }
-        budget::count(weight(&stored))?;
+        budget::count(weight(
+            stored.content.bytes(),
+            &stored.outline.paths,
+            stored.outline.translations.len(),
+        ))?;
         documents.push(stored);
     }
     Ok(documents)

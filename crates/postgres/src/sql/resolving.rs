@@ -49,10 +49,14 @@ pub async fn holders(db: &mut PgConnection, askers: &[Vec<PathQuery>]) -> SqlRes
         &drafts
     )
     .fetch(db);
-    let mut budget = ByteBudget::default();
+    let (mut budget, mut admitted) = (ByteBudget::default(), Vec::with_capacity(askers.len()));
     while let Some(row) = rows.try_next().await? {
+        budget.count(&row.d)?;
+        admitted.push(row);
+    }
+    for row in admitted {
         let found = &mut holders[keys[row.position as usize - 1].0];
-        let stored = budget.admit(row.d)?;
+        let stored = row.d.into_version()?;
         if found.iter().all(|other| other.outline.id != stored.outline.id) {
             found.push(stored);
         }
