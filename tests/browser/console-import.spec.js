@@ -61,12 +61,12 @@ test('a file that was mended on disk is asked for again', async ({ page, open, e
   await button(page, 'Check file').click();
   await expect(report(page)).toContainText('1 error');
 
-  await writeFile(path, 'title,path\nMended,mended\n');
+  await writeFile(path, 'title,path\nMended,mended\nAnd longer,\n');
   await button(page, 'Check file').click();
   await expect(page.getByRole('alert')).toHaveText(/mended.csv has changed since you chose it/);
   await file.setInputFiles(path);
   await button(page, 'Check file').click();
-  await expect(report(page)).toContainText('1 created');
+  await expect(report(page)).toContainText('2 created');
 });
 
 test('messages name controls and titles, not flags and ids', async ({
@@ -136,4 +136,12 @@ test("other servers' rules upload to the site that is open", async ({ page, open
     });
     expect((await client.resolve(`/${name}`)).kind).toBe('not_found');
   }
+});
+
+test('a sheet of redirects with a bad row is recognised too', async ({ page, open, expectedFailures }) => {
+  await open('import');
+  expectedFailures.push(400, 400);
+  await upload(page, 'moved.csv', 'Old URL,New URL\n/row/good,/about\n/row/bad,nope\n');
+  await expect(report(page).getByRole('row').nth(1)).toContainText(/^3To must start with/);
+  await expect(choice(page, 'What to import')).toHaveValue('redirects');
 });

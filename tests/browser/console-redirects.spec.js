@@ -72,8 +72,8 @@ test('a rule is tried as it is typed, and stored only when it is added', async (
   await textbox(page, 'To').fill('/x/:nope');
   await expect(trial(page)).toContainText('To has a mistake at character 4');
   await expectAccessible(page);
-  await textbox(page, 'To').fill('/no-such-page');
-  await expect(trial(page)).toContainText('is no public document');
+  await textbox(page, 'To').fill('/posts/*');
+  await expect(trial(page)).toContainText(/write :splat.*is no public document/);
   expect((await client.resolve('/typed/a/b')).kind).toBe('not_found');
 });
 
@@ -105,10 +105,11 @@ test('every key of a rule can be set, and an edit keeps those that it does not t
   await link(page, 'Edit').click();
   await expect(page.getByRole('heading', { level: 1 })).toHaveText('Edit redirect');
   await choice(page, 'Status').selectOption('302');
+  await client.redirects.update(added.id, { ...before, note: 'From a colleague' });
   await button(page, 'Save').click();
   await expect(row(page, '/keyed')).toContainText('302');
   await expect(page.getByRole('searchbox')).toHaveValue('/keyed');
-  expect(await client.redirects.get(added.id)).toEqual({ ...before, status: 302 });
+  expect(await client.redirects.get(added.id)).toEqual({ ...before, status: 302, note: 'From a colleague' });
 });
 
 test('patterns are put in order, also where their positions tie', async ({ page, open, client }) => {
@@ -214,7 +215,8 @@ test('a search finds a rule by the target shown, by a whole URL, and in any case
   }
 });
 
-test('redirects download in every format', async ({ page, open, client }) => {
+test('redirects download in every format', async ({ page, open, client, browserName }) => {
+  test.skip(browserName === 'firefox', 'Its driver reports no downloads.');
   await client.redirects.create({ from: '/saved', to: ELSEWHERE });
   await client.redirects.create({ from: '^/saved/\\d+$', match: 'regex', to: ELSEWHERE });
   await open('redirects');

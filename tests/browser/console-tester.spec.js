@@ -49,13 +49,15 @@ test('the tester gives the true cause, with a link to the document', async ({
   await posts.update(withheld.id, { locale: 'de', data: { title: 'Withheld' }, status: 'published' });
   await posts.setStatus(withheld.id, 'draft', { locale: 'en' });
   await posts.setPath(renamed.id, { path: 'renamed-again' });
+  await client.redirects.create({ from: '/to-removed', to: removed.url });
   await posts.delete(removed.id);
   for (const [url, cause, title] of [
     [draft.url, 'is not published', 'Unready'],
     ['https://example.org/to-unready', 'is not published', 'Unready'],
     [withheld.url, 'is withheld', 'Withheld'],
     [renamed.url, 'is a former URL', 'Renamed'],
-    [removed.url, 'was removed', 'Removed'],
+    [removed.url, 'has been deleted', 'Removed'],
+    ['/to-removed', 'has been deleted', 'Removed'],
   ]) {
     await open('tester');
     await ask(page, url);

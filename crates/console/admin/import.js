@@ -27,15 +27,22 @@ const KINDS = /** @type {const} */ ({
   },
 });
 
-/** A browser refuses to read a file that has been saved since it was chosen, and `fetch` does not say why. */
-const isReadable = (/** @type {File} */ file) =>
-  file
-    .slice(0, 1)
-    .arrayBuffer()
+/**
+ * Whether a file is still what was chosen. Once it has been saved again, Chromium refuses to read it, and
+ * Firefox sends it under its old length. `fetch` would say nothing of either.
+ * @param {File} file
+ */
+async function isUnchanged(file) {
+  let bytes = 0;
+  const counter = new WritableStream({ write: (chunk) => void (bytes += chunk.length) });
+  return file
+    .stream()
+    .pipeTo(counter)
     .then(
-      () => true,
+      () => bytes === file.size,
       () => false,
     );
+}
 
 /** Says how many of an import's documents are not public. */
 function draftsNotice(/** @type {ImportReport} */ { drafts }, /** @type {HTMLElement | null} */ way) {
@@ -115,21 +122,24 @@ class Importer {
    * Sends the file. A refused import also has a report, which is returned like any other.
    * @param {File} body
    * @param {Kind} kind
-   * @param {boolean} dryRun
+   * @param {{ dryRun: boolean, skipBadRows?: boolean }} query
    * @returns {Promise<ImportReport>}
    */
-  async #upload(body, kind, dryRun) {
-    fill(this.#result, h('p', { className: 'loading', role: 'status' }, dryRun ? 'Checking…' : 'Importing…'));
+  async #upload(body, kind, query) {
+    fill(
+      this.#result,
+      h('p', { className: 'loading', role: 'status' }, query.dryRun ? 'Checking…' : 'Importing…'),
+    );
     // The options stand still meanwhile, so that the report is about the ones on the screen.
     this.#controls.disabled = true;
     try {
-      if (!(await isReadable(body))) {
+      if (!(await isUnchanged(body))) {
         this.#file.value = '';
         throw new Error(`${body.name} has changed since you chose it. Choose it again, and check it.`);
       }
       return await request('POST', KINDS[kind].route, {
         body,
-        query: { ...this.#options.queryFor(kind), dryRun },
+        query: { ...this.#options.queryFor(kind), ...query },
       });
     } catch (error) {
       const report = /** @type {Partial<ImportReport>} */ (error instanceof ApiError ? error.problem : {});
@@ -162,15 +172,15 @@ class Importer {
   async #check() {
     const file = this.#file.files?.[0];
     if (!file) return;
-    let report = await this.#upload(file, this.kind, true);
+    let report = await this.#upload(file, this.kind, { dryRun: true });
     const isUnclaimed = this.kind === 'documents' && !this.#options.queryFor(this.kind).collection;
     if (report.errors.length && isUnclaimed && may(this.#site, 'redirects')) {
       // Only the server knows the formats, so it is asked whether the file reads as redirects.
-      const asRules = await this.#upload(file, 'redirects', true);
+      const asRules = await this.#upload(file, 'redirects', { dryRun: true, skipBadRows: true });
       if (!asRules.errors.length && asRules.created + asRules.updated + asRules.unchanged > 0) {
-        report = asRules;
         this.#kind.value = 'redirects';
         this.#adapt();
+        report = await this.#upload(file, this.kind, { dryRun: true });
       }
     }
     const onclick = attempt(this.#result, () => this.#import(file));
@@ -187,7 +197,7 @@ class Importer {
   }
 
   async #import(/** @type {File} */ file) {
-    const report = await this.#upload(file, this.kind, false);
+    const report = await this.#upload(file, this.kind, { dryRun: false });
     const { operation } = report;
     const { collection } = this.#options.queryFor(this.kind);
     const anchor = (/** @type {string} */ text, /** @type {string} */ href) =>

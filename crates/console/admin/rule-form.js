@@ -5,7 +5,7 @@ import { problemOf } from './api.js';
 import { debounce, fill, h } from './dom.js';
 import { attempt, messageOf, sentence } from './feedback.js';
 import { checkbox, labelled, select, ticked, urlInput, urlText } from './parts.js';
-import { isGone, isLiteral, ruleWarnings, sampleUrl, saveRule, writeRule } from './rules.js';
+import { isGone, isLiteral, readRule, ruleWarnings, sampleUrl, saveRule, writeRule } from './rules.js';
 import { wholeUrl } from './sites.js';
 import { verdictLine } from './verdict.js';
 
@@ -39,6 +39,8 @@ const EXAMPLES = {
     hint: 'From is matched against the decoded path. To names its groups $1, $2 and so on.',
   },
 };
+
+const STAR_IN_TARGET = 'A * in To stays a *. For the text that the * in From has matched, write :splat.';
 
 /** @type {Record<string, string>} By the key that the server's messages call them. */
 const LABELS = {
@@ -173,6 +175,9 @@ async function trialView(rule, id, url) {
   return [
     tried && url && h('p', {}, urlText(url), outcome, verdictLine(tried.verdict)),
     !url && !isLiteral(rule) && h('p', { className: 'hint' }, 'The rule is valid. Type a URL to try it on.'),
+    rule.match === 'pattern' &&
+      rule.to?.includes('*') &&
+      h('p', { className: 'notice warning' }, STAR_IN_TARGET),
     ...ruleWarnings(planned).map(({ message }) => h('p', { className: 'notice warning' }, message)),
   ];
 }
@@ -186,7 +191,8 @@ async function trialView(rule, id, url) {
 export function ruleForm(site, initial, onSaved) {
   const { id } = initial;
   const controls = ruleControls(site, initial);
-  const untouched = JSON.stringify(controls.read());
+  const untouched = new Map(Object.entries(controls.read()));
+  const edited = () => Object.entries(controls.read()).filter(([key, value]) => value !== untouched.get(key));
   const sample = urlInput({ placeholder: 'A URL that it should match' });
   const outlet = h('div');
   const trial = h('div', { className: 'trial stack', role: 'status', ariaLabel: 'Trial' });
@@ -210,9 +216,15 @@ export function ruleForm(site, initial, onSaved) {
     tryOut();
   }
 
+  /** A write sends the whole rule, so an edit is laid over it as it is now, with what others have changed. */
+  const toSave = async () =>
+    id
+      ? { ...ruleControls(site, await readRule(id)).read(), ...Object.fromEntries(edited()) }
+      : controls.read();
+
   const onsubmit = attempt(outlet, async () => {
     edits++;
-    const saved = await saveRule(controls.read(), id).catch((error) => {
+    const saved = await saveRule(await toSave(), id).catch((error) => {
       fill(trial);
       throw explained(error);
     });
@@ -234,6 +246,6 @@ export function ruleForm(site, initial, onSaved) {
     trial,
   );
   if (id) tryOut();
-  const isEdited = () => form.isConnected && JSON.stringify(controls.read()) !== untouched;
+  const isEdited = () => form.isConnected && edited().length > 0;
   return { form, isEdited, focus: () => (initial.from ? controls.to : controls.from).focus() };
 }

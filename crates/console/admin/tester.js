@@ -43,6 +43,8 @@ const REASONS = {
   none: 'matches no document, former URL or redirect.',
 };
 
+const DELETED = 'leads to a document that has been deleted.';
+
 /** @returns {Promise<Verdict>} */
 const resolve = (/** @type {string} */ url, /** @type {{ explain?: boolean, status?: string }} */ options) =>
   request('GET', '/resolve', { query: { url, ...options } });
@@ -64,8 +66,9 @@ function documentLink(
  */
 async function findDocument(site, url, step) {
   if (step.rule === 'gone') {
+    const rule = step.redirectId && may(site, 'redirects') ? await readRule(step.redirectId) : undefined;
     for (const { name } of collectionsOf(site).filter(({ name }) => may(site, 'delete', name))) {
-      const query = { deleted: 'true', q: step.url };
+      const query = { deleted: 'true', q: rule?.to ?? step.url };
       /** @type {{ items: Doc[] }} */
       const { items } = await request('GET', collectionRoute(name, 'documents'), {
         query: { ...query, status: 'any' },
@@ -88,13 +91,14 @@ async function findDocument(site, url, step) {
 }
 
 /** One URL on the way, with the rule that has answered it. */
-async function stepView(/** @type {OpenSite} */ site, /** @type {Step} */ { url, rule, redirectId }) {
+async function stepView(/** @type {OpenSite} */ site, /** @type {Step} */ step) {
+  const { url, rule, redirectId, documentId } = step;
   const named = redirectId && may(site, 'redirects') && (await readRule(redirectId));
   return h(
     'li',
     {},
     urlText(url),
-    ` ${REASONS[rule]}`,
+    ` ${rule === 'gone' && documentId ? DELETED : REASONS[rule]}`,
     named &&
       h(
         'p',
@@ -158,7 +162,7 @@ export function testerScreen(/** @type {OpenSite} */ site, /** @type {URLSearchP
 
   function test() {
     const [url, withDrafts] = [input.value.trim(), drafts.checked];
-    void load(result, () => verdictView(site, url, withDrafts));
+    void load(result, async () => (url ? verdictView(site, url, withDrafts) : intro));
   }
 
   const onsubmit = (/** @type {Event} */ event) => {
