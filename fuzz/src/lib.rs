@@ -19,7 +19,7 @@ pub fn entries<Row>(read: impl FnOnce(&mut dyn FnMut(Entry<Row>) -> bool)) -> Ve
         assert!(line > 0);
         match finding {
             Finding::Row(row) => rows.push(row),
-            Finding::Foreign => {}
+            Finding::Sync(_) | Finding::Foreign => {}
             Finding::Invalid(message) | Finding::TooLarge(message) | Finding::LeftOut { message, .. } => {
                 assert!(!message.is_empty());
             }

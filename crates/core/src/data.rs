@@ -1,29 +1,37 @@
 //! Checking a document's `data` against its collection's fields.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
-use serde_json::Value;
+use compact_str::CompactString;
+use serde_json::value::RawValue;
 use uuid::fmt::Hyphenated;
 
-use crate::Data;
 use crate::config::Collection;
 use crate::field::{BLOCK_TYPE_KEY, Field, FieldType};
 use crate::id::DocumentId;
+use crate::key::DocumentRef;
 use crate::limits::{DATA_DEPTH, RELATED_IDS};
 use crate::slug::iso::Moment;
+use crate::values::{Fields, is_null};
+
+/// One level of an object. What is below it stays text.
+type Members<'a> = BTreeMap<CompactString, &'a RawValue>;
 
 /// A key is the caller's text, so a message quotes only this many of its characters.
 const QUOTED_KEY_CHARS: usize = 100;
 
 /// A value that points at another document. Whether that exists is for the caller to check.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone)]
 pub struct Relation<'a> {
     /// Where the value is, such as `data.body[2].author`.
     pub field: String,
     /// The name of the target's collection.
     pub collection: &'a str,
-    /// The target's id.
-    pub id: DocumentId,
+    /// The target.
+    pub target: DocumentRef,
+    /// The value itself, as a slice of its field's text.
+    pub value: &'a RawValue,
 }
 
 /// The first fault in a document's `data`.
@@ -36,31 +44,53 @@ pub struct DataError {
     pub message: String,
 }
 
+/// Which of its collection's fields some values are for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Extent {
+    /// All, so the required ones must be there.
+    Whole,
+    /// Any of the localized ones.
+    Translation,
+    /// Any.
+    Part,
+}
+
 /// Checks `data` and returns its relations, from every depth.
-///
-/// A `translation` may hold localized fields only, and may leave any of them out.
 pub fn validate<'a>(
     collection: &'a Collection,
-    data: &Data,
-    translation: bool,
+    data: &'a Fields,
+    extent: Extent,
 ) -> Result<Vec<Relation<'a>>, DataError> {
     let root = &Pointer::Root;
     check_storable(data)?;
-    check_keys(&collection.fields, data, root, None)?;
+    check_keys(&collection.fields, data.iter().map(|(name, _)| name), root, None)?;
     let mut relations = Vec::new();
     for field in &collection.fields {
-        if translation && !field.localized && data.contains_key(&field.name) {
+        let value = data.get(&field.name);
+        if extent == Extent::Translation && !field.localized && value.is_some() {
             let fault = "is not localized, so only the default locale can set it";
             return Err(Pointer::Key(root, &field.name).error(fault));
         }
-        check_field(field, field.required && !translation, data, root, &mut relations)?;
+        check_field(field, field.required && extent == Extent::Whole, value, root, &mut relations)?;
     }
     Ok(relations)
 }
 
 /// Refuses what no field may hold, whatever its type: NUL, and too many levels.
-pub fn check_storable(data: &Data) -> Result<(), DataError> {
-    check_storable_object(data, &Pointer::Root, 1)
+fn check_storable(data: &Fields) -> Result<(), DataError> {
+    check_storable_members(data.iter(), &Pointer::Root, 1)
+}
+
+fn as_text(value: &RawValue) -> Option<String> {
+    serde_json::from_str(value.get()).ok()
+}
+
+fn as_list(value: &RawValue) -> Option<Vec<&RawValue>> {
+    serde_json::from_str(value.get()).ok()
+}
+
+fn as_object(value: &RawValue) -> Option<Members<'_>> {
+    serde_json::from_str(value.get()).ok()
 }
 
 /// The way to a value. It lives on the stack, and becomes text only when it is needed.
@@ -102,22 +132,32 @@ impl fmt::Display for Pointer<'_> {
 }
 
 /// Postgres cannot store a NUL.
-fn check_storable_value(value: &Value, place: &Pointer<'_>, depth: usize) -> Result<(), DataError> {
-    match value {
-        Value::String(text) if text.contains('\0') => Err(place.error("contains a NUL character")),
-        Value::Array(_) | Value::Object(_) if depth > DATA_DEPTH => {
+fn check_storable_value(value: &RawValue, place: &Pointer<'_>, depth: usize) -> Result<(), DataError> {
+    let text = value.get();
+    match text.as_bytes().first() {
+        Some(b'"') if text.contains("\\u0000") && as_text(value).is_some_and(|text| text.contains('\0')) => {
+            Err(place.error("contains a NUL character"))
+        }
+        Some(b'[' | b'{') if depth > DATA_DEPTH => {
             Err(place.error(format_args!("is nested deeper than the limit of {DATA_DEPTH} levels")))
         }
-        Value::Array(items) => items.iter().enumerate().try_for_each(|(index, item)| {
+        Some(b'[') => as_list(value).into_iter().flatten().enumerate().try_for_each(|(index, item)| {
             check_storable_value(item, &Pointer::Index(place, index), depth + 1)
         }),
-        Value::Object(object) => check_storable_object(object, place, depth),
+        Some(b'{') => {
+            let members = as_object(value).unwrap_or_default();
+            check_storable_members(members.iter().map(|(key, value)| (key.as_str(), *value)), place, depth)
+        }
         _ => Ok(()),
     }
 }
 
-fn check_storable_object(object: &Data, place: &Pointer<'_>, depth: usize) -> Result<(), DataError> {
-    object.iter().try_for_each(|(key, value)| {
+fn check_storable_members<'a>(
+    mut members: impl Iterator<Item = (&'a str, &'a RawValue)>,
+    place: &Pointer<'_>,
+    depth: usize,
+) -> Result<(), DataError> {
+    members.try_for_each(|(key, value)| {
         let place = Pointer::Key(place, key);
         if key.contains('\0') {
             return Err(place.error("has a NUL character in its key"));
@@ -126,17 +166,17 @@ fn check_storable_object(object: &Data, place: &Pointer<'_>, depth: usize) -> Re
     })
 }
 
-fn check_keys(
+fn check_keys<'a>(
     fields: &[Field],
-    object: &Data,
+    mut keys: impl Iterator<Item = &'a str>,
     place: &Pointer<'_>,
     also_allowed: Option<&str>,
 ) -> Result<(), DataError> {
     let is_known = |key: &str| Some(key) == also_allowed || fields.iter().any(|f| f.name == key);
-    let Some(key) = object.keys().find(|key| !is_known(key)) else {
+    let Some(key) = keys.find(|key| !is_known(key)) else {
         return Ok(());
     };
-    Err(Pointer::Key(place, key).error(match key.as_str() {
+    Err(Pointer::Key(place, key).error(match key {
         "path" => "cannot be set, because the path is not a field: send \"path\" beside \"data\"",
         _ => "is not a field of this collection",
     }))
@@ -145,90 +185,96 @@ fn check_keys(
 fn check_field<'a>(
     field: &'a Field,
     required: bool,
-    object: &Data,
+    value: Option<&'a RawValue>,
     parent: &Pointer<'_>,
     relations: &mut Vec<Relation<'a>>,
 ) -> Result<(), DataError> {
-    let place = &Pointer::Key(parent, &field.name);
-    let value = object.get(&field.name).unwrap_or(&Value::Null);
-    let has_no_ids = field.many && value.as_array().is_some_and(Vec::is_empty);
-    if required && (value.is_null() || value == "" || has_no_ids) {
+    let (place, value) = (&Pointer::Key(parent, &field.name), value.filter(|value| !is_null(value)));
+    if required && value.is_none_or(|value| value.get() == "\"\"" || (field.many && value.get() == "[]")) {
         return Err(place.error("is required"));
     }
-    if value.is_null() {
-        return Ok(());
-    }
+    let Some(value) = value else { return Ok(()) };
     let expect = |holds: bool, what| {
         if holds { Ok(()) } else { Err(place.must_be(what)) }
     };
     let has_date_and_time = || {
-        let moment = value.as_str().and_then(Moment::parse);
+        let moment = as_text(value).and_then(|text| Moment::parse(&text));
         moment.map_or((false, false), |m| (m.date.is_some(), m.time.is_some()))
     };
+    let text = value.get();
     match field.kind {
-        FieldType::Text | FieldType::TextArea => expect(value.is_string(), "a string"),
-        FieldType::Number => expect(value.is_number(), "a number"),
-        FieldType::Boolean => expect(value.is_boolean(), "true or false"),
+        FieldType::Text | FieldType::TextArea => expect(text.starts_with('"'), "a string"),
+        FieldType::Number => expect(text.starts_with(|c: char| c == '-' || c.is_ascii_digit()), "a number"),
+        FieldType::Boolean => expect(matches!(text, "true" | "false"), "true or false"),
         FieldType::Json => Ok(()),
         FieldType::Date => expect(has_date_and_time() == (true, false), "a date such as 2030-12-31"),
         FieldType::Time => expect(has_date_and_time() == (false, true), "a time such as 18:30"),
         FieldType::Datetime => {
             expect(has_date_and_time() == (true, true), "a date and time such as 2030-12-31T18:30:00Z")
         }
-        FieldType::Select if field.options.iter().any(|option| value == option) => Ok(()),
+        FieldType::Select if as_text(value).is_some_and(|text| field.options.contains(&text)) => Ok(()),
         FieldType::Select => Err(place.must_be_one_of(&field.options)),
         FieldType::Relation if field.many => {
-            let ids = value.as_array().ok_or_else(|| place.must_be("a list of documents' ids"))?;
+            let ids = as_list(value).ok_or_else(|| place.must_be("a list of documents' ids"))?;
             if ids.len() > RELATED_IDS {
                 return Err(place.error(format_args!("has more ids than the limit of {RELATED_IDS}")));
             }
-            ids.iter()
-                .enumerate()
-                .try_for_each(|(index, id)| check_id(field, id, &Pointer::Index(place, index), relations))
+            let mut ids = ids.into_iter().enumerate();
+            ids.try_for_each(|(index, id)| check_id(field, id, &Pointer::Index(place, index), relations))
         }
         FieldType::Relation => check_id(field, value, place, relations),
         FieldType::Group => check_object(field, value, place, relations),
         FieldType::Array | FieldType::Blocks => {
-            let items = value.as_array().ok_or_else(|| place.must_be("a list"))?;
-            items.iter().enumerate().try_for_each(|(index, item)| {
+            let items = as_list(value).ok_or_else(|| place.must_be("a list"))?;
+            items.into_iter().enumerate().try_for_each(|(index, item)| {
                 check_object(field, item, &Pointer::Index(place, index), relations)
             })
         }
     }
 }
 
+/// A stored id must have hyphens, so that filters can compare its text.
 fn check_id<'a>(
     field: &'a Field,
-    value: &Value,
+    value: &'a RawValue,
     place: &Pointer<'_>,
     relations: &mut Vec<Relation<'a>>,
 ) -> Result<(), DataError> {
-    let id = value.as_str().and_then(|text| text.parse::<Hyphenated>().ok());
-    let id = DocumentId(id.ok_or_else(|| place.must_be("a document's id"))?.into_uuid());
+    let target = as_text(value).and_then(|text| match text.parse::<Hyphenated>() {
+        Ok(id) => Some(DocumentId(id.into_uuid()).into()),
+        Err(_) => text.parse().ok().filter(|name: &DocumentRef| name.key().is_some()),
+    });
+    let target = target.ok_or_else(|| place.must_be("a document's id"))?;
     let collection = field.collection.as_deref().unwrap_or_default();
-    relations.push(Relation { field: place.to_string(), collection, id });
+    relations.push(Relation { field: place.to_string(), collection, target, value });
     Ok(())
 }
 
 /// Checks the value of a group, or one item of an array or of blocks.
 fn check_object<'a>(
     field: &'a Field,
-    value: &Value,
+    value: &'a RawValue,
     place: &Pointer<'_>,
     relations: &mut Vec<Relation<'a>>,
 ) -> Result<(), DataError> {
-    let object = value.as_object().ok_or_else(|| place.must_be("an object"))?;
+    let object = as_object(value).ok_or_else(|| place.must_be("an object"))?;
     let (members, type_key) = match field.kind {
-        FieldType::Blocks => (block_fields(field, object, place)?, Some(BLOCK_TYPE_KEY)),
+        FieldType::Blocks => (block_fields(field, &object, place)?, Some(BLOCK_TYPE_KEY)),
         _ => (field.fields.as_slice(), None),
     };
-    check_keys(members, object, place, type_key)?;
-    members.iter().try_for_each(|m| check_field(m, m.required, object, place, relations))
+    check_keys(members, object.keys().map(CompactString::as_str), place, type_key)?;
+    members
+        .iter()
+        .try_for_each(|m| check_field(m, m.required, object.get(&*m.name).copied(), place, relations))
 }
 
-fn block_fields<'a>(field: &'a Field, item: &Data, place: &Pointer<'_>) -> Result<&'a [Field], DataError> {
-    let name = item.get(BLOCK_TYPE_KEY).and_then(Value::as_str);
-    let block = field.blocks.iter().find(|block| Some(block.name.as_str()) == name);
+fn block_fields<'a>(
+    field: &'a Field,
+    item: &Members<'_>,
+    place: &Pointer<'_>,
+) -> Result<&'a [Field], DataError> {
+    let name = item.get(BLOCK_TYPE_KEY).and_then(|name| as_text(name));
+    let block = field.blocks.iter().find(|block| Some(&block.name) == name.as_ref());
     block.map(|block| block.fields.as_slice()).ok_or_else(|| {
         let names: Vec<_> = field.blocks.iter().map(|block| &block.name).collect();
         Pointer::Key(place, BLOCK_TYPE_KEY).must_be_one_of(&names)

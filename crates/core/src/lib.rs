@@ -16,8 +16,10 @@ mod redirect_row;
 pub mod rows;
 pub mod search;
 pub mod slug;
+pub mod sync;
 mod text;
 pub mod url;
+pub mod values;
 
 /// The field values of a document in one locale.
 pub type Data = serde_json::Map<String, serde_json::Value>;

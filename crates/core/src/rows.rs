@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use crate::Data;
+use crate::key::DocumentKey;
 pub use crate::redirect_row::{MatchKind, RedirectRow};
+use crate::sync::SyncDocument;
 
 /// Whether the public sees a version.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,6 +26,9 @@ pub struct DocumentRow {
     pub collection: String,
     /// The document's id, which its translations share.
     pub id: Option<Uuid>,
+    /// Its id in another system, which its translations share too.
+    #[serde(default)]
+    pub key: Option<DocumentKey>,
     /// The explicit path.
     pub path: Option<String>,
     /// The locale of `data`; the default if absent.
@@ -58,6 +63,8 @@ pub struct Entry<Row> {
 pub enum Finding<Row> {
     /// A row to import.
     Row(Row),
+    /// A document as a sync states it, instead of a row for each locale.
+    Sync(Box<SyncDocument>),
     /// Something invalid, which fails the import. The text names the cause.
     Invalid(String),
     /// Something past a limit, which fails the import. The text states the limit.
@@ -71,6 +78,20 @@ pub enum Finding<Row> {
         /// What was left out, and why.
         message: String,
     },
+}
+
+impl<Row> Finding<Row> {
+    /// The same finding, with another form of its row.
+    pub fn map<Other>(self, convert: impl FnOnce(Row) -> Other) -> Finding<Other> {
+        match self {
+            Self::Row(row) => Finding::Row(convert(row)),
+            Self::Sync(document) => Finding::Sync(document),
+            Self::Invalid(message) => Finding::Invalid(message),
+            Self::TooLarge(message) => Finding::TooLarge(message),
+            Self::Foreign => Finding::Foreign,
+            Self::LeftOut { skipped, message } => Finding::LeftOut { skipped, message },
+        }
+    }
 }
 
 /// One URL of a sitemap.

@@ -78,8 +78,12 @@ impl<'a, Row> Report<'a, Row> {
     }
 
     pub fn row(&mut self, line: u64, row: Result<Row, Fault>) -> Result<(), Halt> {
-        let finding = match row {
-            Ok(row) => Finding::Row(row),
+        self.finding(line, row.map(Finding::Row))
+    }
+
+    pub fn finding(&mut self, line: u64, finding: Result<Finding<Row>, Fault>) -> Result<(), Halt> {
+        let finding = match finding {
+            Ok(finding) => finding,
             Err(Fault::Invalid(message)) => Finding::Invalid(message),
             Err(Fault::TooLarge(message)) => Finding::TooLarge(message),
         };

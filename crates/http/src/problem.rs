@@ -3,7 +3,7 @@
 use axum::http::header::{CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
-use docpath_lifecycle::error::{Code, Error, StoreError};
+use docpath_lifecycle::error::{Code, Error, InDocument, StoreError};
 use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -44,11 +44,15 @@ struct Details {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     field: Option<String>,
-    /// `ERR_PATH_CONFLICT`: the collection's name.
+    /// In a sync: the key of the document that was refused.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    key: Option<String>,
+    /// `ERR_PATH_CONFLICT`, and in a sync: the collection's name.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     collection: Option<String>,
-    /// `ERR_PATH_CONFLICT`: the locale in which the path is taken.
+    /// `ERR_PATH_CONFLICT`: the locale in which the path is taken. In a sync: the one that was refused.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     locale: Option<String>,
@@ -184,10 +188,18 @@ impl From<Error> for Problem {
             Error::Store(StoreError::Unavailable(_)) => {
                 return Self::unavailable("the database is unavailable", error);
             }
+            Error::InDocument(place) => {
+                let InDocument { collection, key, locale, error, .. } = *place;
+                problem.details = Self::from(error).details;
+                problem.details.locale = problem.details.locale.take().or(locale.map(shortened));
+                (problem.details.collection, problem.details.key) =
+                    (Some(shortened(collection)), Some(key.to_string()));
+            }
             Error::Validation { field, .. } => problem.details.field = Some(shortened(field)),
             Error::PathConflict(conflict) => {
                 *problem.details = Details {
                     field: None,
+                    key: None,
                     collection: Some(conflict.collection),
                     locale: Some(conflict.locale.to_string()),
                     path: Some(conflict.path.into()),

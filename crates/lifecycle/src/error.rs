@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use docpath_core::id::DocumentId;
-use docpath_core::key::DocumentRef;
+use docpath_core::key::{DocumentKey, DocumentRef};
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
 use docpath_routing::rules::{InvalidRule, Notice};
@@ -50,6 +50,9 @@ pub enum Error {
     /// The input is past a limit, which the text states.
     #[error("{0}")]
     TooLarge(String),
+    /// One document of a sync was refused.
+    #[error(transparent)]
+    InDocument(Box<InDocument>),
     /// The service cannot answer now.
     #[error(transparent)]
     Unavailable(Cause),
@@ -183,6 +186,30 @@ impl Error {
         Self::NotFound(format!("there is no document {id} in this collection"))
     }
 
+    /// A refusal that names its document of a sync, unless it does already.
+    pub(crate) fn in_document(
+        self,
+        line: u64,
+        collection: &str,
+        key: &DocumentKey,
+        locale: Option<&str>,
+    ) -> Self {
+        if self.is_failure() || matches!(self, Self::InDocument(_)) {
+            return self;
+        }
+        let (collection, key, locale) = (collection.to_owned(), key.clone(), locale.map(str::to_owned));
+        Self::InDocument(Box::new(InDocument { line, collection, key, locale, error: self }))
+    }
+
+    /// The path that is taken, if that is the cause.
+    pub(crate) fn conflict_mut(&mut self) -> Option<&mut Conflict> {
+        match self {
+            Self::PathConflict(conflict) => Some(conflict),
+            Self::InDocument(place) => place.error.conflict_mut(),
+            _ => None,
+        }
+    }
+
     /// Whether it is about the service, and not about what was asked of it.
     pub(crate) fn is_failure(&self) -> bool {
         matches!(self, Self::Store(_) | Self::Unavailable(_) | Self::Internal(_))
@@ -197,6 +224,7 @@ impl Error {
             Self::NotFound(_) => Code::NotFound,
             Self::PathConflict(_) | Self::Store(StoreError::PathTaken) => Code::PathConflict,
             Self::IdConflict(_) | Self::Store(StoreError::IdTaken) => Code::IdConflict,
+            Self::InDocument(place) => place.error.code(),
             Self::HasChildren => Code::HasChildren,
             Self::Stale => Code::Stale,
             Self::TooLarge(_) | Self::Store(StoreError::TooLarge(_)) => Code::TooLarge,
@@ -207,6 +235,22 @@ impl Error {
             }
         }
     }
+}
+
+/// A refusal, and the document of a sync that it is about.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{collection} key:{key}{}: {error}", locale.as_ref().map(|locale| format!(" ({locale})")).unwrap_or_default())]
+pub struct InDocument {
+    /// Its line in a file, or its position in a request.
+    pub line: u64,
+    /// The collection's name.
+    pub collection: String,
+    /// The document's key.
+    pub key: DocumentKey,
+    /// The locale, if it is about one.
+    pub locale: Option<String>,
+    /// The refusal.
+    pub error: Error,
 }
 
 /// A path that another document holds.

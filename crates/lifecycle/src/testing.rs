@@ -10,12 +10,14 @@ use docpath_core::limits::REDIRECT_STEPS;
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
 use docpath_core::rows::{RedirectRow, Status};
+use docpath_core::values::Fields;
 use docpath_routing::layout::{Layout, Router, StoredCollection};
 use docpath_routing::outline::{Outline, Visibility};
 use docpath_routing::resolve::{
     CandidateQuery, Candidates, Facts, FormerPath, Lookup, PathQuery, Resolution, Resolver, Verdict,
 };
 use docpath_routing::rules::{HostPolicy, Rule, RuleIndex, validate};
+use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Value, json};
 use uuid::Uuid;
 
@@ -28,9 +30,11 @@ use crate::model::document::DocumentState;
 use crate::model::edit::{Address, Create, Operation, PathChange, Precondition, Saved, Update};
 use crate::model::need::{Loaded, Need};
 use crate::model::registry::CollectionRow;
+use crate::model::sync::Synced;
 use crate::plan::diff::Diff;
 use crate::plan::edit::{Command, plan};
 use crate::plan::shadows::public_paths;
+use crate::plan::sync::SyncPlan;
 use crate::working_set::{ConflictCheck, Interrupt, PlanOptions, Planned, WorkingSet};
 
 const CONFIG: &str = "
@@ -161,6 +165,7 @@ impl Memory {
                 loaded.ids = rows.map(|row| Some(row?.document)).collect();
             }
             Need::Twins(_, digests) => loaded.ids = vec![None; digests.len()],
+            Need::SourceVersions(_, keys) => loaded.source_versions = vec![None; keys.len()],
             Need::Lock(_) => {}
         }
         loaded
@@ -176,9 +181,22 @@ impl Memory {
         let diff = Diff::take(&mut set, "test", true);
         let found = diff.arrivals.query().map(|query| self.candidates(&query));
         let (changes, warnings) = diff.complete(&found.unwrap_or_default());
-        saved.warnings.extend(warnings);
+        saved.warnings.extend(warnings.into_iter().map(|(_, warning)| warning));
         self.apply(changes);
         Ok(saved)
+    }
+
+    /// Plans a sync and stores it, without its source versions.
+    pub fn sync(&mut self, documents: &[Value]) -> Result<Vec<Synced>> {
+        let mut plan = SyncPlan::new(&self.catalog, Status::Draft);
+        for (line, document) in (0..).zip(documents) {
+            plan.add(line, serde_json::from_value(document.clone()).unwrap());
+        }
+        let mut set = WorkingSet::new(&self.catalog, PlanOptions { bulk: true, ..options() });
+        let synced = self.run(&mut set, |set| plan.run(set))?;
+        let (changes, _) = Diff::take(&mut set, "test", false).complete(&Candidates::default());
+        self.apply(changes);
+        Ok(synced)
     }
 
     fn apply(&mut self, changes: ChangeSet) {
@@ -332,6 +350,11 @@ impl Memory {
 }
 
 /// Values that consist of a title.
-pub fn titled(title: &str) -> docpath_core::Data {
-    [("title".to_owned(), json!(title))].into_iter().collect()
+pub fn titled(title: &str) -> Fields {
+    Fields::read(json!({"title": title})).unwrap()
+}
+
+/// One operation of a patch.
+pub fn operation(operation: Value) -> Box<RawValue> {
+    to_raw_value(&operation).unwrap()
 }

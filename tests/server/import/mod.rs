@@ -4,6 +4,7 @@ mod conflicts;
 mod documents;
 mod end_state;
 mod export;
+mod keys;
 mod real_sites;
 mod redirects;
 

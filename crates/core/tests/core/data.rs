@@ -1,6 +1,7 @@
 use docpath_core::config::Collection;
-use docpath_core::data::validate;
+use docpath_core::data::{Extent, validate};
 use docpath_core::limits::DATA_DEPTH;
+use docpath_core::values::Fields;
 use serde_json::{Value, json};
 
 const ID: &str = "01900000-0000-7000-8000-00000000000a";
@@ -27,7 +28,8 @@ fn notes() -> Collection {
 }
 
 fn fault(data: Value, translation: bool) -> Option<String> {
-    let error = validate(&notes(), data.as_object().unwrap(), translation).err()?;
+    let extent = if translation { Extent::Translation } else { Extent::Whole };
+    let error = validate(&notes(), &Fields::from_data(data.as_object().unwrap()), extent).err()?;
     assert!(error.message.starts_with(&format!("{} ", error.field)), "{error:?}");
     Some(error.message)
 }
@@ -107,8 +109,9 @@ fn relations_are_found_at_every_depth() {
     let link = json!({ "_type": "link", "to": ID });
     let data = json!({ "title": "T", "next": ID, "body": [link, link] });
     let notes = notes();
-    let relations = validate(&notes, data.as_object().unwrap(), false).unwrap();
+    let data = Fields::from_data(data.as_object().unwrap());
+    let relations = validate(&notes, &data, Extent::Whole).unwrap();
     let fields: Vec<_> = relations.iter().map(|relation| relation.field.as_str()).collect();
     assert_eq!(fields, ["data.next", "data.body[0].to", "data.body[1].to"]);
-    assert!(relations.iter().all(|r| r.collection == "notes" && r.id.to_string() == ID));
+    assert!(relations.iter().all(|r| r.collection == "notes" && r.target.to_string() == ID));
 }

@@ -5,7 +5,7 @@ use std::io;
 use clap::{Args, ValueEnum};
 use docpath_formats::{DocumentFormat, DocumentWriter, RedirectFormat, RedirectWriter, Unexpressed};
 use docpath_lifecycle::service::configuration::Intent;
-use docpath_lifecycle::service::export::{RedirectScope, export_documents, export_redirects};
+use docpath_lifecycle::service::export::{RedirectScope, export_documents, export_redirects, has_keys};
 
 use super::output::{remark, written};
 use super::runner::with_service;
@@ -46,11 +46,12 @@ enum RedirectChoice {
 }
 
 pub fn documents(site: &SiteArgs, args: DocumentArgs) -> Result<()> {
-    let format = match args.format {
-        DocumentChoice::Ndjson => DocumentFormat::Ndjson,
-        DocumentChoice::Csv => DocumentFormat::Csv,
-    };
     with_service(site, Intent::Read, async move |service| {
+        let format = match args.format {
+            DocumentChoice::Ndjson => DocumentFormat::Ndjson,
+            DocumentChoice::Csv if has_keys(service).await.map_err(Error)? => DocumentFormat::CsvWithKeys,
+            DocumentChoice::Csv => DocumentFormat::Csv,
+        };
         let (catalog, only) = (service.catalog(), args.collection.as_deref());
         let collections: Vec<_> = match only {
             Some(name) => vec![&**catalog.collection_option(name).map_err(Error)?],

@@ -57,6 +57,9 @@ pub struct DocumentArgs {
     /// What to do with a path that is taken [default: the collection's on_conflict]
     #[arg(long, value_name = "fail|skip|update|counter")]
     on_conflict: Option<ConflictPolicy>,
+    /// Delete the documents with a key, in the file's collections, that the file lacks
+    #[arg(long)]
+    prune: bool,
     #[command(flatten)]
     file: FileArgs,
     /// Where WordPress posts go [default: posts]
@@ -94,8 +97,12 @@ pub fn documents(site: &SiteArgs, args: DocumentArgs) -> Result<ExitCode> {
         pages_collection: args.pages_collection,
         ..args.file.read_options()
     };
-    let options =
-        ImportOptions { status: args.status, on_conflict: args.on_conflict, ..args.file.import_options() };
+    let options = ImportOptions {
+        status: args.status,
+        on_conflict: args.on_conflict,
+        prune: args.prune,
+        ..args.file.import_options()
+    };
     args.file.run(site, async move |service, input| {
         let config = service.catalog().config.clone();
         let feed = Feed::spawn(move |emit| read_documents(input.into_reader(), &config, &read, emit));
@@ -142,8 +149,14 @@ impl FileArgs {
             with_service(site, intent(self.dry_run), async move |service| Ok(import(service, input).await))
         });
         let reporting = Reporting { name: "import", json: self.json, dry_run: self.dry_run };
-        reporting.print::<wire::Report>(outcome, |Report { created, updated, unchanged, skipped, .. }| {
-            format!("{created} created, {updated} updated, {unchanged} unchanged, {skipped} skipped")
-        })
+        reporting.print::<wire::Report>(
+            outcome,
+            |Report { created, updated, unchanged, skipped, deleted, .. }| {
+                let deleted = if *deleted > 0 { format!(", {deleted} deleted") } else { String::new() };
+                format!(
+                    "{created} created, {updated} updated, {unchanged} unchanged, {skipped} skipped{deleted}"
+                )
+            },
+        )
     }
 }

@@ -103,6 +103,7 @@ fn url_of(file: Option<String>, Entry { line, finding }: Entry<String>) -> Resul
     let place = Place { file, line };
     let (code, message) = match finding {
         Finding::Row(url) => return Ok((place, url)),
+        Finding::Sync(_) => (Code::Validation, "the file holds documents, and no URLs".to_owned()),
         Finding::Foreign => (Code::Validation, "the file holds rules, and no URLs".to_owned()),
         Finding::TooLarge(message) => (Code::TooLarge, message),
         Finding::Invalid(message) | Finding::LeftOut { message, .. } => (Code::Validation, message),

@@ -1,13 +1,31 @@
-//! A JSON object as a document's row.
+//! A JSON object as a document's row, or as a document of a sync.
 
 use docpath_core::Data;
-use docpath_core::rows::DocumentRow;
+use docpath_core::rows::{DocumentRow, Finding};
 use serde_json::Value;
 
 use super::row::{self, FIELD_PREFIX, Key, Target};
 use crate::report::{Fault, quoted};
 
-pub fn row(object: Data, target: Target<'_>) -> Result<DocumentRow, Fault> {
+/// The keys that only a document of a sync has.
+const SYNC_KEYS: [&str; 3] = ["locales", "deleted", "sourceVersion"];
+
+pub fn read(mut object: Data, target: Target<'_>) -> Result<Finding<DocumentRow>, Fault> {
+    let present =
+        || SYNC_KEYS.into_iter().filter(|name| object.contains_key(*name) && !target.options.ignores(name));
+    let collection = || target.collection(object.get("collection").and_then(Value::as_str));
+    // A collection may have fields of those names.
+    if !present().any(|name| collection().is_ok_and(|collection| collection.field(name).is_none())) {
+        return row(object, target).map(Finding::Row);
+    }
+    let name = collection()?.name.clone();
+    object.insert("collection".to_owned(), name.into());
+    object.retain(|name, _| !target.options.ignores(name));
+    let document = serde_json::from_value(object.into());
+    Ok(Finding::Sync(document.map_err(|error| format!("the document is invalid: {error}"))?))
+}
+
+fn row(object: Data, target: Target<'_>) -> Result<DocumentRow, Fault> {
     let mut row = DocumentRow::default();
     let mut fields = Vec::new();
     let is_given = |data: &Value| !data.is_null() && data != "";
@@ -21,6 +39,9 @@ pub fn row(object: Data, target: Target<'_>) -> Result<DocumentRow, Fault> {
     }
     let own = Some(row.collection.as_str()).filter(|name| !name.is_empty());
     let collection = target.collection(own)?;
+    for (name, value) in fields.extract_if(.., |(name, _)| row::is_key_column(collection, name)) {
+        set(Key::Key, value, &mut row).map_err(|cause| format!("{name}: {cause}"))?;
+    }
     if !has_data && fields.is_empty() {
         row.kept_fields = row::kept_fields(collection, |_| false);
     }
@@ -48,7 +69,7 @@ fn set(key: Key, value: Value, row: &mut DocumentRow) -> Result<(), String> {
         (_, Value::Null) => {}
         (_, Value::String(text)) if text.is_empty() => {}
         (_, Value::String(text)) => key.set(row, text)?,
-        (Key::Id, Value::Number(number)) => key.set(row, number.to_string())?,
+        (Key::Id | Key::Key, Value::Number(number)) => key.set(row, number.to_string())?,
         (Key::Data, Value::Object(data)) => row.data = data,
         (Key::Data, _) => return Err("must be an object".into()),
         (Key::Aliases, list) => {

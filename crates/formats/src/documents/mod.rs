@@ -38,7 +38,7 @@ fn read(input: Bytes<'_>, target: Target<'_>, report: &mut Report<'_, DocumentRo
     }
     let score = |record: &Record| table::header_score(record, target);
     match source::open(input, target.options.encoding.as_deref())? {
-        Source::Json(text) => source::json::read(text, report, |object| json::row(object, target)),
+        Source::Json(text) => source::json::read(text, report, |object| json::read(object, target)),
         Source::Xml(text) => wordpress::read(text, target, report),
         Source::Workbook(bytes) => {
             let sheet = target.options.sheet.as_deref();

@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::aliases;
 use crate::options::ReadOptions;
 use crate::report::{Fault, listed, quoted};
+use crate::source::columns::same_name;
 
 /// Before a field's name, keeps it apart from a [`Key`] of that name.
 pub const FIELD_PREFIX: &str = "data.";
@@ -16,6 +17,8 @@ pub const FIELD_PREFIX: &str = "data.";
 pub enum Key {
     Collection,
     Id,
+    /// It is not among the named ones, because a field of its name comes first.
+    Key,
     Path,
     Locale,
     Status,
@@ -45,6 +48,7 @@ impl Key {
         match self {
             Self::Collection => row.collection = text,
             Self::Id => row.id = Some(text.parse().map_err(|_| refused(NOT_AN_ID))?),
+            Self::Key => row.key = Some(text.parse().map_err(refused)?),
             Self::Path => row.path = Some(text),
             Self::Locale => row.locale = Some(text),
             Self::Status => {
@@ -65,6 +69,15 @@ impl Key {
         }
         Ok(())
     }
+}
+
+/// The names of the column of a document's key. The second is for a collection with a field of the first.
+pub const KEY_COLUMNS: [&str; 2] = ["key", "document_key"];
+
+/// Whether a column holds the keys of the documents of `collection`.
+pub fn is_key_column(collection: &Collection, column: &str) -> bool {
+    KEY_COLUMNS.iter().any(|name| same_name(name, column))
+        && !collection.fields.iter().any(|field| same_name(&field.name, column))
 }
 
 const NOT_AN_ID: &str =

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use docpath_core::config::Collection;
 use docpath_core::rows::DocumentRow;
 
-use super::row::{self, FIELD_PREFIX, Key, Target};
+use super::row::{self, FIELD_PREFIX, KEY_COLUMNS, Key, Target};
 use crate::cell::{self, Dialect};
 use crate::report::{Fault, Halt, Report, listed};
 use crate::source::columns::{Columns, same_name};
@@ -26,7 +26,8 @@ fn meaning<'a>(column: &str, fields: &[&'a str]) -> Option<Meaning<'a>> {
         let key = Key::find(|key| prefixed.is_none() && same(key, name)).map(Meaning::Key);
         key.or_else(|| fields.iter().find(|field| same(field, name)).map(|f| Meaning::Field(f)))
     };
-    find(|left, right| left == right).or_else(|| find(same_name))
+    let key = || KEY_COLUMNS.iter().any(|key| same_name(key, column)).then_some(Meaning::Key(Key::Key));
+    find(|left, right| left == right).or_else(|| find(same_name)).or_else(key)
 }
 
 fn field_names<'a>(collections: impl IntoIterator<Item = &'a Collection>) -> Vec<&'a str> {
@@ -102,6 +103,9 @@ impl Layout<'_> {
         let mut row = DocumentRow { kept_fields, ..DocumentRow::default() };
         self.columns.each(record, |meaning, text| match meaning {
             Meaning::Key(key) => key.set(&mut row, cell::text(text)?.into_owned()),
+            Meaning::Field(name) if row::is_key_column(collection, name) => {
+                Key::Key.set(&mut row, cell::text(text)?.into_owned())
+            }
             Meaning::Field(name) => {
                 let field = collection.field(name);
                 let field = field.ok_or_else(|| format!("{} has no such field", collection.name))?;

@@ -11,7 +11,7 @@ use serde::Serialize;
 use uuid::Uuid;
 
 use super::aliases;
-use super::row::{FIELD_PREFIX, Key, status_word};
+use super::row::{FIELD_PREFIX, KEY_COLUMNS, Key, is_key_column, status_word};
 use crate::cell;
 use crate::csv_writer::CsvWriter;
 use crate::report::quoted;
@@ -23,13 +23,16 @@ pub enum DocumentFormat {
     Ndjson,
     /// One column for each field.
     Csv,
+    /// The same, and a last one for the documents' keys.
+    CsvWithKeys,
 }
 
 /// Writes what [`read_documents`](crate::read_documents) reads back. It buffers its output.
 pub struct DocumentWriter<W: Write>(Output<W>);
 
 enum Output<W: Write> {
-    Ndjson(BufWriter<W>),
+    /// With the collections that have a field named `key`.
+    Ndjson(BufWriter<W>, Vec<String>),
     Csv(Box<CsvOutput<W>>),
 }
 
@@ -37,16 +40,25 @@ impl<W: Write> DocumentWriter<W> {
     /// Starts a file for rows of `collections`.
     pub fn new(out: W, format: DocumentFormat, collections: &[&Collection]) -> io::Result<Self> {
         Ok(Self(match format {
-            DocumentFormat::Ndjson => Output::Ndjson(BufWriter::new(out)),
-            DocumentFormat::Csv => Output::Csv(Box::new(CsvOutput::new(out, collections)?)),
+            DocumentFormat::Ndjson => {
+                let clashing = collections.iter().filter(|own| !is_key_column(own, KEY_COLUMNS[0]));
+                Output::Ndjson(BufWriter::new(out), clashing.map(|own| own.name.clone()).collect())
+            }
+            DocumentFormat::Csv | DocumentFormat::CsvWithKeys => Output::Csv(Box::new(CsvOutput::new(
+                out,
+                collections,
+                format == DocumentFormat::CsvWithKeys,
+            )?)),
         }))
     }
 
     /// Adds a row. CSV refuses a value that the row's collection declares no field for.
     pub fn write(&mut self, row: &DocumentRow) -> io::Result<()> {
         match &mut self.0 {
-            Output::Ndjson(out) => {
-                serde_json::to_writer(&mut *out, &JsonRow::from(row))?;
+            Output::Ndjson(out, clashing) => {
+                let mut object = JsonRow::from(row);
+                object.document_key = object.key.take_if(|_| clashing.contains(&row.collection));
+                serde_json::to_writer(&mut *out, &object)?;
                 out.write_all(b"\n")
             }
             Output::Csv(out) => out.write(row),
@@ -56,7 +68,7 @@ impl<W: Write> DocumentWriter<W> {
     /// Writes out what is buffered.
     pub fn finish(self) -> io::Result<()> {
         match self.0 {
-            Output::Ndjson(mut out) => out.flush(),
+            Output::Ndjson(mut out, _) => out.flush(),
             Output::Csv(mut out) => out.rows.flush(),
         }
     }
@@ -67,6 +79,10 @@ struct JsonRow<'a> {
     collection: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     id: Option<Uuid>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    key: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    document_key: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     path: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -83,6 +99,8 @@ impl<'a> From<&'a DocumentRow> for JsonRow<'a> {
         Self {
             collection: &row.collection,
             id: row.id,
+            key: row.key.as_deref(),
+            document_key: None,
             path: row.path.as_deref(),
             locale: row.locale.as_deref(),
             status: status_word(row),
@@ -92,18 +110,19 @@ impl<'a> From<&'a DocumentRow> for JsonRow<'a> {
     }
 }
 
-const KEY_COLUMNS: [&str; 6] = ["collection", "id", "path", "locale", "status", "aliases"];
+const FIRST_COLUMNS: [&str; 6] = ["collection", "id", "path", "locale", "status", "aliases"];
 
 struct CsvOutput<W: Write> {
     rows: CsvWriter<W>,
     width: usize,
+    has_keys: bool,
     /// By collection and name, each field and its column.
     columns: HashMap<String, HashMap<String, (Field, usize)>>,
 }
 
 impl<W: Write> CsvOutput<W> {
-    fn new(out: W, collections: &[&Collection]) -> io::Result<Self> {
-        let mut header = KEY_COLUMNS.map(str::to_owned).to_vec();
+    fn new(out: W, collections: &[&Collection], has_keys: bool) -> io::Result<Self> {
+        let mut header = FIRST_COLUMNS.map(str::to_owned).to_vec();
         let mut columns: HashMap<_, HashMap<_, _>> = HashMap::new();
         for collection in collections {
             for field in &collection.fields {
@@ -116,7 +135,10 @@ impl<W: Write> CsvOutput<W> {
                 fields.insert(field.name.clone(), (field.clone(), column));
             }
         }
-        Ok(Self { rows: CsvWriter::new(out, &header)?, width: header.len(), columns })
+        let is_free = collections.iter().all(|own| is_key_column(own, KEY_COLUMNS[0]));
+        let width = header.len();
+        header.extend(has_keys.then(|| KEY_COLUMNS[usize::from(!is_free)].to_owned()));
+        Ok(Self { rows: CsvWriter::new(out, &header)?, width, has_keys, columns })
     }
 
     fn write(&mut self, row: &DocumentRow) -> io::Result<()> {
@@ -143,6 +165,7 @@ impl<W: Write> CsvOutput<W> {
             })?;
             cells[*column] = cell::from_value(value, field);
         }
+        cells.extend(self.has_keys.then(|| row.key.as_deref().map(cell::from_text).unwrap_or_default()));
         self.rows.write(&cells)
     }
 }

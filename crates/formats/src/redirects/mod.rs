@@ -59,7 +59,9 @@ fn read(input: Bytes<'_>, options: &ReadOptions, report: &mut Report<'_, Redirec
         (Source::Json(text) | Source::Xml(text) | Source::Plain(text), Some(read)) => {
             read(&text.whole(MAX_RULE_FILE_BYTES)?)?.report(report)
         }
-        (Source::Json(text), _) => source::json::read(text, report, |rule| row::from_json(rule, options)),
+        (Source::Json(text), _) => source::json::read(text, report, |rule| {
+            row::from_json(rule, options).map(docpath_core::rows::Finding::Row)
+        }),
         (Source::Xml(_), _) => {
             Err(Halt::invalid(1, "the file is XML, in which no redirects are read; use CSV"))
         }

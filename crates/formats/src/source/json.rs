@@ -3,6 +3,7 @@
 use std::io::BufRead;
 
 use docpath_core::Data;
+use docpath_core::rows::Finding;
 use serde_json::error::Category;
 
 use super::lines::{self, Lines};
@@ -25,7 +26,7 @@ pub fn opens(head: &str) -> bool {
 pub fn read<Row>(
     text: Text<'_>,
     report: &mut Report<'_, Row>,
-    convert: impl Fn(Data) -> Result<Row, Fault>,
+    convert: impl Fn(Data) -> Result<Finding<Row>, Fault>,
 ) -> Result<(), Halt> {
     let first_line = text.head().trim_start().lines().next().unwrap_or_default();
     if first_line.starts_with('[') || first_line.trim_end() == "{" {
@@ -36,7 +37,7 @@ pub fn read<Row>(
                 Ok(value) => parse(value, line).and_then(&convert),
                 Err(error) => Err(error.to_string().into()),
             };
-            report.row(line, row)?;
+            report.finding(line, row)?;
         }
         return Ok(());
     }
@@ -45,7 +46,7 @@ pub fn read<Row>(
         let value = line.text.map(|text| text.trim_end().trim_end_matches(','));
         if value != Ok("") {
             let row = value.and_then(|value| parse(value, line.number));
-            report.row(line.number, row.and_then(&convert))?;
+            report.finding(line.number, row.and_then(&convert))?;
         }
     }
     Ok(())

@@ -12,7 +12,7 @@ use docpath_lifecycle::error::Code;
 use http_body_util::BodyExt;
 use hyper::body::Incoming;
 use serde::de::{DeserializeOwned, IgnoredAny};
-use serde_json::Value;
+use serde_json::value::RawValue;
 use tokio::io::AsyncWriteExt;
 use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::timeout;
@@ -50,7 +50,7 @@ impl Progress {
 pub struct Object<T>(pub T);
 
 /// Extracts a JSON list.
-pub struct List(pub Vec<Value>);
+pub struct List(pub Vec<Box<RawValue>>);
 
 impl<S: Sync, T: DeserializeOwned> FromRequest<S> for Object<T> {
     type Rejection = Problem;

@@ -48,6 +48,10 @@ struct ImportQuery {
     #[serde(default, alias = "skip-bad-rows", alias = "skip_bad_rows")]
     #[param(value_type = Option<bool>)]
     skip_bad_rows: Flag,
+    /// Deletes the documents with a key, in the file's collections, that the file lacks.
+    #[serde(default)]
+    #[param(value_type = Option<bool>)]
+    prune: Flag,
     /// How to read `03/04/2030`: `dmy` or `mdy`.
     #[serde(alias = "date-order", alias = "date_order")]
     #[param(pattern = "^(dmy|mdy)$")]
@@ -105,6 +109,7 @@ pub async fn import(State(app): State<Arc<App>>, writer: Writer, uri: Uri, uploa
         actor: writer.actor,
         status: query.status.map(Into::into),
         on_conflict: query.on_conflict.map(Into::into),
+        prune: query.prune.is_set(),
         skip_bad_rows: query.skip_bad_rows.is_set(),
         dry_run: query.dry_run.is_set(),
         ..ImportOptions::default()

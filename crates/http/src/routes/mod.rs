@@ -16,6 +16,7 @@ mod router;
 mod site;
 mod sitemap;
 mod suggestions;
+mod sync;
 mod table;
 mod writer;
 

@@ -7,7 +7,7 @@ use utoipa_axum::routes;
 
 use super::{
     bulk, console, documents, edits, feeds, gate, links, lookups, operations, redirects, site, sitemap,
-    suggestions,
+    suggestions, sync,
 };
 use crate::app::App;
 use crate::request::access::Access::{self, Anonymous, Editor, Preview};
@@ -51,6 +51,7 @@ pub fn fill<T: Table>(table: T) -> T {
         .add(Editor, routes!(edits::duplicate))
         .add(Editor, routes!(edits::delete))
         .add(Editor, routes!(edits::undelete))
+        .add(Editor, routes!(sync::sync))
         .add(Editor, routes!(documents::history))
         .add(Editor, routes!(site::collections))
         .add(Editor, routes!(site::preview_path))

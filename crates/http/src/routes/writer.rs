@@ -24,7 +24,7 @@ impl FromRequestParts<Arc<App>> for Writer {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self> {
-        let caller = parts.extensions.remove::<Caller>().ok_or(NEEDS_TOKEN)?;
+        let caller = parts.extensions.get::<Caller>().cloned().ok_or(NEEDS_TOKEN)?;
         Ok(Self {
             service: app.service.clone(),
             actor: caller.name,

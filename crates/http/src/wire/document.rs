@@ -6,7 +6,7 @@ use chrono::{DateTime, Utc};
 use docpath_core::key::DocumentKey;
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
-use docpath_lifecycle::model::content::Fields;
+use docpath_core::values::Fields;
 use docpath_lifecycle::model::view;
 use serde::Serialize;
 use utoipa::ToSchema;

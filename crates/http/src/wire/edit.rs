@@ -1,8 +1,8 @@
 //! Writes to a document, their previews and their answers.
 
-use docpath_core::Data;
 use docpath_core::id::DocumentId;
 use docpath_core::key::{DocumentKey, DocumentRef};
+use docpath_core::values::Fields;
 use docpath_lifecycle::error;
 use docpath_lifecycle::model::{edit, view};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -18,8 +18,9 @@ use super::page::all;
 #[serde(deny_unknown_fields)]
 pub struct Create {
     /// Its values.
+    #[serde(deserialize_with = "Fields::read")]
     #[schema(value_type = HashMap<String, serde_json::Value>)]
-    data: Data,
+    data: Fields,
     /// Its path, which is never slugified. If absent or empty, one is derived.
     path: Option<String>,
     /// In a nested collection, the last segment of its path, instead of `path`.
@@ -49,8 +50,9 @@ impl From<Create> for edit::Create {
 #[serde(deny_unknown_fields)]
 pub struct Update {
     /// Replaces the values of one locale. A translation holds localized fields only.
+    #[serde(deserialize_with = "Fields::read")]
     #[schema(value_type = HashMap<String, serde_json::Value>)]
-    data: Data,
+    data: Fields,
     /// A new path, which takes effect at once.
     path: Option<String>,
     /// In a nested collection a new last segment, instead of `path`.
@@ -179,9 +181,9 @@ impl From<error::Warning> for Warning {
 #[serde(deny_unknown_fields)]
 pub struct PreviewRequest {
     /// Some or all values. With `id`, the stored ones fill in the rest.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "Fields::read")]
     #[schema(value_type = HashMap<String, serde_json::Value>)]
-    data: Data,
+    data: Fields,
     /// The typed path.
     path: Option<String>,
     /// In a nested collection the typed last segment, instead of `path`.

@@ -10,6 +10,7 @@ pub(crate) mod page;
 pub(crate) mod redirect;
 mod report;
 pub(crate) mod site;
+pub(crate) mod sync;
 pub(crate) mod verdict;
 
 pub use change::Change;

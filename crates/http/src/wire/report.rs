@@ -18,6 +18,8 @@ pub struct Report {
     unchanged: u64,
     /// Rows that were left out.
     skipped: u64,
+    /// Documents that were deleted.
+    deleted: u64,
     /// The file's documents that are not public.
     drafts: u64,
     /// What `undo` takes, if an import of redirects has changed something.
@@ -37,6 +39,7 @@ impl From<&report::Report> for Report {
             updated: report.updated,
             unchanged: report.unchanged,
             skipped: report.skipped,
+            deleted: report.deleted,
             drafts: report.drafts,
             operation: report.operation.map(|id| id.0),
             errors: all(&report.errors),

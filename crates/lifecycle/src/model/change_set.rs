@@ -11,6 +11,7 @@ use super::change::NewChange;
 use super::content::{Content, RowDigest};
 use super::document::{DocumentState, OldVersion};
 use super::operation::OperationStep;
+use super::sync::SourceVersionRow;
 use super::titles::Titles;
 
 /// Everything that some edits write, all or nothing.
@@ -42,6 +43,8 @@ pub struct ChangeSet {
     pub saved_rules: Vec<Rule>,
     /// Whether servers must build their index of the rules anew.
     pub reindexes_rules: bool,
+    /// What a CMS has said of its keys.
+    pub source_versions: Vec<SourceVersionRow>,
     /// The operation that it is part of, and what undoing that needs to know.
     pub operation: Option<(OperationId, Vec<OperationStep>)>,
     /// Whether so much has been written that the planner's statistics should be renewed.
@@ -53,6 +56,11 @@ pub struct ChangeSet {
 impl ChangeSet {
     pub(crate) fn new(actor: &str, generation: i32) -> Self {
         Self { actor: actor.to_owned(), generation, ..Self::default() }
+    }
+
+    /// Whether a plan's edits come to anything. All but a source version are in the change log.
+    pub(crate) fn has_edits(&self) -> bool {
+        !self.changes.is_empty() || !self.source_versions.is_empty()
     }
 }
 

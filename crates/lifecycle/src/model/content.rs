@@ -4,70 +4,15 @@ use std::collections::BTreeMap;
 use std::io;
 use std::sync::Arc;
 
-use compact_str::CompactString;
-use docpath_core::Data;
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
+use docpath_core::values::Fields;
 use serde::{Deserialize, Serialize};
-use serde_json::value::{RawValue, to_raw_value};
 use sha2::{Digest, Sha256};
 
 /// Values by locale. The default locale has all fields, the others only localized ones.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Content(BTreeMap<Locale, Arc<Fields>>);
-
-/// Values by field, each as JSON text: parsed, it would take many times the memory.
-///
-/// The text has no spaces and its keys are in order, so equal values have equal text.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub struct Fields(BTreeMap<CompactString, Box<RawValue>>);
-
-impl Fields {
-    pub(crate) fn from_data(data: &Data) -> Self {
-        Self(data.iter().filter_map(|(name, value)| Some((name.into(), to_raw_value(value).ok()?))).collect())
-    }
-
-    pub(crate) fn to_data(&self) -> Data {
-        let parsed = self.0.iter().map(|(name, value)| (name.to_string(), serde_json::from_str(value.get())));
-        parsed.map(|(name, value)| (name, value.unwrap_or_default())).collect()
-    }
-
-    pub(crate) fn get(&self, name: &str) -> Option<&RawValue> {
-        self.0.get(name).map(Box::as_ref)
-    }
-
-    /// Whether no field has a value but null.
-    pub(crate) fn is_blank(&self) -> bool {
-        self.0.values().all(|value| is_null(value))
-    }
-
-    /// A stored hash, by which an import recognises a row that it has loaded.
-    pub(crate) fn digest(&self) -> i64 {
-        digest_bytes(&serde_json::to_vec(self).unwrap_or_default())
-    }
-
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, &RawValue)> {
-        self.0.iter().map(|(name, value)| (name.as_str(), &**value))
-    }
-}
-
-impl<'a> FromIterator<(&'a str, &'a RawValue)> for Fields {
-    fn from_iter<I: IntoIterator<Item = (&'a str, &'a RawValue)>>(values: I) -> Self {
-        Self(values.into_iter().map(|(name, value)| (name.into(), value.to_owned())).collect())
-    }
-}
-
-impl PartialEq for Fields {
-    fn eq(&self, other: &Self) -> bool {
-        self.iter()
-            .map(|(name, value)| (name, value.get()))
-            .eq(other.iter().map(|(name, value)| (name, value.get())))
-    }
-}
-
-pub(crate) fn is_null(value: &RawValue) -> bool {
-    value.get() == "null"
-}
 
 impl Content {
     pub(crate) fn new(default_locale: &Locale, fields: Fields) -> Self {
@@ -103,8 +48,9 @@ impl Content {
         self.get(locale).map_or_else(|| fields.is_blank(), |own| own == fields)
     }
 
+    /// A stored hash, by which an import recognises a row that it has loaded.
     pub(crate) fn digest(&self, locale: &Locale) -> i64 {
-        self.get(locale).unwrap_or(&Fields::default()).digest()
+        digest_bytes(&serde_json::to_vec(self.get(locale).unwrap_or(&Fields::default())).unwrap_or_default())
     }
 
     /// A copy in which `locale` has these values. A locale without values is no translation.
@@ -162,7 +108,9 @@ mod tests {
 
     #[test]
     fn the_digest_ignores_key_order_and_is_that_of_the_plain_text() {
-        let digest = |text| Fields::from_data(&serde_json::from_str(text).unwrap()).digest();
+        let (en, fields) =
+            (Locale::from("en"), |text| Fields::from_data(&serde_json::from_str(text).unwrap()));
+        let digest = |text| Content::new(&en, fields(text)).digest(&en);
         let one = digest(r#"{"b": {"y":2,"x":1}, "a":1}"#);
         assert_eq!(one, digest_bytes(br#"{"a":1,"b":{"x":1,"y":2}}"#));
         assert_ne!(one, digest(r#"{"a":2,"b":{"x":1,"y":2}}"#));

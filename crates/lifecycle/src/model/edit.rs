@@ -1,11 +1,11 @@
 //! What a caller can ask to have written.
 
-use docpath_core::Data;
 use docpath_core::id::DocumentId;
 use docpath_core::key::{DocumentKey, DocumentRef};
 use docpath_core::locale::Locale;
 use docpath_core::rows::Status;
-use serde_json::Value;
+use docpath_core::values::Fields;
+use serde_json::value::RawValue;
 
 use super::view::DocumentView;
 use crate::error::Warning;
@@ -51,7 +51,7 @@ pub enum Operation {
         /// The locale whose values change.
         locale: Option<String>,
         /// The operations.
-        operations: Vec<Value>,
+        operations: Vec<Box<RawValue>>,
     },
     /// Changes the path, with no new version.
     ChangePath(DocumentId, PathChange),
@@ -75,7 +75,7 @@ pub enum Operation {
 #[derive(Debug, Clone, Default)]
 pub struct Create {
     /// Its values.
-    pub data: Data,
+    pub data: Fields,
     /// Its path, which is never slugified. If absent or empty, one is derived.
     pub path: Option<String>,
     /// The last segment of its path, instead of `path`.
@@ -96,7 +96,7 @@ pub struct Create {
 #[derive(Debug, Clone, Default)]
 pub struct Update {
     /// Replaces the values of one locale. A translation holds localized fields only.
-    pub data: Data,
+    pub data: Fields,
     /// A new path, which takes effect at once.
     pub address: Address,
     /// The locale of `data` and `path`; the default if absent.

@@ -1,10 +1,13 @@
 //! How to import, and what an import remembers from row to row.
 
+use docpath_core::config::OnConflict;
 use docpath_core::id::{CollectionId, DocumentId};
+use docpath_core::key::DocumentRef;
 use docpath_core::locale::Locale;
 use docpath_core::rows::{DocumentRow, Status};
+use docpath_core::values::Fields;
 use docpath_routing::paths::AssignedPath;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
 /// What an import does with a row whose path is taken.
@@ -18,6 +21,12 @@ pub enum ConflictPolicy {
     Update,
     /// The path gets `-2`, `-3` and so on.
     Counter,
+}
+
+impl From<ConflictPolicy> for OnConflict {
+    fn from(policy: ConflictPolicy) -> Self {
+        if policy == ConflictPolicy::Counter { Self::Counter } else { Self::Reject }
+    }
 }
 
 impl std::str::FromStr for ConflictPolicy {
@@ -50,6 +59,8 @@ pub struct ImportOptions {
     pub drop_hosts: bool,
     /// Whether a row with an error is left out with a warning, instead of failing the import.
     pub skip_bad_rows: bool,
+    /// Whether to delete the documents with a key, in the file's collections, that the file lacks.
+    pub prune: bool,
     /// Whether to do everything, and then undo it.
     pub dry_run: bool,
 }
@@ -61,8 +72,19 @@ pub(crate) struct Row {
     pub collection: CollectionId,
     pub locale: Locale,
     pub id: Option<DocumentId>,
+    pub fields: Fields,
     /// The rest of what the file says.
     pub file: DocumentRow,
+}
+
+impl Row {
+    /// What the file calls its document.
+    pub fn name(&self) -> DocumentRef {
+        match &self.file.key {
+            Some(key) if self.file.id.is_none() => DocumentRef::Key(key.clone()),
+            _ => self.id.unwrap_or_default().into(),
+        }
+    }
 }
 
 /// How far the import has come.
@@ -91,6 +113,7 @@ pub(crate) struct Provenance {
 pub(crate) struct Ledger {
     pub documents: HashMap<DocumentId, Provenance>,
     pub translation_lines: HashMap<(DocumentId, Locale), u32>,
+    translated: HashSet<DocumentId>,
     /// Ids in the file that came to stand for another document, or for none.
     pub stand_ins: HashMap<DocumentId, Option<DocumentId>>,
     /// The own path that each parked document had.
@@ -108,6 +131,11 @@ impl Ledger {
         self.documents.get(&id).is_some_and(|known| known.created)
     }
 
+    /// Whether a row is about this document.
+    pub fn names(&self, id: DocumentId) -> bool {
+        self.documents.contains_key(&id) || self.translated.contains(&id)
+    }
+
     /// Notes the line of an id in the default locale or in a translation, and returns an earlier one.
     pub fn note_id(&mut self, id: DocumentId, translation: Option<&Locale>, line: u64) -> Option<u64> {
         self.has_ids = true;
@@ -117,6 +145,8 @@ impl Ledger {
         };
         if translation.is_none() {
             self.document(id, line);
+        } else if !self.names(id) {
+            self.translated.insert(id);
         }
         first.map(u64::from)
     }

@@ -10,6 +10,7 @@ pub mod need;
 pub mod operation;
 pub mod page;
 pub mod registry;
+pub mod sync;
 pub mod titles;
 pub mod token;
 pub mod view;

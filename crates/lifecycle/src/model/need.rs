@@ -7,6 +7,7 @@ use docpath_core::path::Path;
 
 use super::content::{Content, RowDigest};
 use super::document::DocumentState;
+use super::sync::SourceVersion;
 
 /// Something that a plan cannot go on without.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -17,6 +18,8 @@ pub enum Need {
     States(Vec<DocumentId>),
     /// The documents of a collection that have these keys, without their values.
     Keys(CollectionId, Vec<DocumentKey>),
+    /// What a CMS last said of each of these keys.
+    SourceVersions(CollectionId, Vec<DocumentKey>),
     /// The children of these documents, as far as the limit. They are locked like [`Need::Documents`].
     Children(Vec<DocumentId>, usize),
     /// The documents that keep a collection's home.
@@ -38,6 +41,8 @@ pub struct Loaded {
     pub documents: Vec<(DocumentState, Option<Content>)>,
     /// Superseded versions.
     pub versions: Vec<((DocumentId, i32), Content)>,
+    /// Source versions, in the order in which they were asked for.
+    pub source_versions: Vec<Option<SourceVersion>>,
     /// Owners or twins, in the order in which they were asked for.
     pub ids: Vec<Option<DocumentId>>,
 }

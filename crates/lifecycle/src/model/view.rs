@@ -8,8 +8,8 @@ use docpath_core::key::{DocumentKey, DocumentRef};
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
 use docpath_core::rows::Status;
+use docpath_core::values::Fields;
 
-use super::content::Fields;
 use crate::error::{Conflict, Warning};
 
 /// One version of a document, in one locale.
@@ -74,7 +74,7 @@ pub struct VersionSummary {
 #[derive(Debug, Clone, Default)]
 pub struct PreviewRequest {
     /// Some or all values. With `id`, the stored ones fill in the rest.
-    pub data: docpath_core::Data,
+    pub data: Fields,
     /// The typed path.
     pub path: Option<String>,
     /// The typed last segment.

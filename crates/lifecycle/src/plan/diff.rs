@@ -2,6 +2,7 @@
 //!
 //! Path rows, former paths and the change log all follow from this difference, so no rule can forget one.
 
+use docpath_core::id::DocumentId;
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
 use docpath_routing::outline::{Outline, Visibility};
@@ -56,7 +57,7 @@ impl<'a> Diff<'a> {
     }
 
     /// The change set, which also hides the rules among what the arrivals' query has `found`.
-    pub fn complete(mut self, found: &Candidates) -> (ChangeSet, Vec<Warning>) {
+    pub fn complete(mut self, found: &Candidates) -> (ChangeSet, Vec<(DocumentId, Warning)>) {
         let moving: HashSet<_> = self.changes.freed.iter().map(|(id, _)| *id).collect();
         let (hidden, warnings) = self.arrivals.displace(found, |id| moving.contains(&id));
         self.changes.hidden_rules = hidden;

@@ -1,17 +1,17 @@
 //! The plan of one write to one document.
 
-use docpath_core::Data;
 use docpath_core::config::OnConflict;
 use docpath_core::id::DocumentId;
 use docpath_core::key::DocumentRef;
 use docpath_core::locale::Locale;
 use docpath_core::rows::Status;
+use docpath_core::values::Fields;
 use docpath_routing::paths::LocalizedPaths;
 
 use super::{moves::moves, view::view};
 use crate::catalog::Collection;
 use crate::error::Error;
-use crate::model::content::{Content, Fields};
+use crate::model::content::Content;
 use crate::model::document::StoredVersion;
 use crate::model::edit::{Address, Create, Operation, Precondition, Saved, Update};
 use crate::model::need::Lock;
@@ -107,11 +107,12 @@ pub fn create(
     tree::check_slug(collection, request.slug.as_deref())?;
     let explicit = Explicit::read(set, collection, locale, request.path.as_deref(), request.slug.as_deref())?;
     let parent = tree::named_parent(set, collection, request.parent.as_ref())?;
+    let fields = validation::resolve_keys(set, collection, &request.data)?;
     if let Some((id, name)) = namesake(set, collection, request)? {
         let is_repeat = set.document(collection, id).is_ok_and(|(state, content)| {
             !state.deleted
                 && state.latest_status() == status
-                && content.has_values(locale, &Fields::from_data(&request.data))
+                && content.has_values(locale, &fields)
                 && request.id.is_none_or(|asked| asked == id)
                 && (request.key.is_none() || request.key == state.key)
                 && (parent.is_none() || parent == state.parent)
@@ -121,10 +122,11 @@ pub fn create(
         return if is_repeat { Ok(id) } else { Err(Error::IdConflict(name).into()) };
     }
     let id = request.id.unwrap_or(new_id);
-    let (fields, references) = validation::check_values(set, collection, locale, &request.data, None)?;
-    let (content, parent) = (Content::new(locale, fields), tree::parent_paths(set, collection, parent)?);
-    let explicit =
-        explicit.map(|own| own.first_claim(set, collection, &content, parent.as_ref())).transpose()?;
+    let references = validation::check_values(set, collection, locale, &fields, None)?;
+    let (content, parent) =
+        (Content::new(locale, fields.into_owned()), tree::parent_paths(set, collection, parent)?);
+    let directory = tree::directory(collection, parent.as_ref(), locale);
+    let explicit = explicit.map(|own| own.claim(set, collection, locale, directory));
     let claim = cascade::first_claim(set, collection, id, explicit, &content, parent.as_ref())?;
     let position = allocate_path(set, id, &LocalizedPaths::default(), &claim)?;
     publish::insert(set, id, content, status, &claim, position);
@@ -176,7 +178,8 @@ pub fn update(
     locale: &Locale,
     request: &Update,
 ) -> Planned<()> {
-    let (fields, references) = checked(set, collection, id, locale, &request.data)?;
+    let fields = validation::resolve_keys(set, collection, &request.data)?.into_owned();
+    let references = checked(set, collection, id, locale, &fields)?;
     let content = set.document(collection, id)?.1.with(locale, fields.clone());
     let path_given = placement::readdress(set, collection, id, locale, &request.address, &content)?;
     let status = request.status.unwrap_or_default();
@@ -184,14 +187,14 @@ pub fn update(
     require_targets(set, &references)
 }
 
-/// New values for an existing document as they are stored, and the relations that they add.
+/// Checks new values for an existing document, and returns the relations that they add.
 pub fn checked(
     set: &WorkingSet<'_>,
     collection: &Collection,
     id: DocumentId,
     locale: &Locale,
-    data: &Data,
-) -> Planned<(Fields, Vec<Reference>)> {
+    data: &Fields,
+) -> Planned<Vec<Reference>> {
     Ok(validation::check_values(set, collection, locale, data, Some(set.document(collection, id)?.1))?)
 }
 

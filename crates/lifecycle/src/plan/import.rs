@@ -4,18 +4,19 @@ use docpath_core::id::DocumentId;
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
 use docpath_core::rows::Status;
+use docpath_core::values::Fields;
 use docpath_routing::paths::{AssignedPath, LocalizedPaths, Origin};
 
 use super::edit;
 use crate::catalog::Collection;
 use crate::error::{Error, Result, Warning};
-use crate::model::content::{Content, Fields, RowDigest, digest_path};
+use crate::model::content::{Content, RowDigest, digest_path};
 use crate::model::import::{ConflictPolicy, ImportOptions, Ledger, Row, Stage};
 use crate::rules::conflict::{PathClaim, allocate_path};
 use crate::rules::publish::NewVersion;
 use crate::rules::tree::Position;
 use crate::rules::validation::{self, Reference};
-use crate::rules::{cascade, fallback, placement, publish, translation, tree};
+use crate::rules::{cascade, fallback, identity, placement, publish, translation, tree};
 use crate::working_set::{Interrupt, Planned, WorkingSet};
 
 /// A row, with all that follows from it alone. It is worked out once, however often the plan runs.
@@ -70,13 +71,14 @@ impl<'a> Prepared<'a> {
         let (locale, new_id) =
             (collection.locale(Some(&row.locale))?, row.id.unwrap_or_else(DocumentId::generate));
         let is_new = locale == collection.default_locale() && set.find(new_id).is_none();
-        let values = is_new.then(|| validation::check_values(set, collection, locale, &row.file.data, None));
+        let values = is_new.then(|| validation::check_values(set, collection, locale, &row.fields, None));
         let values = values
-            .map(|checked| checked.map(|(fields, references)| (Content::new(locale, fields), references)));
+            .map(|checked| checked.map(|references| (Content::new(locale, row.fields.clone()), references)));
         let claim =
             cascade::explicit_claim(set, collection, locale, row.file.path.as_deref()).and_then(|explicit| {
                 // With an id as well, the row comes from an export, and the path has its suffix.
-                let explicit = explicit.map(|claim| if row.id.is_some() { claim.verbatim() } else { claim });
+                let explicit =
+                    explicit.map(|claim| if row.file.id.is_some() { claim.verbatim() } else { claim });
                 match &values {
                     Some(Ok((content, _))) => {
                         cascade::first_claim(set, collection, new_id, explicit, content, None).map(Some)
@@ -183,6 +185,14 @@ pub struct RowPlan<'a> {
 
 impl RowPlan<'_> {
     pub fn plan(&self, set: &mut WorkingSet<'_>) -> Planned<RowOutcome> {
+        let mut outcome = self.apply(set)?;
+        if let (RowOutcome::Done(effect), Some(key)) = (&mut outcome, &self.prepared.row.file.key) {
+            effect.changed |= identity::give_key(set, self.prepared.collection, effect.id, key)?;
+        }
+        Ok(outcome)
+    }
+
+    fn apply(&self, set: &mut WorkingSet<'_>) -> Planned<RowOutcome> {
         let Prepared { row, collection, locale, claim, twin, .. } = self.prepared;
         let wanted = self.prepared.claimed().filter(|claim| !claim.always_unique);
         let holder = wanted.map(|claim| set.owner(collection, locale, &claim.path)).transpose()?.flatten();
@@ -198,7 +208,9 @@ impl RowPlan<'_> {
             _ if holder.is_some() && self.stage == Stage::Streaming => Ok(RowOutcome::Waits),
             (Some(id), _) => self.update(set, id, claim.clone()?),
             (None, _) if *locale != collection.default_locale() => Err(Interrupt::from(match row.id {
-                Some(id) => Error::invalid("id", format_args!("{id} has no original for this translation")),
+                Some(_) => {
+                    Error::invalid("id", format_args!("{} has no original for this translation", row.name()))
+                }
                 None => Error::invalid("id", "is needed in a translation, to name its original"),
             })),
             (None, _) => self.create(set, holder),
@@ -329,9 +341,11 @@ impl RowPlan<'_> {
         set.require_documents([id])?;
         let before = set.state(collection, id).map_err(|_| Error::IdConflict(id.into()))?.clone();
         if before.deleted {
-            return Err(
-                Error::invalid("id", format_args!("{id} is a deleted document: undelete it first")).into()
-            );
+            return Err(Error::invalid(
+                "id",
+                format_args!("{} is a deleted document: undelete it first", self.prepared.row.name()),
+            )
+            .into());
         }
         let path_given = claim.is_some();
         if let Some(outcome) = claim.map(|claim| self.move_to(set, id, claim)).transpose()?.flatten() {
@@ -389,10 +403,7 @@ impl RowPlan<'_> {
         let stored = fallback::own_values(collection, published.unwrap_or(latest), locale);
         let kept: Fields =
             stored.iter().filter(|(name, _)| row.file.kept_fields.iter().any(|kept| kept == name)).collect();
-        let mut data = kept.to_data();
-        data.extend(row.file.data.clone());
-
-        let fields = Fields::from_data(&data);
+        let fields = kept.with(&row.fields);
         let is_latest = latest.has_values(locale, &fields);
         if published.is_some_and(|published| published.has_values(locale, &fields)) {
             return Ok(RowEffect { is_behind_draft: !is_latest, ..RowEffect::unchanged(id) });
@@ -418,9 +429,8 @@ impl RowPlan<'_> {
             }
             publish::publish(set, collection, id)?;
         } else {
-            let (fields, references) = edit::checked(set, collection, id, locale, &data)?;
+            effect.references = edit::checked(set, collection, id, locale, &fields)?;
             publish::save(set, collection, id, NewVersion { locale, fields, path_given, status, amends })?;
-            effect.references = references;
         }
         Ok(effect)
     }

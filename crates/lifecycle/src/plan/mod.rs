@@ -1,6 +1,6 @@
 //! From a command and the loaded documents to what would be written. Nothing here waits or stores.
 //!
-//! A save, a dry run, a preview, an import, a re-path and an undo all go through these functions.
+//! A save, a dry run, a preview, a sync, an import, a re-path and an undo all go through these functions.
 
 pub mod diff;
 pub mod edit;
@@ -12,5 +12,6 @@ pub mod moves;
 pub mod preview;
 pub mod relocation;
 pub mod shadows;
+pub mod sync;
 pub mod transition;
 pub mod view;

@@ -112,7 +112,8 @@ fn random_write(site: &Memory, rng: &mut StdRng) -> Operation {
         15..17 => {
             // A translation of the body alone has no path of its own.
             let field = ["/title", "/body", "/body"].choose(rng);
-            let operations = vec![json!({"op": "add", "path": field, "value": title})];
+            let operations =
+                vec![crate::testing::operation(json!({"op": "add", "path": field, "value": title}))];
             Operation::Patch { id, locale: Some(tag), operations }
         }
         _ => {

@@ -1,6 +1,9 @@
 //! The public URLs that a plan changes.
 
 use docpath_core::id::DocumentId;
+use docpath_core::locale::Locale;
+use docpath_routing::layout::PublicUrl;
+use docpath_routing::outline::Outline;
 
 use super::shadows::{Shadows, require_rivals};
 use crate::catalog::Collection;
@@ -24,10 +27,8 @@ pub fn moves(set: &WorkingSet<'_>, edited: &Collection, first: DocumentId) -> Pl
             continue;
         }
         for locale in &collection.locales.available {
-            let [from, to] = outlines.each_ref().map(|outline| {
-                let landing = collection.layout.landing(outline.as_ref()?, locale).ok();
-                landing.filter(|landing| !landing.temporary).map(|landing| landing.url)
-            });
+            let [from, to] =
+                outlines.each_ref().map(|outline| public_url(collection, outline.as_ref()?, locale));
             if from != to {
                 moves.count += 1;
                 if moves.items.len() < MAX_LISTED {
@@ -38,6 +39,20 @@ pub fn moves(set: &WorkingSet<'_>, edited: &Collection, first: DocumentId) -> Pl
         }
     }
     Ok(moves)
+}
+
+/// Where the public finds a document in `locale`, unless it is only sent elsewhere from there.
+pub fn public_url<'a>(
+    collection: &'a Collection,
+    outline: &Outline,
+    locale: &Locale,
+) -> Option<PublicUrl<'a>> {
+    collection
+        .layout
+        .landing(outline, locale)
+        .ok()
+        .filter(|landing| !landing.temporary)
+        .map(|landing| landing.url)
 }
 
 #[cfg(test)]

@@ -1,16 +1,16 @@
 //! What saving a form would make of its path: the plan of that save, read and thrown away.
 
-use docpath_core::Data;
 use docpath_core::id::DocumentId;
 use docpath_core::locale::Locale;
 use docpath_core::path::{Path, split};
 use docpath_core::rows::Status;
+use docpath_core::values::Fields;
 use docpath_routing::paths::Origin;
 
 use super::edit;
 use crate::catalog::{Collection, check_slug_source};
 use crate::error::{Conflict, Error};
-use crate::model::content::{Content, Fields};
+use crate::model::content::Content;
 use crate::model::edit::{Address, Create, Update};
 use crate::model::view::{Preview, PreviewRequest};
 use crate::rules::conflict::{PathClaim, allocate_path};
@@ -38,6 +38,7 @@ pub fn plan(
         derived: form.derived(set)?,
         ..Preview::default()
     };
+    set.forget_numbers();
     match form.save(set) {
         Ok(id) => {
             let outcome = edit::outcome(set, collection, id, locale)?;
@@ -91,18 +92,16 @@ struct Form<'a> {
 
 impl Form<'_> {
     /// The form's values, over those that the document has in its locale.
-    fn data(&self, set: &WorkingSet<'_>) -> Planned<Data> {
+    fn data(&self, set: &WorkingSet<'_>) -> Planned<Fields> {
         let stored = self.existing.map(|id| set.document(self.collection, id)).transpose()?;
-        let mut data =
-            stored.and_then(|(_, content)| content.get(self.locale)).map(Fields::to_data).unwrap_or_default();
-        data.extend(self.request.data.clone());
-        Ok(data)
+        let stored = stored.and_then(|(_, content)| content.get(self.locale));
+        Ok(stored.unwrap_or(&Fields::default()).with(&self.request.data))
     }
 
     /// The path that `regenerate` would ask for after the save.
     fn derived(&self, set: &WorkingSet<'_>) -> Planned<Option<Path>> {
         let Self { collection, locale, .. } = *self;
-        let (default, fields) = (collection.default_locale(), Fields::from_data(&self.data(set)?));
+        let (default, fields) = (collection.default_locale(), self.data(set)?);
         let stored = self.existing.map(|id| set.document(collection, id)).transpose()?;
         let content =
             stored.map_or_else(|| Content::new(default, fields.clone()), |(_, content)| content.clone());

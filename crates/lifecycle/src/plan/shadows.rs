@@ -1,5 +1,6 @@
 //! Shadows: where two documents have one path in different locales, the URL of each depends on the other.
 
+use docpath_core::id::DocumentId;
 use docpath_core::path::Path;
 use docpath_routing::outline::{Outline, Visibility};
 use docpath_routing::paths::LocalizedPaths;
@@ -25,6 +26,12 @@ pub fn require_rivals(set: &WorkingSet<'_>, collection: &Collection) -> Planned<
         load_rivals(set, collection, changed.into_iter().filter(went_along))?;
     }
     Ok(())
+}
+
+/// The same for these documents, whether or not they have changed.
+pub fn require_rivals_of(set: &WorkingSet<'_>, collection: &Collection, ids: &[DocumentId]) -> Planned<()> {
+    let entries = ids.iter().filter(|_| collection.layout.translated_paths).filter_map(|id| set.find(*id));
+    load_rivals(set, collection, entries.filter(|entry| entry.state.is_public())).map(drop)
 }
 
 /// Whether anything that decides its public URLs has changed.

@@ -122,22 +122,6 @@ impl Explicit {
         };
         PathClaim::new(set, collection, locale, path, Origin::Explicit)
     }
-
-    /// The claim of a new document. Without a parent, a slug ends the path that the values derive.
-    pub fn first_claim<'a>(
-        &self,
-        set: &WorkingSet<'_>,
-        collection: &'a Collection,
-        content: &Content,
-        parent: Option<&LocalizedPaths>,
-    ) -> Result<PathClaim<'a>> {
-        let (locale, mut derived) = (collection.default_locale(), None);
-        if parent.is_none() && matches!(self, Self::Slug(_)) {
-            derived = derive(collection, content, locale, None)?;
-        }
-        let directory = tree::directory(collection, parent, locale);
-        Ok(self.claim(set, collection, locale, directory.or(derived.as_ref().and_then(Path::directory))))
-    }
 }
 
 /// What a caller's `path` asks for, if it was given and the locale can have one.

@@ -38,14 +38,14 @@ impl Arrivals<'_> {
         (!query.exact.is_empty() || !query.paths.is_empty()).then_some(query)
     }
 
-    /// The rules that are hidden from now on, each with its document, and what to warn of.
+    /// The rules that are hidden from now on and what to warn of, each with its document.
     ///
     /// `is_moving` tells the documents whose stored paths are out of date.
     pub fn displace(
         &self,
         found: &Candidates,
         is_moving: impl Fn(DocumentId) -> bool,
-    ) -> (Vec<(RedirectId, DocumentId)>, Vec<Warning>) {
+    ) -> (Vec<(RedirectId, DocumentId)>, Vec<(DocumentId, Warning)>) {
         let by_key: HashMap<_, _> =
             self.urls.iter().map(|(own, key, id)| ((own.site.as_str(), key), *id)).collect();
         let (mut hidden, mut displaced, mut alike) = (Vec::new(), Vec::new(), Vec::new());
@@ -54,7 +54,7 @@ impl Arrivals<'_> {
             let Some(document) = by_key.get(&(&*rule.site, &rule.key)).filter(|_| is_exact) else { continue };
             hidden.push((rule.id, *document));
             let message = format!("the redirect from {} is hidden while this document is public", rule.from);
-            displaced.extend(rule.enabled.then_some(message));
+            displaced.extend(rule.enabled.then_some((message, *document)));
         }
 
         let mut by_path: HashMap<(CollectionId, &Locale, String), Vec<_>> = HashMap::default();
@@ -72,20 +72,22 @@ impl Arrivals<'_> {
         };
         for (former, _) in &found.former_paths {
             let mut takers = arrived(former.collection, &former.locale, &former.path);
-            if takers
-                .any(|(redirects, path, id)| *redirects && **path == former.path && *id != former.document)
+            if let Some((_, path, id)) = takers
+                .find(|(redirects, path, id)| *redirects && **path == former.path && *id != former.document)
             {
-                let path = &former.path;
-                displaced.push(format!("{path:?} is a former path of another document, and leads here while this one is published"));
+                let message = format!(
+                    "{path:?} is a former path of another document, and leads here while this one is published"
+                );
+                displaced.push((message, *id));
             }
         }
         for other in found.documents.iter().filter(|other| !other.deleted && !is_moving(other.id)) {
             for (locale, held) in other.paths.iter() {
                 let twins = arrived(other.collection, locale, held).filter(|(_, path, _)| *path != held);
-                alike.extend(twins.map(|(_, path, _)| {
-                    format!(
-                        "{path:?} differs only in case from {held:?}, the path of the document {}",
-                        other.id
+                alike.extend(twins.map(|(_, path, id)| {
+                    (
+                        format!("{path:?} differs only in case from {held:?}, the path of another document"),
+                        *id,
                     )
                 }));
             }
@@ -101,12 +103,16 @@ impl Arrivals<'_> {
     }
 }
 
-fn first_few(code: &'static str, mut messages: Vec<String>) -> impl Iterator<Item = Warning> {
+fn first_few(
+    code: &'static str,
+    mut messages: Vec<(String, DocumentId)>,
+) -> impl Iterator<Item = (DocumentId, Warning)> {
     messages.sort_unstable();
-    messages.dedup();
-    let more = messages.len().checked_sub(MAX_NAMED).filter(|more| *more > 0);
-    let more = more.map(|more| format!("{more} more of these are not listed"));
-    messages.into_iter().take(MAX_NAMED).chain(more).map(move |message| Warning { code, message })
+    messages.dedup_by(|one, other| one.0 == other.0);
+    let more = messages.get(MAX_NAMED);
+    let more =
+        more.map(|(_, id)| (format!("{} more of these are not listed", messages.len() - MAX_NAMED), *id));
+    messages.into_iter().take(MAX_NAMED).chain(more).map(move |(message, id)| (id, Warning { code, message }))
 }
 
 #[cfg(test)]

@@ -2,10 +2,11 @@
 
 use docpath_core::locale::{Locale, fallback};
 use docpath_core::path::Path;
+use docpath_core::values::{Fields, is_null};
 use serde_json::value::RawValue;
 
 use crate::catalog::Collection;
-use crate::model::content::{Content, Fields, is_null};
+use crate::model::content::Content;
 use crate::model::document::StoredVersion;
 use crate::model::view::DocumentView;
 

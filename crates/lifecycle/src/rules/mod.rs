@@ -5,6 +5,7 @@ pub mod conflict;
 pub mod displacement;
 pub mod fallback;
 pub mod home;
+pub mod identity;
 pub mod patch;
 pub mod placement;
 pub mod publish;

@@ -1,12 +1,12 @@
 //! RFC 6902 operations on a document's `data`.
 
-use docpath_core::Data;
 use docpath_core::limits::{BATCH_ITEMS, DATA_DEPTH, DOCUMENT_BYTES};
 use docpath_core::locale::Locale;
+use docpath_core::values::Fields;
 use foldhash::HashSet;
 use json_patch::PatchOperation;
-use serde::Deserialize;
 use serde_json::Value;
+use serde_json::value::RawValue;
 
 use super::fallback;
 use crate::catalog::Collection;
@@ -24,20 +24,31 @@ pub fn apply(
     collection: &Collection,
     content: &Content,
     locale: &Locale,
-    operations: &[Value],
-) -> Result<Data> {
+    operations: &[Box<RawValue>],
+) -> Result<Fields> {
     if operations.len() > BATCH_ITEMS {
         return Err(Error::TooLarge(format!("a patch has at most {BATCH_ITEMS} operations")));
     }
-    let mut patched = Value::Object(fallback::values(collection, content, locale, &[]).to_data());
+    let mut patched = Value::Object(Default::default());
+    let (shown, mut parsed) = (fallback::values(collection, content, locale, &[]), HashSet::default());
     let mut written = HashSet::default();
     let mut copied = 0;
     for (index, operation) in operations.iter().enumerate() {
         let invalid =
             |problem: &dyn std::fmt::Display| Error::invalid(&format!("operations[{index}]"), problem);
-        let operation = PatchOperation::deserialize(operation)
+        let operation = serde_json::from_str::<PatchOperation>(operation.get())
             .map_err(|error| invalid(&format_args!("is no JSON Patch operation: {error}")))?;
         let target = operation.path().as_str();
+        // Only the fields that an operation names are parsed.
+        let named = [Some(target), source_of(&operation)].into_iter().flatten().map(field_of);
+        let named: Vec<_> = named.collect();
+        let due = shown
+            .iter()
+            .filter(|(name, _)| named.iter().any(|own| own.as_ref().is_none_or(|own| own == name)));
+        let due: Fields = due.filter(|(name, _)| parsed.insert(*name)).collect();
+        if let Some(members) = patched.as_object_mut() {
+            members.extend(due.to_data());
+        }
         let (source, value) = match &operation {
             PatchOperation::Add(add) => (None, Some(&add.value)),
             PatchOperation::Replace(replace) => (None, Some(&replace.value)),
@@ -67,19 +78,28 @@ pub fn apply(
         return Err(Error::invalid("data", "must stay an object"));
     };
     if written.contains(&None) {
-        return Ok(patched);
+        return Ok(Fields::from_data(&patched));
     }
-    let mut own = fallback::own_values(collection, content, locale).to_data();
-    for name in written.into_iter().flatten() {
-        let shared = locale != collection.default_locale()
-            && collection.field(&name).is_some_and(|field| !field.localized);
-        // Null makes validation refuse the removal of a field that only the default locale has.
-        match patched.remove(&name).or(shared.then_some(Value::Null)) {
-            Some(value) => own.insert(name, value),
-            None => own.remove(&name),
-        };
+    patched.retain(|name, _| written.contains(&Some(name.clone())));
+    // Null makes validation refuse the removal of a field that only the default locale has.
+    let is_shared = |name: &&String| {
+        locale != collection.default_locale() && collection.field(name).is_some_and(|field| !field.localized)
+    };
+    for name in written.iter().flatten().filter(is_shared) {
+        patched.entry(name).or_insert(Value::Null);
     }
-    Ok(own)
+    let own = fallback::own_values(collection, content, locale);
+    let untouched: Fields =
+        own.iter().filter(|(name, _)| !written.contains(&Some(name.to_string()))).collect();
+    Ok(untouched.with(&Fields::from_data(&patched)))
+}
+
+fn source_of(operation: &PatchOperation) -> Option<&str> {
+    match operation {
+        PatchOperation::Copy(copy) => Some(copy.from.as_str()),
+        PatchOperation::Move(moved) => Some(moved.from.as_str()),
+        _ => None,
+    }
 }
 
 /// The top-level field that a pointer leads into, or none for the whole of `data`.
@@ -100,13 +120,13 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-    use crate::testing::{catalog, content};
+    use crate::testing::{catalog, content, operation};
 
     #[test]
     fn a_fallback_value_becomes_a_translation_only_where_it_is_written_to() {
         let (catalog, english) = (catalog(""), content(json!({"en": {"title": "A", "body": "B"}})));
-        let operations = [json!({"op": "replace", "path": "/title", "value": "Ä"})];
+        let operations = [operation(json!({"op": "replace", "path": "/title", "value": "Ä"}))];
         let german = apply(catalog.collection("pages").unwrap(), &english, &"de".into(), &operations);
-        assert_eq!(Value::Object(german.unwrap()), json!({"title": "Ä"}));
+        assert_eq!(Value::Object(german.unwrap().to_data()), json!({"title": "Ä"}));
     }
 }

@@ -10,6 +10,7 @@ use docpath_core::id::DocumentId;
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
 use docpath_core::rows::Status;
+use docpath_core::values::Fields;
 use docpath_routing::paths::Origin;
 
 use super::conflict::PathClaim;
@@ -18,7 +19,7 @@ use super::{cascade, fallback, placement, sticky};
 use crate::catalog::Collection;
 use crate::error::Error;
 use crate::hooks::Document;
-use crate::model::content::{Content, Fields, digest_path};
+use crate::model::content::{Content, digest_path};
 use crate::model::document::{DocumentState, Drafting, StoredVersion};
 use crate::working_set::{Planned, WorkingSet};
 

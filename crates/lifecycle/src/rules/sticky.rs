@@ -15,8 +15,6 @@ use crate::model::content::Content;
 use crate::model::document::DocumentState;
 
 /// The locales whose path follows from saving `content` in `written`, each with its new slug.
-///
-/// The old slug is derived anew and not read from the path, so a change of the slugifier moves nothing.
 pub fn slugs_to_follow<'a>(
     collection: &'a Collection,
     (state, old): (&DocumentState, &Content),
@@ -24,32 +22,43 @@ pub fn slugs_to_follow<'a>(
     written: &Locale,
     path_given: bool,
 ) -> Result<Vec<(&'a Locale, Path)>> {
+    let mut slugs = Vec::new();
+    for locale in collection.locales.available.iter().filter(|locale| !(path_given && *locale == written)) {
+        let slug = slug_to_follow(collection, (state, old), content, locale, locale == written)?;
+        slugs.extend(slug.map(|slug| (locale, slug)));
+    }
+    Ok(slugs)
+}
+
+/// The new slug of one locale, if its path follows from saving `content`.
+///
+/// The old slug is derived anew and not read from the path, so a change of the slugifier moves nothing.
+pub fn slug_to_follow(
+    collection: &Collection,
+    (state, old): (&DocumentState, &Content),
+    content: &Content,
+    locale: &Locale,
+    is_written: bool,
+) -> Result<Option<Path>> {
     let regenerates = match collection.regenerate {
         Regenerate::Never => false,
         Regenerate::WhileDraft => !state.ever_published,
         Regenerate::Always => true,
     };
-    let mut slugs = Vec::new();
-    for locale in &collection.locales.available {
-        if (path_given && locale == written) || !collection.has_own_paths(locale) {
-            continue;
+    let slug_of = |content| derive(collection, content, locale, Some((state, old)));
+    Ok(match state.paths.own(locale) {
+        _ if !collection.has_own_paths(locale) => None,
+        Some(own) if regenerates && own.origin == Origin::Derived => {
+            let before = slug_of(old).ok().flatten();
+            slug_of(content)?.filter(|slug| Some(slug) != before.as_ref())
         }
-        let slug_of = |content| derive(collection, content, locale, Some((state, old)));
-        let slug = match state.paths.own(locale) {
-            Some(own) if regenerates && own.origin == Origin::Derived => {
-                let before = slug_of(old).ok().flatten();
-                slug_of(content)?.filter(|slug| Some(slug) != before.as_ref())
-            }
-            None if locale == written && has_source(collection, content, locale) => {
-                let is_first =
-                    !has_source(collection, old, locale) || state.drafting.pending.contains_key(locale);
-                if is_first { slug_of(content)? } else { None }
-            }
-            _ => None,
-        };
-        slugs.extend(slug.map(|slug| (locale, slug)));
-    }
-    Ok(slugs)
+        None if is_written && has_source(collection, content, locale) => {
+            let is_first =
+                !has_source(collection, old, locale) || state.drafting.pending.contains_key(locale);
+            if is_first { slug_of(content)? } else { None }
+        }
+        _ => None,
+    })
 }
 
 #[cfg(test)]

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use docpath_core::id::DocumentId;
 use docpath_core::locale::Locale;
 use docpath_core::rows::Status;
+use docpath_core::values::Fields;
 
 use super::{publish, tree};
 use crate::catalog::Collection;
 use crate::error::Error;
-use crate::model::content::Fields;
 use crate::model::document::{Drafting, StoredVersion};
 use crate::working_set::{Planned, WorkingSet};
 
@@ -96,7 +96,7 @@ pub fn statuses(
 mod tests {
     use super::*;
     use crate::model::edit::Operation;
-    use crate::testing::Memory;
+    use crate::testing::{Memory, operation};
 
     fn translated() -> (Memory, DocumentId) {
         let mut site = Memory::new("localized_paths = true");
@@ -122,7 +122,7 @@ mod tests {
     fn no_redirect_leads_to_the_withheld_url_of_a_shadowed_path() {
         let mut site = Memory::new("localized_paths = true");
         let [gift, other] = ["old", "other"].map(|path| site.publish(path));
-        let operations = vec![serde_json::json!({"op": "add", "path": "/body", "value": "Text"})];
+        let operations = vec![operation(serde_json::json!({"op": "add", "path": "/body", "value": "Text"}))];
         site.edit(Operation::Patch { id: gift, locale: Some("de".into()), operations }).unwrap();
         site.edit(Operation::SetStatus(gift, Status::Published)).unwrap();
         site.rename(gift, "en", "gift").unwrap();

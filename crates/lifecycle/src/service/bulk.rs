@@ -16,6 +16,7 @@ use crate::model::change_set::ChangeSet;
 use crate::model::need::Lock;
 use crate::model::operation::OperationStep;
 use crate::model::registry::Impact;
+use crate::model::sync::SourceVersionRow;
 use crate::plan::diff::Diff;
 use crate::rules::home;
 use crate::store::{Purpose, RuleQuery};
@@ -86,10 +87,21 @@ impl<'a> Bulk<'a> {
 
     /// Hands the edits of a working set to the database, which writes them while the next are planned.
     pub async fn flush(&mut self, set: &mut WorkingSet<'_>) -> Result<()> {
+        self.flush_with(set, Vec::new()).await
+    }
+
+    /// The same, with what a CMS has said of its keys.
+    pub async fn flush_with(
+        &mut self,
+        set: &mut WorkingSet<'_>,
+        versions: Vec<SourceVersionRow>,
+    ) -> Result<()> {
         self.session.plan(set, home::settle).await?;
-        let (changes, warnings) = self.session.complete(Diff::take(set, self.actor, self.has_rules)).await?;
-        warnings.into_iter().for_each(|warning| self.report.warn(0, warning));
-        if !changes.changes.is_empty() {
+        let (mut changes, warnings) =
+            self.session.complete(Diff::take(set, self.actor, self.has_rules)).await?;
+        warnings.into_iter().for_each(|(_, warning)| self.report.warn(0, warning));
+        changes.source_versions = versions;
+        if changes.has_edits() {
             self.write(changes).await?;
         }
         // A batch can be all computation, and requests share this thread.

@@ -1,10 +1,12 @@
 //! A file's entries, read on a thread of their own while the database works.
 
 use docpath_core::rows::{DocumentRow, Entry, Finding, RedirectRow};
+use docpath_core::values::Fields;
 use tokio::sync::mpsc;
 
 use crate::error::{Error, Result};
 use crate::model::content::weight;
+use crate::model::sync;
 
 /// Rows in a batch: enough to make a round trip's cost vanish.
 pub(crate) const BATCH_ROWS: usize = 5000;
@@ -12,40 +14,56 @@ pub(crate) const BATCH_ROWS: usize = 5000;
 pub(crate) const BATCH_BYTES: usize = 4 << 20;
 
 /// The entries of a file, in batches. Dropping it stops the reader.
-pub struct Feed<Row> {
+pub struct Feed<Row: Batched> {
     /// `None` marks the end, so that a reader that died is not taken for a short file.
-    batches: mpsc::Receiver<Option<Vec<Entry<Row>>>>,
+    batches: mpsc::Receiver<Option<Vec<Entry<Row::Packed>>>>,
 }
 
-/// A row that knows roughly how much memory it takes.
-pub trait Weighed: Send + 'static {
-    /// Its size in bytes.
-    fn bytes(&self) -> usize;
+/// A row that can wait in a batch.
+pub trait Batched {
+    /// The form in which it waits.
+    type Packed: Send + 'static;
+
+    /// That form, and roughly its bytes.
+    fn pack(self) -> (Self::Packed, usize);
 }
 
-impl Weighed for DocumentRow {
-    fn bytes(&self) -> usize {
-        weight(&self.data) + self.aliases.iter().chain(&self.path).map(String::len).sum::<usize>()
+impl Batched for DocumentRow {
+    /// Its values leave the row, as text.
+    type Packed = (Self, Fields);
+
+    fn pack(mut self) -> (Self::Packed, usize) {
+        let fields = Fields::from_data(&std::mem::take(&mut self.data));
+        let bytes = weight(&fields) + self.aliases.iter().chain(&self.path).map(String::len).sum::<usize>();
+        ((self, fields), bytes)
     }
 }
 
-impl Weighed for RedirectRow {
-    fn bytes(&self) -> usize {
-        self.from.len() + self.to.as_ref().map_or(0, String::len)
+impl Batched for RedirectRow {
+    type Packed = Self;
+
+    fn pack(self) -> (Self, usize) {
+        let bytes = self.from.len() + self.to.as_ref().map_or(0, String::len);
+        (self, bytes)
     }
 }
 
-impl<Row: Weighed> Feed<Row> {
+impl<Row: Batched> Feed<Row> {
     /// Runs `read`, which passes each entry to a function that returns false when it should stop.
     pub fn spawn(read: impl FnOnce(&mut dyn FnMut(Entry<Row>) -> bool) + Send + 'static) -> Self {
         let (sender, batches) = mpsc::channel(1);
         std::thread::spawn(move || {
             let (mut batch, mut bytes) = (Vec::new(), 0);
-            read(&mut |entry| {
-                if let Finding::Row(row) = &entry.finding {
-                    bytes += row.bytes();
+            read(&mut |Entry { line, finding }| {
+                if let Finding::Sync(document) = &finding {
+                    bytes += sync::bytes(document);
                 }
-                batch.push(entry);
+                let finding = finding.map(|row| {
+                    let (packed, size) = row.pack();
+                    bytes += size;
+                    packed
+                });
+                batch.push(Entry { line, finding });
                 if batch.len() < BATCH_ROWS && bytes < BATCH_BYTES {
                     return true;
                 }
@@ -57,7 +75,7 @@ impl<Row: Weighed> Feed<Row> {
         Self { batches }
     }
 
-    pub(crate) async fn next(&mut self) -> Result<Option<Vec<Entry<Row>>>> {
+    pub(crate) async fn next(&mut self) -> Result<Option<Vec<Entry<Row::Packed>>>> {
         self.batches.recv().await.ok_or_else(|| Error::invalid("the file", "could not be read to its end"))
     }
 }

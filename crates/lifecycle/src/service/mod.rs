@@ -31,8 +31,10 @@ pub mod sitemap;
 mod spool;
 mod state;
 pub mod suggestions;
+pub mod sync;
 mod titles;
 pub mod tokens;
+mod transact;
 pub mod urls;
 pub mod webhooks;
 

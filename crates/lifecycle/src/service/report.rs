@@ -10,6 +10,8 @@ const MAX_WARNINGS: usize = 1000;
 /// A message may quote a cell of any length.
 const MAX_MESSAGE_CHARS: usize = 1000;
 
+pub(crate) const MIXED: &str = "a file has either rows, or documents with locales as in a sync, and not both";
+
 /// The outcome of an import, a re-path or an undo. With an error in it, nothing was written and the counts are zero.
 #[derive(Debug, Clone, Default)]
 pub struct Report {
@@ -21,6 +23,8 @@ pub struct Report {
     pub unchanged: u64,
     /// Rows that were left out.
     pub skipped: u64,
+    /// Documents that were deleted.
+    pub deleted: u64,
     /// The documents of an import that are not public.
     pub drafts: u64,
     /// What `undo` takes, if there is something that it could take back.
@@ -125,6 +129,7 @@ impl Report {
             Finding::Row(row) => return Some((entry.line, row)),
             Finding::Invalid(message) => self.error(entry.line, Code::Validation, message),
             Finding::TooLarge(message) => self.error(entry.line, Code::TooLarge, message),
+            Finding::Sync(_) => self.error(entry.line, Code::Validation, MIXED.to_owned()),
             Finding::Foreign => {}
             Finding::LeftOut { skipped, message } => self.leave_out(entry.line, skipped, message),
         }
@@ -141,7 +146,7 @@ impl Report {
         self.warnings.sort_by_key(|note| note.line);
         if let Some(code) = self.failure {
             (self.created, self.updated, self.unchanged, self.skipped) = (0, 0, 0, 0);
-            (self.drafts, self.operation) = (0, None);
+            (self.deleted, self.drafts, self.operation) = (0, 0, None);
             let more = self.unlisted_errors;
             self.errors.extend(
                 (more > 0).then(|| Note::new(0, code.as_str(), format!("{more} more errors are not listed"))),

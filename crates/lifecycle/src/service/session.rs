@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use chrono::{SubsecRound, Utc};
+use docpath_core::id::DocumentId;
 use tokio::sync::{Mutex, OnceCell};
 use tokio::task::JoinHandle;
 
@@ -85,7 +86,8 @@ impl<'a> Session<'a> {
         set: &mut WorkingSet<'c>,
         mut plan: impl FnMut(&mut WorkingSet<'c>) -> Planned<T>,
     ) -> Result<T> {
-        for _ in 0..MAX_LOADS {
+        let (mut loads, mut checkpoints) = (0, set.checkpoints);
+        while loads < MAX_LOADS {
             let need = match set.attempt(&mut plan) {
                 Ok(planned) => return Ok(planned),
                 Err(Interrupt::Refused(error)) => return Err(error),
@@ -97,6 +99,11 @@ impl<'a> Session<'a> {
                 _ => self.tx().await?.load(&need).await?,
             };
             set.absorb(need, loaded);
+            loads = if std::mem::replace(&mut checkpoints, set.checkpoints) == set.checkpoints {
+                loads + 1
+            } else {
+                0
+            };
         }
         Err(Error::Internal(Cause::new(
             "a plan keeps asking for more: does the path generator always answer the same?",
@@ -104,7 +111,7 @@ impl<'a> Session<'a> {
     }
 
     /// Looks up what a difference displaces.
-    pub async fn complete(&self, diff: Diff<'_>) -> StoreResult<(ChangeSet, Vec<Warning>)> {
+    pub async fn complete(&self, diff: Diff<'_>) -> StoreResult<(ChangeSet, Vec<(DocumentId, Warning)>)> {
         let found = match diff.arrivals.query() {
             Some(query) => self.tx().await?.candidates(vec![query]).await?.pop(),
             None => None,

@@ -35,6 +35,8 @@ pub enum DocumentQuery<'a> {
     ById(&'a [DocumentId], Visibility, Detail<'a>),
     /// The same for those of a collection that have these keys.
     ByKey(CollectionId, &'a [DocumentKey], Visibility, Detail<'a>),
+    /// One that has a key, if any has.
+    AnyWithKey,
     /// Those that follow an id.
     Scan {
         /// The collections to include.
@@ -55,6 +57,7 @@ impl<'a> DocumentQuery<'a> {
     pub fn detail(&self) -> Detail<'a> {
         match *self {
             Self::ById(.., detail) | Self::ByKey(.., detail) | Self::Scan { detail, .. } => detail,
+            Self::AnyWithKey => Detail::Outline,
         }
     }
 }

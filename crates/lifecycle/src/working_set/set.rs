@@ -17,6 +17,7 @@ use crate::error::{Conflict, Error, Holder, StoreError, Warning};
 use crate::model::content::Content;
 use crate::model::document::DocumentState;
 use crate::model::need::{Loaded, Lock, Need};
+use crate::model::sync::SourceVersion;
 
 /// What a rule returns.
 pub type Planned<T> = Result<T, Interrupt>;
@@ -73,6 +74,9 @@ pub struct WorkingSet<'a> {
     /// Ids that no stored document has.
     absent: HashSet<DocumentId>,
     keys: HashMap<(CollectionId, DocumentKey), Option<DocumentId>>,
+    /// The keys by which relations have named documents.
+    mentions: HashMap<DocumentId, DocumentKey>,
+    source_versions: HashMap<(CollectionId, DocumentKey), Option<SourceVersion>>,
     owners: PathOwners,
     /// The documents whose children have all been loaded.
     expanded: HashSet<DocumentId>,
@@ -85,6 +89,8 @@ pub struct WorkingSet<'a> {
     /// What a suffix maker answered. It need not answer the same twice.
     suffixes: HashMap<(Path, u32), String>,
     journal: Journal,
+    /// How often a plan has said that its edits so far stand.
+    pub checkpoints: usize,
 }
 
 /// How to take back the edits of the attempt in progress.
@@ -106,6 +112,8 @@ impl<'a> WorkingSet<'a> {
             positions: HashMap::default(),
             absent: HashSet::default(),
             keys: HashMap::default(),
+            mentions: HashMap::default(),
+            source_versions: HashMap::default(),
             owners: PathOwners::default(),
             expanded: HashSet::default(),
             homes: HashSet::default(),
@@ -114,6 +122,7 @@ impl<'a> WorkingSet<'a> {
             next_numbers: HashMap::default(),
             suffixes: HashMap::default(),
             journal: Journal::default(),
+            checkpoints: 0,
         }
     }
 
@@ -128,6 +137,12 @@ impl<'a> WorkingSet<'a> {
             self.roll_back(journal);
         }
         outcome
+    }
+
+    /// Lets the edits so far stand even if the plan is interrupted, for one that knows where to go on.
+    pub fn checkpoint(&mut self) {
+        self.journal = Journal { entries: self.entries.len(), ..Journal::default() };
+        self.checkpoints += 1;
     }
 
     fn roll_back(&mut self, journal: Journal) {
@@ -168,6 +183,10 @@ impl<'a> WorkingSet<'a> {
                 for key in keys {
                     self.keys.entry((collection, key)).or_default();
                 }
+            }
+            Need::SourceVersions(collection, keys) => {
+                let keys = keys.into_iter().map(|key| (collection, key));
+                self.source_versions.extend(keys.zip(loaded.source_versions));
             }
             Need::Children(parents, limit) => {
                 self.expanded.extend(parents.into_iter().filter(|_| found < limit))
@@ -210,6 +229,8 @@ impl<'a> WorkingSet<'a> {
         self.positions.clear();
         self.absent.clear();
         self.keys.clear();
+        self.mentions.clear();
+        self.source_versions.clear();
         self.owners.forget();
         self.expanded.clear();
         self.homes.clear();
@@ -275,6 +296,37 @@ impl<'a> WorkingSet<'a> {
         };
         let future = || chance::document_id(self.chance((collection.id, key)), self.options.now);
         Ok(self.key_holder(collection, key)?.unwrap_or_else(future))
+    }
+
+    /// The id that a relation's key stands for. The key is remembered, for messages.
+    pub fn mention(&mut self, collection: &Collection, key: &DocumentKey) -> Planned<DocumentId> {
+        let id = self.identify(collection, &DocumentRef::Key(key.clone()))?;
+        self.mentions.insert(id, key.clone());
+        Ok(id)
+    }
+
+    pub fn mentioned_key(&self, id: DocumentId) -> Option<&DocumentKey> {
+        self.mentions.get(&id)
+    }
+
+    /// Makes sure that it is known what a CMS last said of these keys.
+    pub fn require_source_versions<'k>(
+        &self,
+        collection: &Collection,
+        keys: impl IntoIterator<Item = &'k DocumentKey>,
+    ) -> Planned<()> {
+        let is_known = |key: &DocumentKey| self.source_versions.contains_key(&(collection.id, key.clone()));
+        let unknown = keys.into_iter().filter(|key| !is_known(key)).cloned().collect();
+        need(|keys| Need::SourceVersions(collection.id, keys), unknown)
+    }
+
+    pub fn source_version(
+        &self,
+        collection: &Collection,
+        key: &DocumentKey,
+    ) -> Planned<Option<SourceVersion>> {
+        self.require_source_versions(collection, [key])?;
+        Ok(self.source_versions.get(&(collection.id, key.clone())).copied().flatten())
     }
 
     /// Makes sure that it is known which of these documents exist.
@@ -445,6 +497,11 @@ impl<'a> WorkingSet<'a> {
     /// The number from which the search for a suffix of `path` starts, if it has had one.
     pub fn next_number(&self, path: &Path) -> Option<u32> {
         self.next_numbers.get(path).copied()
+    }
+
+    /// Gives back the numbers of suffixes that were only looked at.
+    pub fn forget_numbers(&mut self) {
+        self.next_numbers.clear();
     }
 
     pub fn take_number(&mut self, path: &Path, number: u32) {

@@ -15,7 +15,7 @@ use sqlx::PgConnection;
 use sqlx::types::Json;
 use uuid::Uuid;
 
-use super::{bigint, column, locales, session, uuids};
+use super::{bigint, column, locales, session, sources, uuids};
 use crate::failure::SqlResult;
 
 struct DocumentRow {
@@ -108,6 +108,12 @@ pub async fn load(db: &mut PgConnection, need: &Need, locks: bool) -> SqlResult<
             select_documents!("WHERE keeps_home AND collection_id = $2", false, collection.0)
                 .fetch_all(db)
                 .await?
+        }
+        Need::SourceVersions(collection, keys) => {
+            return Ok(Loaded {
+                source_versions: sources::read(db, *collection, keys).await?,
+                ..Loaded::default()
+            });
         }
         Need::Versions(versions) => return old_versions(db, versions).await,
         Need::Owners(keys) => return owners(db, keys).await.map(ids),

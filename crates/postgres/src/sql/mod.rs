@@ -21,6 +21,7 @@ pub mod restructuring;
 pub mod retention;
 pub mod rules;
 pub mod session;
+mod sources;
 mod text_search;
 pub mod titles;
 pub mod tokens;

@@ -139,6 +139,14 @@ pub async fn documents(db: &mut PgConnection, query: &DocumentQuery<'_>) -> SqlR
             )
             .fetch(db)
         }
+        DocumentQuery::AnyWithKey => {
+            sqlx::query_scalar!(
+                r#"SELECT d AS "d!: VersionRow" FROM (
+                    SELECT id FROM docpath_documents WHERE key IS NOT NULL ORDER BY collection_id, key LIMIT 1
+                ) keyed, docpath_read_version(keyed.id, true, false) d"#
+            )
+            .fetch(db)
+        }
         DocumentQuery::Scan { collections, selection: Selection::Deleted, detail, after, limit } => {
             sqlx::query_scalar!(
                 r#"SELECT d AS "d!: VersionRow" FROM unnest($1::uuid[]) wanted, LATERAL (

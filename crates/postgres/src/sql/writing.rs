@@ -13,7 +13,7 @@ use uuid::Uuid;
 
 use super::copy::{Columns, copy};
 use super::titles::{search_paths, sort_titles};
-use super::{changes, column, folded, operations, rules, session, tags};
+use super::{changes, column, folded, operations, rules, session, sources, tags};
 use crate::failure::SqlResult;
 
 /// One statement, and so one round trip and its own transaction.
@@ -80,6 +80,7 @@ pub async fn apply(db: &mut PgConnection, changes: &ChangeSet) -> SqlResult<()> 
     free(db, &changes.freed).await?;
     claim(db, &changes.claimed).await?;
     remember(db, &changes.remembered).await?;
+    sources::write(db, &changes.source_versions).await?;
     rules::apply(db, changes).await?;
     changes::append(db, changes).await?;
     if let Some((id, steps)) = &changes.operation {

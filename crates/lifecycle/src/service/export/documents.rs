@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use docpath_core::id::DocumentId;
 use docpath_core::locale::Locale;
 use docpath_core::rows::{DocumentRow, MatchKind};
+use docpath_core::values::Fields;
 use docpath_routing::outline::Visibility;
 use docpath_routing::resolve::StepKind;
 use docpath_routing::rules::Rule;
@@ -19,7 +20,7 @@ use crate::service::resolver::Source;
 use crate::service::scan::DocumentScan;
 use crate::service::session::Session;
 use crate::service::state::Service;
-use crate::store::{Detail, PathListing, Purpose, RuleQuery, Selection};
+use crate::store::{Detail, DocumentQuery, PathListing, Purpose, RuleQuery, Selection};
 
 /// Documents in a round trip. Each can have megabytes.
 const PAGE: usize = 250;
@@ -64,6 +65,11 @@ pub async fn export_documents(
     session.finish(exported.await).await
 }
 
+/// Whether any document has a key, so that a table needs a column for it.
+pub async fn has_keys(service: &Service) -> Result<bool> {
+    Ok(!service.store.primary().documents(&DocumentQuery::AnyWithKey).await?.is_empty())
+}
+
 /// A deleted document is not exported, so an import would refuse a relation to it.
 async fn clear_dangling_relations(
     session: &Session<'_>,
@@ -74,8 +80,12 @@ async fn clear_dangling_relations(
     for (position, row) in rows.iter().enumerate() {
         let collection = catalog.collection(&row.collection)?;
         references.extend(
-            validation::references(collection, collection.locale(row.locale.as_deref())?, &row.data)
-                .unwrap_or_default(),
+            validation::references(
+                collection,
+                collection.locale(row.locale.as_deref())?,
+                &Fields::from_data(&row.data),
+            )
+            .unwrap_or_default(),
         );
         owners.resize(references.len(), position);
     }
@@ -100,6 +110,7 @@ fn rows(collection: &Collection, stored: &StoredVersion, aliases: &mut Aliases) 
         DocumentRow {
             collection: collection.name.clone(),
             id: Some(outline.id.0),
+            key: stored.key.clone(),
             path: path.map(ToString::to_string),
             locale: Some(locale.to_string()),
             status: Some(stored.status),

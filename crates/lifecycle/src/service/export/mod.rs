@@ -3,5 +3,5 @@
 mod documents;
 mod redirects;
 
-pub use documents::export_documents;
+pub use documents::{export_documents, has_keys};
 pub use redirects::{RedirectScope, export_redirects};

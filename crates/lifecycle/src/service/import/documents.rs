@@ -6,24 +6,28 @@
 //! Moves are judged by the end state, so that documents can swap paths: each document that a
 //! waiting row moves first leaves its path, in memory alone.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use docpath_core::config::OnConflict;
-use docpath_core::data;
 use docpath_core::id::{CollectionId, DocumentId};
-use docpath_core::rows::{DocumentRow, Entry};
+use docpath_core::rows::{DocumentRow, Entry, Finding};
+use docpath_core::sync::SyncDocument;
+use docpath_core::values::Fields;
 use docpath_routing::layout::PathRange;
 use foldhash::HashSet;
 
 use super::aliases::{self, Alias};
+use super::prune;
+use super::synced::{self, Syncer};
 use crate::catalog::{Catalog, Collection};
 use crate::error::{Code, Error, Result};
-use crate::model::content::{Content, Fields};
+use crate::model::content::Content;
 use crate::model::import::{ConflictPolicy, ImportOptions, Ledger, Row, Stage};
 use crate::model::need::{Lock, Need};
 use crate::plan::import::{self, Prepared, RowOutcome, RowPlan};
 use crate::rules::validation::{self, Reference};
-use crate::rules::{cascade, tree};
+use crate::rules::{cascade, identity, removal, tree};
 use crate::service::bulk::Bulk;
 use crate::service::feed::Feed;
 use crate::service::report::Report;
@@ -33,12 +37,29 @@ use crate::store::{Detail, DocumentQuery, PathListing, Selection};
 use crate::working_set::WorkingSet;
 
 /// Loads documents.
-pub async fn import_documents(service: &Service, feed: Feed<DocumentRow>, options: &ImportOptions) -> Report {
+pub async fn import_documents(
+    service: &Service,
+    mut feed: Feed<DocumentRow>,
+    options: &ImportOptions,
+) -> Report {
     let mut bulk = Bulk::new(service, &options.actor, options.dry_run);
     bulk.report.skips_bad_rows = options.skip_bad_rows;
     let outcome = async {
-        let catalog = bulk.begin().await?;
-        Loader::new(&mut bulk, &catalog, options).load(feed).await
+        if options.prune && options.skip_bad_rows {
+            return Err(Error::invalid(
+                "prune",
+                "would delete the documents of bad rows, so it cannot skip them",
+            ));
+        }
+        let (catalog, first) = (bulk.begin().await?, feed.next().await?.unwrap_or_default());
+        let kind = first
+            .iter()
+            .map(|entry| &entry.finding)
+            .find(|own| matches!(own, Finding::Row(_) | Finding::Sync(_)));
+        match kind {
+            Some(Finding::Sync(_)) => synced::load(&mut bulk, &catalog, options, first, feed).await,
+            _ => Loader::new(&mut bulk, &catalog, options).load(first, feed).await,
+        }
     };
     let outcome = outcome.await;
     bulk.conclude(outcome).await
@@ -62,26 +83,30 @@ struct Loader<'a, 'b> {
 impl<'a, 'b> Loader<'a, 'b> {
     fn new(bulk: &'a mut Bulk<'b>, catalog: &'a Catalog, options: &'a ImportOptions) -> Self {
         let mut set = Bulk::working_set(catalog);
-        set.options.on_conflict = options.on_conflict.map(|policy| match policy {
-            ConflictPolicy::Counter => OnConflict::Counter,
-            ConflictPolicy::Fail | ConflictPolicy::Skip | ConflictPolicy::Update => OnConflict::Reject,
-        });
+        set.options.on_conflict = options.on_conflict.map(OnConflict::from);
         let (ledger, opened, waiting, last, aliases, references) = Default::default();
         Self { bulk, catalog, options, set, ledger, opened, waiting, last, aliases, references }
     }
 
-    async fn load(mut self, mut feed: Feed<DocumentRow>) -> Result<()> {
-        let mut count = 0;
-        while let Some(entries) = feed.next().await? {
+    async fn load(
+        mut self,
+        first: Vec<Entry<(DocumentRow, Fields)>>,
+        mut feed: Feed<DocumentRow>,
+    ) -> Result<()> {
+        let (mut count, mut batch) = (0, Some(first));
+        while let Some(entries) = batch {
             let mut rows = Vec::with_capacity(entries.len());
             for entry in entries {
                 rows.extend(self.admit(entry).await?);
             }
+            let rows = self.identify(rows).await?;
             count += rows.len();
             self.apply(rows, Stage::Streaming).await?;
+            batch = feed.next().await?;
         }
         self.bulk.report.require_rows(count)?;
 
+        self.prune_leaves().await?;
         let mut waiting = std::mem::take(&mut self.waiting);
         self.park_movers(&mut waiting).await?;
         for spool in waiting.values_mut() {
@@ -92,8 +117,8 @@ impl<'a, 'b> Loader<'a, 'b> {
         self.finish().await
     }
 
-    async fn admit(&mut self, entry: Entry<DocumentRow>) -> Result<Option<Row>> {
-        let Some((line, file)) = self.bulk.report.row_of(entry) else { return Ok(None) };
+    async fn admit(&mut self, entry: Entry<(DocumentRow, Fields)>) -> Result<Option<Row>> {
+        let Some((line, (file, fields))) = self.bulk.report.row_of(entry) else { return Ok(None) };
         let known = self
             .catalog
             .collection_option(&file.collection)
@@ -102,16 +127,65 @@ impl<'a, 'b> Loader<'a, 'b> {
             Ok(known) => known,
             Err(error) => return self.bulk.report.refuse(line, error).map(|()| None),
         };
-        let (id, translation) =
-            (file.id.map(DocumentId), Some(locale).filter(|own| *own != collection.default_locale()));
-        if let Some((id, first)) = id.and_then(|id| Some((id, self.ledger.note_id(id, translation, line)?))) {
-            self.bulk.report.duplicate([first, line], Code::IdConflict, &format!("the id {id} in {locale}"));
-            return Ok(None);
-        }
         if self.opened.insert(collection.id) {
             self.open(collection).await?;
         }
-        Ok(Some(Row { line, collection: collection.id, locale: locale.clone(), id, file }))
+        let id = file.id.map(DocumentId);
+        Ok(Some(Row { line, collection: collection.id, locale: locale.clone(), id, fields, file }))
+    }
+
+    /// Gives each row with a key its document's id, and leaves out one that repeats another.
+    async fn identify(&mut self, rows: Vec<Row>) -> Result<Vec<Row>> {
+        let (session, mut unique) = (&self.bulk.session, Vec::with_capacity(rows.len()));
+        for (collection, rows) in by_collection(self.catalog, rows) {
+            let keys = || rows.iter().filter_map(|row| row.file.key.as_ref());
+            session.plan(&mut self.set, |set| set.require_keys(collection, keys())).await?;
+            for mut row in rows {
+                if let Some(key) = &row.file.key {
+                    match session
+                        .plan(&mut self.set, |set| identity::identify(set, collection, key, row.id))
+                        .await
+                    {
+                        Ok(id) => row.id = Some(id),
+                        Err(error) => {
+                            self.bulk.report.refuse(row.line, error)?;
+                            continue;
+                        }
+                    }
+                }
+                let translation = Some(&row.locale).filter(|own| *own != collection.default_locale());
+                match row.id.and_then(|id| self.ledger.note_id(id, translation, row.line)) {
+                    Some(first) => {
+                        let what = format!("the id {} in {}", row.name(), row.locale);
+                        self.bulk.report.duplicate([first, row.line], Code::IdConflict, &what);
+                    }
+                    None => unique.push(row),
+                }
+            }
+        }
+        Ok(unique)
+    }
+
+    async fn deletions(&self) -> Result<Vec<SyncDocument>> {
+        let named = self.opened.iter().copied().filter(|_| self.options.prune);
+        prune::deletions(self.bulk, self.catalog, named, |id| self.ledger.names(id)).await
+    }
+
+    /// Frees the paths of pruned documents for the rows that wait. A parent must wait for its children.
+    async fn prune_leaves(&mut self) -> Result<()> {
+        for document in self.deletions().await?.into_iter().rev() {
+            let (collection, Some(id)) = (self.catalog.collection(&document.collection)?, document.id) else {
+                continue;
+            };
+            let delete = |set: &mut WorkingSet<'_>| {
+                set.require_documents([id]).and_then(|()| removal::delete(set, collection, id))
+            };
+            match self.bulk.session.plan(&mut self.set, delete).await {
+                Err(Error::HasChildren) => {}
+                deleted => self.bulk.report.deleted += deleted.map(|()| 1)?,
+            }
+        }
+        self.flush().await
     }
 
     async fn open(&mut self, collection: &Collection) -> Result<()> {
@@ -217,12 +291,6 @@ impl<'a, 'b> Loader<'a, 'b> {
 
     fn put_off(&mut self, collection: &Collection, row: Row) -> Result<()> {
         let is_translation = row.locale != *collection.default_locale();
-        // What is invalid might be too deep to be read back.
-        if let Err(error) = data::check_storable(&row.file.data) {
-            self.bulk.report.error(row.line, Code::Validation, error.message);
-            self.ledger.stand_ins.extend(row.id.filter(|_| !is_translation).map(|id| (id, None)));
-            return Ok(());
-        }
         let path =
             cascade::explicit_path(row.file.path.as_deref()).ok().flatten().filter(|_| collection.nested);
         if let Some((id, path)) =
@@ -232,7 +300,7 @@ impl<'a, 'b> Loader<'a, 'b> {
             self.ledger.segments.entry(id).or_default().push((row.locale.clone(), path.segment().to_owned()));
         }
         let derived = || {
-            let content = Content::new(&row.locale, Fields::from_data(&row.file.data));
+            let content = Content::new(&row.locale, row.fields.clone());
             cascade::derive(collection, &content, &row.locale, None).ok().flatten()
         };
         let path = path.or_else(|| (collection.nested && !is_translation).then(derived)?);
@@ -247,12 +315,24 @@ impl<'a, 'b> Loader<'a, 'b> {
     async fn prepare(
         &mut self,
         collection: &'a Collection,
-        rows: Vec<Row>,
+        mut rows: Vec<Row>,
         stage: Stage,
     ) -> Result<Vec<Prepared<'a>>> {
         let (session, set) = (&self.bulk.session, &mut self.set);
         let mut ids: Vec<_> = rows.iter().filter_map(|row| row.id).collect();
         session.plan(set, |set| set.require_documents(ids.iter().copied())).await?;
+        session
+            .plan(set, |set| {
+                set.require_keys(collection, rows.iter().filter_map(|row| row.file.key.as_ref()))
+            })
+            .await?;
+        for row in &mut rows {
+            let resolved =
+                session.plan(set, |set| validation::resolve_keys(set, collection, &row.fields)).await?;
+            if let Cow::Owned(fields) = resolved {
+                row.fields = fields;
+            }
+        }
         let mut batch =
             rows.into_iter().map(|row| Prepared::new(set, collection, row)).collect::<Result<Vec<_>>>()?;
         let claims: Vec<_> = batch.iter().filter_map(Prepared::claimed).collect();
@@ -401,6 +481,8 @@ impl<'a, 'b> Loader<'a, 'b> {
                 }
             };
         }
+        let deletions = self.deletions().await?;
+        Syncer::new(self.bulk, self.catalog, self.options).finish(deletions).await?;
         let mut batches = self.references.read()?;
         while let Some(batch) = batches.next_batch()? {
             let (lines, references): (Vec<_>, Vec<_>) = batch.into_iter().unzip();

@@ -2,7 +2,9 @@
 
 mod aliases;
 mod documents;
+mod prune;
 mod redirects;
+mod synced;
 
 pub use documents::import_documents;
 pub use redirects::import_redirects;
