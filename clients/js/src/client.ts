@@ -5,17 +5,7 @@ import { missesClient, redirectsClient } from './redirects.js';
 import { serverClient } from './server.js';
 import { fetchSitemap, type SitemapOptions } from './sitemap.js';
 import { type ClientOptions, createSend } from './transport.js';
-import type {
-  Body,
-  CallOptions,
-  Data,
-  LinkRef,
-  Query,
-  SyncAnswer,
-  SyncDocument,
-  Upload,
-  WriteOptions,
-} from './types.js';
+import type { Body, CallOptions, Data, LinkRef, Query, SyncDocument, Upload, WriteOptions } from './types.js';
 
 /** A connection to a docpath server. */
 export type Client = ReturnType<typeof createClient>;
@@ -81,18 +71,16 @@ export function createClient(options: ClientOptions) {
 
     /** States how up to 1,000 documents should be, under their keys, all or nothing. */
     async sync(body: { documents: readonly SyncDocument[] }, call?: Omit<WriteOptions, 'ifMatch'>) {
-      return (await send('post', '/v1/sync' as '/v1/import', { ...call, body }))
-        .body as unknown as SyncAnswer;
+      return (await send('post', '/v1/sync', { ...call, body })).body;
     },
 
     /** Imports a file of documents, or any number of what `sync` takes, all or nothing. */
     async import(
       source: Upload | readonly SyncDocument[],
-      { signal, ...query }: Query<'/v1/import', 'post'> & { prune?: boolean } & CallOptions = {},
+      { signal, ...query }: Query<'/v1/import', 'post'> & CallOptions = {},
     ) {
       const file = isList(source) ? new Blob(source.map((item) => `${JSON.stringify(item)}\n`)) : source;
-      const { body } = await send('post', '/v1/import', { file, query, signal, bulk: true });
-      return body as typeof body & { deleted?: number };
+      return (await send('post', '/v1/import', { file, query, signal, bulk: true })).body;
     },
 
     /** Takes back a re-path or an import of redirects, named by the `operation` of its report. */

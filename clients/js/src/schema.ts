@@ -683,6 +683,27 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/sync": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * State how documents should be
+         * @description Creates, updates, moves, undeletes and deletes as needed, in one transaction and in any order.
+         *     Sent twice, it changes nothing. A refusal names its document in `details`.
+         */
+        post: operations["sync"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/urls": {
         parameters: {
             query?: never;
@@ -863,7 +884,7 @@ export interface components {
         };
         /** @description Facts that depend on the code. */
         Details: {
-            /** @description `ERR_PATH_CONFLICT`: the collection's name. */
+            /** @description `ERR_PATH_CONFLICT`, and in a sync: the collection's name. */
             collection?: string;
             /** @description `ERR_VALIDATION`: the field or parameter at fault. */
             field?: string;
@@ -876,7 +897,9 @@ export interface components {
             holderCollection?: string;
             /** @description `ERR_PATH_CONFLICT`: the holder's title, or null if it has none. */
             holderTitle?: string | null;
-            /** @description `ERR_PATH_CONFLICT`: the locale in which the path is taken. */
+            /** @description In a sync: the key of the document that was refused. */
+            key?: string;
+            /** @description `ERR_PATH_CONFLICT`: the locale in which the path is taken. In a sync: the one that was refused. */
             locale?: string;
             /** @description `ERR_PATH_CONFLICT`: the path. */
             path?: string;
@@ -1473,6 +1496,11 @@ export interface components {
             created: number;
             /**
              * Format: int64
+             * @description Documents that were deleted.
+             */
+            deleted: number;
+            /**
+             * Format: int64
              * @description The file's documents that are not public.
              */
             drafts: number;
@@ -1613,6 +1641,77 @@ export interface components {
         Suggestions: {
             /** @description In the order of the URLs. */
             items: components["schemas"]["Suggestion"][];
+        };
+        /** @description What a sync has done. */
+        SyncAnswer: {
+            /** @description The documents, in the order of the request. */
+            items: components["schemas"]["Synced"][];
+        };
+        /** @description How some documents should be. */
+        SyncBody: {
+            /** @description The documents, in any order. */
+            documents: components["schemas"]["SyncDocument"][];
+        };
+        /** @description One document of a CMS, in all its locales. */
+        SyncDocument: {
+            /** @description The collection's name. */
+            collection: string;
+            /** @description Whether it should not exist. */
+            deleted?: boolean;
+            /**
+             * Format: uuid
+             * @description A document that takes the key, or the id for a new one.
+             */
+            id?: string | null;
+            /** @description Its id in the CMS. */
+            key: string;
+            /** @description By locale. One that is left out is removed, or if it is the default, withheld. */
+            locales?: {
+                [key: string]: components["schemas"]["SyncLocale"];
+            };
+            /** @description Its parent, by its id or `key:` and its key. With none, it is a root or where its `path` says. */
+            parent?: string | null;
+            /**
+             * Format: int64
+             * @description A number that rises with each change in the CMS. A lower one than the last changes nothing.
+             */
+            sourceVersion?: number | null;
+        };
+        /** @description One locale of a document of a CMS. */
+        SyncLocale: {
+            /** @description Its values. */
+            data?: {
+                [key: string]: unknown;
+            };
+            /** @description The whole path. */
+            path?: string | null;
+            /** @description The last segment of its path. With neither this nor `path`, the path is derived once and then stays. */
+            slug?: string | null;
+            status?: components["schemas"]["Status"] | null;
+        };
+        /**
+         * @description What a sync has done with a document. One that is `outdated` has had a later `sourceVersion` before.
+         * @enum {string}
+         */
+        SyncResult: "created" | "updated" | "unchanged" | "deleted" | "outdated";
+        /** @description One document after a sync. */
+        Synced: {
+            /** @description The collection's name. */
+            collection: string;
+            /**
+             * Format: uuid
+             * @description Its id; null if no document has ever had the key.
+             */
+            id: string | null;
+            /** @description Its key. */
+            key: string;
+            result: components["schemas"]["SyncResult"];
+            /** @description Its public URL, by locale. */
+            urls: {
+                [key: string]: string;
+            };
+            /** @description What was done differently than asked, or besides. */
+            warnings: components["schemas"]["Warning"][];
         };
         /** @description A path that another document has. */
         Taken: {
@@ -4538,6 +4637,8 @@ export interface operations {
                 dryRun?: boolean;
                 /** @description Leaves out the rows with an error, and reports them as warnings. */
                 skipBadRows?: boolean;
+                /** @description Deletes the documents with a key, in the file's collections, that the file lacks. */
+                prune?: boolean;
                 /** @description How to read `03/04/2030`: `dmy` or `mdy`. */
                 dateOrder?: string;
                 /** @description The encoding of a file without a byte order mark. */
@@ -5901,6 +6002,98 @@ export interface operations {
             };
             /** @description `ERR_UNAUTHENTICATED` */
             401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_TOO_LARGE` */
+            413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAVAILABLE` */
+            503: {
+                headers: {
+                    /** @description Seconds. */
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    sync: {
+        parameters: {
+            query?: {
+                /** @description Gives the answer that the write would, and stores nothing. */
+                dryRun?: boolean;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SyncBody"];
+            };
+        };
+        responses: {
+            /** @description What has become of each document. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SyncAnswer"];
+                };
+            };
+            /** @description `ERR_VALIDATION` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAUTHENTICATED` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_FORBIDDEN` */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_PATH_CONFLICT`, `ERR_ID_CONFLICT` or `ERR_HAS_CHILDREN` */
+            409: {
                 headers: {
                     [name: string]: unknown;
                 };

@@ -68,34 +68,12 @@ export type Upload = string | Blob | ArrayBuffer | Uint8Array;
 /** An RFC 6902 operation. */
 export type PatchOperation = Schemas['PatchOperation'];
 
-/** One locale of a document in a sync. */
-export interface SyncLocale {
-  data?: Data;
-  slug?: string;
-  path?: string;
-  status?: Schemas['Status'];
-}
 /** How a document should be, under its id in another system. */
-export interface SyncDocument {
-  collection: string;
-  key: string;
-  id?: string;
-  parent?: string | null;
-  sourceVersion?: number;
-  locales?: Record<string, SyncLocale>;
-  deleted?: boolean;
-}
+export type SyncDocument = Schemas['SyncDocument'];
+/** One locale of such a document. */
+export type SyncLocale = Schemas['SyncLocale'];
 /** What a sync did to each document, in the order given. */
-export interface SyncAnswer {
-  items: {
-    collection: string;
-    key: string;
-    id?: string | null;
-    result: 'created' | 'updated' | 'unchanged' | 'deleted' | 'outdated';
-    urls: Record<string, string>;
-    warnings: Schemas['Warning'][];
-  }[];
-}
+export type SyncAnswer = Schemas['SyncAnswer'];
 
 /** What every method takes. */
 export interface CallOptions {
