@@ -34,6 +34,7 @@ fn every_way_to_the_documents_finds_the_same() {
         ("q=p2", &late[3..]),
         ("path_ends_with=99&path_starts_with=p1", &public[1..3]),
         ("status=any&path_i=P2399", &late[4..]),
+        ("path_starts_with_i=P1", &public[1..3]),
         ("tags.path=common", &public),
         ("state=published", &public),
         ("tags.path_not=rare", &public[..3]),

@@ -230,7 +230,7 @@ fn push_search(sql: &mut Sql, search: &DocumentSearch, version: &'static str) {
 pub fn push_comparison(sql: &mut Sql, filter: &Filter<'_>, row: &'static str) {
     sql.push("((");
     if filter.folded {
-        // Two branches, as each has an index.
+        // Two branches, as an index of trigrams has each column.
         sql.push(format_args!("{row}.folded IS NOT NULL AND "));
         push_operator(sql, &filter.comparison, &format!("{row}.folded"));
         sql.push(format_args!(") OR ({row}.folded IS NULL AND "));

@@ -57,8 +57,11 @@ fn own_filters<'a>(query: &'a ListQuery<'_>) -> impl Iterator<Item = &'a Filter<
     query.filters.iter().filter(|filter| filter.through.is_none())
 }
 
+/// Whether the index of paths has its matches side by side.
 fn is_range(filter: &Filter<'_>) -> bool {
-    !filter.negated && matches!(filter.comparison, Comparison::OneOf(_) | Comparison::StartsWith(_))
+    !filter.negated
+        && !filter.folded
+        && matches!(filter.comparison, Comparison::OneOf(_) | Comparison::StartsWith(_))
 }
 
 /// How many candidates are looked at one by one. That takes less than starting a pass does.
@@ -229,7 +232,7 @@ fn push_window(sql: &mut Sql, query: &ListQuery<'_>, Window { rows, from_cursor 
         if let Some((SortValue::Text(path), _)) = query.after.as_ref().filter(|_| from_cursor) {
             sql.push(format_args!(" AND path {from} ")).push_bind(path.as_str());
         }
-        push_filters(sql, own_filters(query).filter(|filter| is_range(filter) && !filter.folded));
+        push_filters(sql, own_filters(query).filter(|filter| is_range(filter)));
         match query.parent {
             // As a list, the parent stays part of the order, which only the index of children has.
             Some(parent) => sql
