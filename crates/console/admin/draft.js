@@ -150,8 +150,9 @@ export class Draft extends EventTarget {
     const own = outcome.moves.items.find(
       (move) => move.documentId === this.id && move.locale === this.locale,
     );
-    // A move to another host is absolute, while a document's `url` is always a path.
-    return own?.to ? new URL(own.to, location.origin).pathname : this.doc?.url;
+    const { url = '', absoluteUrl = url } = this.doc ?? {};
+    // A move on another host starts with the base URL, which a document's `url` never has.
+    return own?.to?.replace(absoluteUrl.slice(0, -url.length), '') ?? url;
   }
 
   /**
