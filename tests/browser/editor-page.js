@@ -53,11 +53,16 @@ export async function interceptWrite(page, handle) {
   });
 }
 
-/** Lets the server make the next write, and cuts the connection before its answer. */
+/** Lets the server make the next write, and loses its answer. Firefox does not let a route replay a body. */
 export const loseNextAnswer = (page) =>
-  interceptWrite(page, async (route) => {
-    await route.fetch();
-    await route.abort();
+  page.evaluate(() => {
+    const { fetch } = globalThis;
+    globalThis.fetch = async (url, options) => {
+      const response = await fetch(url, options);
+      if (options.method === 'GET' || !/\/documents\b(?!.*dryRun)/.test(url)) return response;
+      globalThis.fetch = fetch;
+      throw new TypeError('Failed to fetch');
+    };
   });
 
 /** Saves a translation. */

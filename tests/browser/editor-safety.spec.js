@@ -285,16 +285,18 @@ test.describe('on a bad connection', () => {
       page,
       open,
       client,
-      expectedFailures,
     }) => {
       const title = `Once only ${later.length}x`;
       await open('collections/posts/new');
       await textbox(page, 'Title').fill(title);
       await loseNextAnswer(page);
-      expectedFailures.push('ERR_FAILED');
       await button(page, 'Publish').click();
       await expect(page.getByRole('alert')).toContainText('It is safe to try again');
-      await textbox(page, 'Body').fill(later);
+      expect(await titled(client, title)).toHaveLength(1);
+      if (later) {
+        await textbox(page, 'Body').fill(later);
+        await expect(page.getByRole('heading', { level: 1 })).toHaveText(title);
+      }
       await button(page, 'Publish').click();
       await expectToast(page, 'Published.');
       const found = await titled(client, title);
@@ -307,13 +309,11 @@ test.describe('on a bad connection', () => {
     open,
     publish,
     client,
-    expectedFailures,
   }) => {
     const post = await publish('posts', 'Unanswered');
     await open(editorOf(post));
     await textbox(page, 'Body').fill('Stored after all');
     await loseNextAnswer(page);
-    expectedFailures.push('ERR_FAILED');
     await button(page, 'Save').click();
     await expect(page.getByRole('alert')).toBeVisible();
     await button(page, 'Save').click();

@@ -84,6 +84,8 @@ test('a taken path names its holder, and the offer is free', async ({ page, open
   const writes = watchWrites(page);
   await open(editorOf(post));
   await textbox(page, 'Body').fill('New text');
+  await textbox(page, 'Path').fill('Wanted');
+  await expect(button(page, 'Suggested: "wanted-3"')).toBeVisible();
   await textbox(page, 'Path').fill('wanted');
   await expect(link(address(page), 'The holder')).toHaveAttribute('href', new RegExp(holder.id));
   await button(page, 'Save').click();

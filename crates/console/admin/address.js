@@ -21,24 +21,22 @@ import { rehearse } from './writes.js';
  * @property {unknown} [error]
  */
 
-/** The URL of a form that is refused for its values alone, such as a required field that is still empty. */
-async function unfinished(
+/**
+ * The server's view of the path alone, which it gives for a form that could not be saved.
+ * @returns {Promise<PathPreview | undefined>}
+ */
+async function pathPreview(
   /** @type {Draft} */ draft,
   /** @type {boolean} */ publish,
   /** @type {AbortSignal} */ signal,
 ) {
   const { path, slug, parent, regenerate } = draft.placeKeys();
   // A preview cannot ask for these two.
-  if (regenerate || (draft.doc && parent !== undefined)) return {};
+  if (regenerate || (parent === null && draft.doc?.parent)) return undefined;
   const status = publish ? 'published' : 'draft';
   const body = { data: draft.read(), id: draft.doc?.id, locale: draft.locale, path, slug, parent, status };
-  /** @type {PathPreview | undefined} */
-  const preview = await request('POST', collectionRoute(draft.collection.name, 'path-preview'), {
-    body,
-    signal,
-  }).catch(() => undefined);
-  const isKnown = preview?.available && !preview.problem && !preview.warnings.length;
-  return isKnown ? { url: preview.url ?? undefined, path: preview.path ?? undefined } : {};
+  const route = collectionRoute(draft.collection.name, 'path-preview');
+  return request('POST', route, { body, signal }).catch(() => undefined);
 }
 
 /** @returns {Promise<Prospect>} */
@@ -55,20 +53,15 @@ async function prospect(
     const path = outcome.locale === locale ? outcome.path : (doc?.pendingPaths?.[locale] ?? doc?.path);
     return { url: draft.urlAfter(outcome), path, outcome };
   } catch (error) {
-    return { error, ...(isAboutValues(error) && (await unfinished(draft, publish, signal))) };
+    // A required field that is still empty should not hide the URL.
+    const preview = isAboutValues(error) ? await pathPreview(draft, publish, signal) : undefined;
+    const isKnown = preview?.available && !preview.problem && !preview.warnings.length;
+    return isKnown ? { error, url: preview.url ?? undefined, path: preview.path ?? undefined } : { error };
   }
 }
 
 const isAboutValues = (/** @type {unknown} */ error) =>
   Boolean(problemOf(error, 'ERR_VALIDATION')?.details.field?.startsWith('data.'));
-
-/** The slug that the server would make of typed text, if that differs. */
-async function slugOf(/** @type {Draft} */ { place, collection, locale }, /** @type {AbortSignal} */ signal) {
-  if (!place.text || place.text.includes('/')) return undefined;
-  const body = { input: place.text, collection: collection.name, locale };
-  const { slug } = await request('POST', '/slug/suggest', { body, signal }).catch(() => ({}));
-  return slug && slug !== place.text ? String(slug) : undefined;
-}
 
 /** The document's URL now and after each button, with equal ones said once. */
 function urlFacts(
@@ -184,7 +177,7 @@ export function addressPanel(draft, run) {
     );
   }
 
-  function drawOffers(/** @type {string | undefined} */ slug) {
+  function drawOffers(/** @type {string | null | undefined} */ slug) {
     const { doc, place } = draft;
     const offer = (/** @type {string} */ label, /** @type {Draft['place']} */ wanted) =>
       textButton(label, () => {
@@ -211,11 +204,12 @@ export function addressPanel(draft, run) {
     const { signal } = pending;
     if (!result.isConnected) return;
     const publishes = collection.drafts && mayPublish;
-    const [saving, published, slug] = await Promise.all([
+    const [saving, published, typed] = await Promise.all([
       prospect(draft, false, signal),
       publishes ? prospect(draft, true, signal) : undefined,
-      slugOf(draft, signal),
+      draft.place.text ? pathPreview(draft, true, signal) : undefined,
     ]);
+    if (isStale(saving.error)) await draft.recover().catch(() => {});
     if (signal.aborted) return;
     const publishing = published ?? saving;
     const { moves, warnings } = publishing.outcome ?? saving.outcome ?? {};
@@ -231,7 +225,7 @@ export function addressPanel(draft, run) {
         h('details', {}, h('summary', {}, `${counted(moves.count, 'public URL')} in all`), movesTable(moves)),
     );
     drawInputs(publishing);
-    drawOffers(slug);
+    drawOffers(typed?.suggested);
     settled = { saving, publishing };
     result.ariaBusy = 'false';
   });

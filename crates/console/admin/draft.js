@@ -183,24 +183,33 @@ export class Draft extends EventTarget {
     if (write) await rehearse(write);
   }
 
+  /** Takes up a save that got no answer, if it was stored after all. */
+  async recover() {
+    const sent = this.#unanswered;
+    if (!sent) return;
+    const doc = await this.#readStored();
+    if (sent !== this.#unanswered || changedFields(this.fields, sent, doc.data).length) return;
+    this.#base = sent;
+    this.#adopt(doc);
+  }
+
   /**
    * Takes up the stored document. Where its values differ from the form's, the editor chooses.
    * @returns {Promise<{ news?: string, choice?: 'merged' | 'cancelled' }>} No news if the change was the editor's own.
    */
   async catchUp() {
+    await this.recover();
     const doc = await this.#readStored();
     const [mine, theirs] = [this.read(), this.#ownValues(doc)];
     const isStored = (/** @type {Data} */ data) => !changedFields(this.fields, data, theirs).length;
-    const isOwn = this.#unanswered && (!this.doc || isStored(this.#unanswered));
-    if (isOwn && this.#unanswered) this.#base = this.#unanswered;
-    const news = isOwn ? undefined : newsOf(this.doc, doc);
-    const isUndisputed = isStored(this.#base) || isStored(mine);
+    const news = doc.etag === this.doc?.etag ? undefined : newsOf(this.doc, doc);
+    const isUndisputed = !news || isStored(this.#base) || isStored(mine);
     if (!isUndisputed) {
-      const merged = await merge(this.fields, { base: this.#base, mine, theirs }, news ?? '');
+      const merged = await merge(this.fields, { base: this.#base, mine, theirs }, news);
       if (!merged) return { news, choice: 'cancelled' };
       this.#show(merged);
     }
-    this.#base = theirs;
+    if (news) this.#base = theirs;
     this.#adopt(doc);
     return { news, choice: isUndisputed ? undefined : 'merged' };
   }

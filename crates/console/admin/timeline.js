@@ -6,7 +6,7 @@ import { h } from './dom.js';
 import { load } from './feedback.js';
 import { languageName } from './languages.js';
 import { badge, labelOf, pathText, timestamp } from './parts.js';
-import { pagedTable } from './table.js';
+import { inPages, pagedTable } from './table.js';
 import { restoreVersion, viewVersion } from './versions.js';
 
 const ROWS_AT_ONCE = 10;
@@ -31,12 +31,11 @@ function section(title, route, columns, isShown = () => true) {
       items.push(...page.items.filter(isShown));
       after = page.items.length ? page.next : null;
     } while (after);
-    items.reverse();
-    const slice = async (start = '0') => {
-      const end = Number(start) + ROWS_AT_ONCE;
-      return { items: items.slice(Number(start), end), next: end < items.length ? String(end) : null };
-    };
-    return pagedTable(columns, slice, h('p', { className: 'empty' }, 'Nothing yet.'));
+    return pagedTable(
+      columns,
+      inPages(items.reverse(), ROWS_AT_ONCE),
+      h('p', { className: 'empty' }, 'Nothing yet.'),
+    );
   });
   return h('section', { className: 'card flush', ariaLabel: title }, h('h2', {}, title), body);
 }
