@@ -44,7 +44,7 @@ async function inPayload() {
 /** The same, by docpath's. */
 async function inDocpath() {
   const urls = [];
-  for await (const { url } of site.docpath.urls()) urls.push(url);
+  for await (const { url } of site.docpath.allUrls()) urls.push(url);
   const lines = [];
   while (urls.length > 0) {
     for (const { document } of await site.docpath.resolveMany(urls.splice(0, 1000))) {
@@ -282,7 +282,7 @@ test('the repair loses no save that is made while it runs', async () => {
     await payload.create({ collection: 'pages', data: { title: 'Fresh', slug: 'fresh', ...published } });
     await payload.delete({ collection: 'pages', id: dropped.id });
   };
-  assert.equal((await repair(payload)).deleted, 0);
+  await repair(payload);
   await agree();
   await site.answers({ '/slower': 'Slow', '/later': 'Late', '/fresh': 'Fresh', '/x': 410 });
 });

@@ -47,7 +47,7 @@ export async function repair(payload: Payload, { dryRun }: RepairOptions = {}): 
   });
 
   if (!dryRun) {
-    // A save that had told docpath, but was not yet committed when Payload was read, has just been undone.
+    // The import has pruned what was created since Payload was read, and undone what was not yet committed.
     const sent = new Set(documents.map(identity));
     const wasSent: Has = async ({ name }, { id }) =>
       sent.has(identity({ collection: name, key: String(id) }));
