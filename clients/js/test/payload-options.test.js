@@ -33,7 +33,7 @@ const configWith = (options) =>
         versions: { drafts: { localizeStatus: true } },
         fields: [
           text('headline', { localized: true }),
-          slugField({ useAsSlug: 'headline', localized: true, disableUnique: true }),
+          slugField({ useAsSlug: 'headline', localized: true, disableUnique: true, required: false }),
           { type: 'tabs', tabs: [{ name: 'meta', fields: [text('description', { localized: true })] }] },
           text('body'),
           text('kind'),

@@ -171,7 +171,7 @@ test('a taken path is an error on the slug field, with a free one, and nothing i
 test('a parent is deleted or trashed only with or after its children', async () => {
   const parent = await page('Shop', 'shop');
   const child = await page('Cart', 'cart', parent);
-  const refusal = { status: 409, message: /Move or delete them first/ };
+  const refusal = { status: 409, message: /move or delete them first/ };
   await assert.rejects(step('delete', { id: parent.id }), refusal);
   await assert.rejects(step('delete', { where: { id: { equals: parent.id } } }), refusal);
   await assert.rejects(change(parent, { deletedAt: new Date().toISOString() }), refusal);
@@ -218,7 +218,7 @@ test('a published child brings along a parent that is still a draft', async () =
   const parent = await step('create', { data: { title: 'Soon', slug: 'soon' }, draft: true });
   await page('Early', 'early', parent);
   await site.answers({ '/soon': 404, '/soon/early': 'Early' });
-  assert.match(site.logged.at(-1), /^docpath: pages \d+: .*parent/);
+  assert.match(site.logged.at(-1), /^docpath: pages key:\d+: .*parent/);
   await change(parent, { slug: 'now', ...published });
   await site.answers({ '/soon/early': '301 /now/early' });
 });
@@ -305,7 +305,7 @@ test('the command back-fills 200 documents in one write, and fails on a clash, n
   for (let number = 0; number < 200; number++) await unseen(`Old ${number}`, `old-${number}`);
 
   const clash = await unseen('Clash', 'old-7');
-  await assert.rejects(command(), { code: 1, stderr: /changed nothing:\nposts \d+: .*old-7/ });
+  await assert.rejects(command(), { code: 1, stderr: /changed nothing:\nposts key:\d+ \(en\): .*old-7/ });
   await payload.db.deleteOne({ collection: 'posts', where: { id: { equals: clash.id } } });
 
   const calls = await site.callsOf(async () => {

@@ -17,9 +17,9 @@ export function nextVersion(): number {
   return lastVersion;
 }
 
-/** What names a document across collections. */
-export const identity = ({ collection, key }: Pick<SyncDocument, 'collection' | 'key'>): string =>
-  `${collection}/${key}`;
+/** A document's name across collections, as docpath's messages have it. */
+export const nameOf = ({ collection, key }: Pick<SyncDocument, 'collection' | 'key'>): string =>
+  `${collection} key:${key}`;
 
 /** Gathers what one call tells docpath. */
 export class Batch {
@@ -33,7 +33,7 @@ export class Batch {
   /** Adds a document. Without a row, it is deleted. */
   add(mapping: Mapping, id: Id, row: Row | undefined): void {
     const key = String(id);
-    this.#entries.set(identity({ collection: mapping.name, key }), { mapping, key, row });
+    this.#entries.set(nameOf({ collection: mapping.name, key }), { mapping, key, row });
   }
 
   /** The documents that were added, and after them their other ancestors, which docpath may lack. */
@@ -58,7 +58,7 @@ export class Batch {
   async #parent(mapping: Mapping, row: Row): Promise<string | null> {
     const id = mapping.parentOf(row);
     if (id === undefined) return null;
-    if (!this.#entries.has(identity({ collection: mapping.name, key: String(id) }))) {
+    if (!this.#entries.has(nameOf({ collection: mapping.name, key: String(id) }))) {
       const parent = await this.rows.get(mapping.source.slug, id);
       if (!parent) return null;
       this.add(mapping, id, parent);

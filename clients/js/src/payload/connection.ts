@@ -2,6 +2,7 @@ import type { Payload } from 'payload';
 import { type Client, createClient } from '../client.js';
 import { DocpathError } from '../error.js';
 import type { SyncDocument } from '../types.js';
+import { nameOf } from './batch.js';
 import { Mapping, SetupError } from './mapping.js';
 import type { CollectionOptions, PluginOptions } from './options.js';
 
@@ -9,6 +10,9 @@ const TIMEOUT = 10_000;
 
 /** Up to here a sync is quicker than an import, which has no limit but waits for other imports. */
 const SMALL = { documents: 1000, bytes: 2_000_000 };
+
+/** The parts of a sync that must fit docpath's configuration. */
+const CONFIGURED = /^(collection|locale|data)\b/;
 
 /** One Payload's way to docpath, and what it knows of docpath's collections. */
 export class Connection {
@@ -41,6 +45,11 @@ export class Connection {
     }));
   }
 
+  /** Whether `mappings` needs no further call. */
+  get isMapped(): boolean {
+    return this.#mappings !== undefined;
+  }
+
   /** Drops what is known of docpath's collections. */
   forget(): void {
     this.#mappings = undefined;
@@ -56,11 +65,11 @@ export class Connection {
       }
       const { items } = await this.client.sync({ documents }, { dryRun });
       return items.flatMap(({ collection, key, warnings }) =>
-        warnings.map(({ message }) => `${collection} ${key}: ${message}`),
+        warnings.map(({ message }) => `${nameOf({ collection, key })}: ${message}`),
       );
     } catch (error) {
-      // The cause may be a field or a collection that docpath's configuration has lost.
-      if (error instanceof DocpathError && [400, 404].includes(error.status)) this.forget();
+      // The cause may be a change to docpath's configuration.
+      if (error instanceof DocpathError && CONFIGURED.test(error.details.field ?? '')) this.forget();
       throw error;
     }
   }

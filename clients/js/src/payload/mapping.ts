@@ -99,7 +99,8 @@ export class Mapping {
     const status = this.#isPublished(row, code) ? 'published' : 'draft';
     const slug = isDefault || this.#target.localizedPaths ? this.#slugOf(doc) : undefined;
     if (slug === undefined) return { data, status };
-    return this.parentField ? { data, status, slug } : { data, status, path: slug };
+    const isWholePath = !this.parentField && slug.includes('/');
+    return isWholePath ? { data, status, path: slug } : { data, status, slug };
   }
 
   /** Whether a locale has a value of its own that docpath would get. */

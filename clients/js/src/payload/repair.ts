@@ -1,7 +1,7 @@
 import type { Payload } from 'payload';
 import { DocpathError } from '../error.js';
 import type { Note, SyncDocument } from '../types.js';
-import { Batch, identity, nextVersion } from './batch.js';
+import { Batch, nameOf, nextVersion } from './batch.js';
 import type { Connection } from './connection.js';
 import { type Mapping, SetupError } from './mapping.js';
 import { type Row, Rows } from './rows.js';
@@ -48,9 +48,9 @@ export async function repair(payload: Payload, { dryRun }: RepairOptions = {}): 
 
   if (!dryRun) {
     // The import has pruned what was created since Payload was read, and undone what was not yet committed.
-    const sent = new Set(documents.map(identity));
+    const sent = new Set(documents.map(nameOf));
     const wasSent: Has = async ({ name }, { id }) =>
-      sent.has(identity({ collection: name, key: String(id) }));
+      sent.has(nameOf({ collection: name, key: String(id) }));
     const since = changes(documents, await snapshot(payload, mappings, wasSent));
     if (since.length > 0) await connection.send(since);
   }
@@ -105,9 +105,9 @@ const deletion = (collection: string, key: string, sourceVersion: number): SyncD
 function changes(before: SyncDocument[], after: { documents: SyncDocument[]; version: number }) {
   const content = (document: SyncDocument | undefined) =>
     JSON.stringify([document?.parent, document?.locales]);
-  const earlier = new Map(before.map((document) => [identity(document), document]));
-  const changed = after.documents.filter((now) => content(now) !== content(earlier.get(identity(now))));
-  for (const document of after.documents) earlier.delete(identity(document));
+  const earlier = new Map(before.map((document) => [nameOf(document), document]));
+  const changed = after.documents.filter((now) => content(now) !== content(earlier.get(nameOf(now))));
+  for (const document of after.documents) earlier.delete(nameOf(document));
   const gone = [...earlier.values()].map(({ collection, key }) => deletion(collection, key, after.version));
   return [...changed, ...gone];
 }
@@ -115,7 +115,7 @@ function changes(before: SyncDocument[], after: { documents: SyncDocument[]; ver
 /** A note's message, with the document in place of a line that nobody can see. */
 function named({ line, message }: Note, lines: SyncDocument[]): string {
   const document = lines[line - 1];
-  return document ? `${document.collection} ${document.key}: ${message}` : message;
+  return document && !message.startsWith(nameOf(document)) ? `${nameOf(document)}: ${message}` : message;
 }
 
 function withDocumentsNamed(error: DocpathError, lines: SyncDocument[]): DocpathError {

@@ -66,6 +66,8 @@ export async function tell(
  * refused before any `afterChange` hook runs, and also where there is no transaction to roll back.
  */
 export async function check(connection: Connection, req: PayloadRequest, intent: Intent): Promise<void> {
+  // Reading the collections is the first of such a save's two calls.
+  if (!connection.isMapped && req.transactionID) return;
   const rows = new Rows(req.payload, req);
   let subject: Subject | undefined;
   try {
