@@ -90,7 +90,7 @@ test("docpath gets the fields that its collection has, in docpath's form", async
     ],
     ...published,
   });
-  const german = { headline: 'Alte Karten', slug: 'karten', meta: { description: 'Papier' }, ...published };
+  const german = { headline: 'Karten', meta: { description: 'Papier' }, ...published };
   await update('articles', article, german, { locale: 'de' });
   const { updatedAt } = await update(
     'articles',
@@ -170,6 +170,18 @@ test("with whenDown: 'save', a save is kept and logged, and a child or the repai
   await site.answers({ '/notes/offline': 'Offline', '/notes/offline/below': 'Below', '/notes/aside': 404 });
   assert.equal((await repair(payload)).created, 1);
   await site.answers({ '/notes/aside': 'Aside' });
+});
+
+test('a save that is too large for a sync is imported, in one call', async () => {
+  const layout = Array.from({ length: 52 }, () => ({ blockType: 'quote', text: 'x'.repeat(39_000) }));
+  const calls = await site.callsOf(() => create('articles', { headline: 'Long', layout, ...published }));
+  assert.deepEqual(calls, ['POST /v1/import']);
+  await site.answers({ '/blog/long': 'Long' });
+});
+
+test('after a refused value the collections are read again, within the two calls', async () => {
+  await assert.rejects(create('articles', { headline: 'Odd', kind: 'essay', ...published }));
+  assert.deepEqual(await site.callsOf(() => note('Next')), ['GET /v1/collections', 'POST /v1/sync']);
 });
 
 test('a set-up that cannot work names its cause', async () => {

@@ -8,7 +8,8 @@ export default buildConfig({
   db: postgresAdapter({ pool: { connectionString: process.env.PAYLOAD_DATABASE_URL } }),
   telemetry: false,
   typescript: { autoGenerate: false },
-  localization: { locales: ['en', 'de'], defaultLocale: 'en' },
+  // With a fallback, nested-docs cannot save a translated page whose children are not translated.
+  localization: { locales: ['en', 'de'], defaultLocale: 'en', fallback: false },
   collections: [
     {
       slug: 'pages',
@@ -16,7 +17,7 @@ export default buildConfig({
       versions: { drafts: { autosave: true } },
       trash: true,
       fields: [
-        { name: 'title', type: 'text', localized: true, required: true },
+        { name: 'title', type: 'text', localized: true },
         { name: 'slug', type: 'text', localized: true },
         { name: 'body', type: 'textarea', localized: true },
       ],

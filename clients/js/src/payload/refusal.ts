@@ -24,7 +24,8 @@ export function toPayloadError(error: DocpathError, req: PayloadRequest, subject
   if (subject && isAbout(error, subject)) {
     const { mapping } = subject;
     const [path, message] = [fieldOf(error, mapping), explain(error, req, mapping)];
-    if (path) return new ValidationError({ collection: mapping.source.slug, errors: [{ path, message }] }, req.t);
+    if (path)
+      return new ValidationError({ collection: mapping.source.slug, errors: [{ path, message }] }, req.t);
     return new APIError(`docpath refused: ${message}`, error.status);
   }
   // Payload's admin would take a 401 or a 403 for the editor's own.

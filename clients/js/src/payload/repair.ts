@@ -49,8 +49,7 @@ export async function repair(payload: Payload, { dryRun }: RepairOptions = {}): 
   if (!dryRun) {
     // The import has pruned what was created since Payload was read, and undone what was not yet committed.
     const sent = new Set(documents.map(nameOf));
-    const wasSent: Has = async ({ name }, { id }) =>
-      sent.has(nameOf({ collection: name, key: String(id) }));
+    const wasSent: Has = async ({ name }, { id }) => sent.has(nameOf({ collection: name, key: String(id) }));
     const since = changes(documents, await snapshot(payload, mappings, wasSent));
     if (since.length > 0) await connection.send(since);
   }
