@@ -30,7 +30,7 @@ fn an_abandoned_statement_is_cancelled_and_frees_its_tree() {
 #[test]
 fn so_is_one_behind_a_pooler() {
     let postgres = Cluster::new();
-    let Some(pooler) = Pooler::before(&postgres, 4) else { return };
+    let Some(pooler) = Pooler::before(&postgres, "transaction", 4) else { return };
     abandon_a_move(&Site::on(CONFIG, &pooler.url));
 }
 

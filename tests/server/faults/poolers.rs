@@ -1,4 +1,4 @@
-//! Behind a pooler that lends a session for one transaction at a time.
+//! Behind a connection pooler.
 
 use std::collections::BTreeSet;
 
@@ -18,7 +18,7 @@ const LEFTOVERS: &str = "select name from pg_settings where source = 'session'
 #[test]
 fn servers_and_commands_work_and_leave_nothing_in_any_session() {
     let postgres = Cluster::new();
-    let Some(pooler) = Pooler::before(&postgres, SESSIONS) else { return };
+    let Some(pooler) = Pooler::before(&postgres, "transaction", SESSIONS) else { return };
     let receiver = Receiver::start();
     let site = Receiver::with_secret(Site::on(&receiver.added_to(CONFIG), &pooler.url));
     let servers = concurrently(2, |_| site.serve());
@@ -57,7 +57,7 @@ fn servers_and_commands_work_and_leave_nothing_in_any_session() {
 #[test]
 fn a_stale_file_is_put_in_force_only_once_no_server_runs() {
     let postgres = Cluster::new();
-    let Some(pooler) = Pooler::before(&postgres, SESSIONS) else { return };
+    let Some(pooler) = Pooler::before(&postgres, "transaction", SESSIONS) else { return };
     let site = Site::on(CONFIG, &pooler.url);
     let running = site.serve();
     running.publish("posts", "page");
@@ -69,4 +69,20 @@ fn a_stale_file_is_put_in_force_only_once_no_server_runs() {
     stale.resolves(&[("/blog/page", "200 page")]);
     [running, stale].into_iter().for_each(|server| drop(server.stop()));
     site.serve().resolves(&[("/posts/page", "200 page")]);
+}
+
+#[test]
+fn the_url_may_say_how_sessions_are_pooled() {
+    let postgres = Cluster::new();
+    let Some(pooler) = Pooler::before(&postgres, "session", 20) else { return };
+    let locks = "select count(*) from pg_locks where locktype = 'advisory' and objsubid = 2";
+    for (url, mode, held) in [(&postgres.url, "transaction", "0"), (&pooler.url, "session", "1")] {
+        let server = Site::on(CONFIG, &format!("{url}&pool_mode={mode}")).serve();
+        server.publish("posts", mode);
+        server.anonymous.get("/readyz").ok();
+        assert_eq!(postgres.sql(locks), held, "{mode}");
+        server.stop();
+    }
+    let refusal = Site::on(CONFIG, &format!("{}&pool_mode=statement", pooler.url)).run(&["migrate"]);
+    assert!(refusal.exits(1).stderr.contains("pool_mode must be session or transaction"));
 }

@@ -1,4 +1,4 @@
-//! PgBouncer in transaction mode, before one cluster.
+//! PgBouncer before one cluster.
 
 use std::env;
 use std::fs;
@@ -18,7 +18,7 @@ pub struct Pooler {
 
 impl Pooler {
     /// None if PgBouncer is not installed, which is an error where `CI` is set.
-    pub fn before(cluster: &Cluster, sessions: usize) -> Option<Self> {
+    pub fn before(cluster: &Cluster, mode: &str, sessions: usize) -> Option<Self> {
         let path = env::var_os("PATH").unwrap_or_default();
         let places = env::split_paths(&path).chain([PathBuf::from("/usr/sbin")]);
         let Some(program) = places.map(|dir| dir.join("pgbouncer")).find(|file| file.is_file()) else {
@@ -31,7 +31,7 @@ impl Pooler {
         // Sessions take turns, so that two transactions of one connection seldom share one.
         let settings = format!(
             "[databases]\npostgres = host={} user=docpath\n[pgbouncer]\nunix_socket_dir = {}\nlisten_port = 5432\n\
-             auth_type = any\npool_mode = transaction\ndefault_pool_size = {sessions}\nserver_round_robin = 1\n",
+             auth_type = any\npool_mode = {mode}\ndefault_pool_size = {sessions}\nserver_round_robin = 1\n",
             cluster.socket_dir().display(),
             sockets.display()
         );
