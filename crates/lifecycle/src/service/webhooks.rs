@@ -30,6 +30,8 @@ const ASK_AGAIN_AFTER: Duration = Duration::from_millis(500);
 /// It is a look at memory: an idle webhook costs the database nothing.
 const LOOK_EVERY: Duration = Duration::from_millis(50);
 
+/// Two polls of the change log, so that a receiver that asks another server at once gets the new answer.
+const LET_CACHES_FOLLOW: Duration = Duration::from_millis(100);
 const FIRST_RETRY: Duration = Duration::from_secs(1);
 const LONGEST_RETRY: Duration = Duration::from_secs(60);
 
@@ -65,7 +67,10 @@ pub async fn run<C: Courier>(
             match courier_for(webhook) {
                 Ok(courier) => {
                     let (service, webhook) = (service.clone(), webhook.clone());
-                    tasks.spawn(Delivery { service, webhook, courier, id: Uuid::new_v4(), stop }.run());
+                    tasks.spawn(
+                        Delivery { service, webhook, courier, id: Uuid::new_v4(), stop, is_behind: false }
+                            .run(),
+                    );
                 }
                 Err(problem) => {
                     tracing::error!("this server cannot deliver to {}: {problem}", webhook.label())
@@ -101,6 +106,8 @@ struct Delivery<C> {
     courier: C,
     id: Uuid,
     stop: watch::Receiver<()>,
+    /// Whether the batch before was full, so that a full one after it is no news to any server.
+    is_behind: bool,
 }
 
 struct Lease {
@@ -164,10 +171,12 @@ impl<C: Courier> Delivery<C> {
 
     async fn deliver(&mut self, mut lease: Lease) -> Result<Option<Batch>> {
         let batch = self.read(&lease.cursor).await?;
+        let is_old = std::mem::replace(&mut self.is_behind, !batch.is_last) && !batch.is_last;
         if batch.changes.is_empty() {
             return Ok(Some(batch));
         }
-        let (mut due, mut failures) = (Instant::now(), 0);
+        let (mut due, mut failures) =
+            (Instant::now() + if is_old { Duration::ZERO } else { LET_CACHES_FOLLOW }, 0);
         loop {
             if lease.renewed.elapsed() >= RENEW_AFTER {
                 // A cursor that has moved means that another server has had a turn meanwhile.
