@@ -45,7 +45,7 @@ test('suggestions are accepted in one click, or in bulk', async ({ page, open, m
   await button(page, 'Accept the likely ones').click();
   await expect(dialog(page)).toContainText('Redirect 2 URLs?');
   await button(dialog(page), 'Redirect').click();
-  await expect(firstCells(page)).toHaveText(['/qqzzxx']);
+  await expect(firstCells(page)).toHaveText([/^\/qqzzxx/]);
   const verdicts = await client.resolveMany(urls);
   expect(verdicts.map(({ location }) => location)).toEqual(names.map((name) => `/posts/${name}`));
 });

@@ -154,9 +154,17 @@ export function missesScreen(/** @type {OpenSite} */ site, /** @type {URLSearchP
   let shown = [];
   /** @type {Column<SuggestedMiss>[]} */
   const columns = [
-    { title: 'URL', cell: ({ url }) => h('a', { href: siteLink(site, ['tester'], { url }) }, urlText(url)) },
+    {
+      title: 'URL',
+      cell: ({ url, lastSeenAt }) =>
+        h(
+          'div',
+          {},
+          h('a', { href: siteLink(site, ['tester'], { url }) }, urlText(url)),
+          h('p', { className: 'hint' }, 'Last seen ', timestamp(lastSeenAt)),
+        ),
+    },
     { title: 'Requests', cell: ({ count }) => count.toLocaleString() },
-    { title: 'Last seen', cell: ({ lastSeenAt }) => timestamp(lastSeenAt), kind: 'secondary' },
     { title: 'Suggestion', cell: (miss) => suggestionView(site, listing, miss), kind: 'wide' },
     {
       title: 'Actions',
