@@ -10,6 +10,32 @@ use tokio::runtime::{self, Runtime};
 
 use crate::support::{CONFIG, Client, Database, EDITOR_TOKEN};
 
+#[path = "../../crates/docpath/examples/seed.rs"]
+#[expect(dead_code, reason = "the test takes the place of its main")]
+mod seed;
+
+#[test]
+fn the_seed_example_works_in_process_and_sees_what_a_server_changes() {
+    let site = crate::support::Site::new(seed::CONFIG);
+    let (server, runtime) = (site.serve(), Runtime::new().unwrap());
+    let builder = Builder::new(Config::parse(seed::CONFIG).unwrap()).database_url(site.database_url());
+    let handle = runtime.block_on(builder.open()).unwrap();
+    let expected = [
+        "created /posts/hello-world",
+        "created /posts/hello-world-2",
+        "/posts/hello-world is a 301 to /posts/welcome",
+        "found version 2",
+    ];
+    assert_eq!(runtime.block_on(seed::seed(&handle)).unwrap(), expected);
+
+    server.add_redirect(json!({"from": "/old/:name", "match": "pattern", "status": 410}));
+    let verdict = runtime.block_on(handle.resolve("/old/page?utm_source=mail")).unwrap();
+    assert!(matches!(verdict, docpath::Verdict::Gone { status: 410, .. }), "{verdict:?}");
+    let missing = runtime.block_on(handle.update("posts", "key:9", docpath::Save::new(json!({}))));
+    assert_eq!(missing.unwrap_err().kind(), docpath::ErrorKind::NotFound);
+    runtime.block_on(handle.close());
+}
+
 fn builder(database: &Database) -> Builder {
     Builder::new(Config::parse(CONFIG).unwrap()).database_url(&database.url).token(EDITOR_TOKEN)
 }

@@ -10,12 +10,13 @@ use docpath_lifecycle::service::configuration::{self, ConfigFile, Intent};
 use crate::config::Config;
 use crate::database::{Database, Location, given};
 use crate::error::{Error, Result};
+use crate::handle::Handle;
 use crate::server::Server;
 
 /// Who the change log says applied the configuration of a starting server.
 const ACTOR: &str = "serve";
 
-/// Sets up a [`Server`]. Of the environment it reads only the private Postgres's `DOCPATH_PG_*`.
+/// Sets up a [`Server`] or a [`Handle`]. Of the environment it reads only the private Postgres's `DOCPATH_PG_*`.
 ///
 /// A hook for one collection takes precedence over the site-wide one.
 #[must_use]
@@ -112,13 +113,18 @@ impl Builder {
 
     /// Opens and migrates the database, and puts the configuration in force unless that would break URLs.
     pub async fn start(self) -> Result<Server> {
-        let server = self.open().await?;
+        let server = self.prepare().await?;
         server.warn_of_missing_homes().await;
         Ok(server)
     }
 
+    /// As [`start`](Self::start), for a program that works on the documents itself and serves nothing.
+    pub async fn open(self) -> Result<Handle> {
+        Ok(Handle::new(self.prepare().await?))
+    }
+
     /// As `start`, for a caller that may yet load the documents that `home` names.
-    pub(crate) async fn open(self) -> Result<Server> {
+    pub(crate) async fn prepare(self) -> Result<Server> {
         if self.token.as_ref().is_some_and(|token| !token.bytes().all(|byte| byte.is_ascii_graphic())) {
             return Err(Error::invalid("the token must be printable ASCII, without spaces"));
         }

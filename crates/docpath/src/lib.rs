@@ -1,7 +1,7 @@
 //! Readable, unique and stable addresses for the documents of a CMS.
 //!
 //! This is the library behind the `docpath` command. Embed it to replace how slugs, paths and
-//! suffixes are made; everything else is reached over HTTP.
+//! suffixes are made, or to write and resolve documents in process, through a [`Handle`].
 //!
 //! ```no_run
 //! use docpath::{Builder, Config, SlugContext};
@@ -28,6 +28,8 @@ pub mod cli;
 mod config;
 mod database;
 mod error;
+mod handle;
+mod save;
 mod server;
 
 pub use builder::Builder;
@@ -36,5 +38,7 @@ pub use docpath_core::Data;
 pub use docpath_core::rows::Status;
 pub use docpath_core::slug::{SlugContext, Slugifier, format_text, is_iso_date, slugify};
 pub use docpath_lifecycle::hooks::{Document, PathGenerator, PathRequest, SuffixMaker};
-pub use error::Error;
+pub use error::{Error, ErrorKind};
+pub use handle::{Handle, Verdict};
+pub use save::{Save, Saved, Warning};
 pub use server::Server;

@@ -29,9 +29,9 @@ pub enum Error {
     /// A token is missing or unknown.
     #[error("{0}")]
     Unauthenticated(&'static str),
-    /// The token's role is not enough.
-    #[error("this needs an editor token")]
-    Forbidden,
+    /// The token lacks a right, which the text names.
+    #[error("{0}")]
+    Forbidden(String),
     /// What was asked for does not exist.
     #[error("{0}")]
     NotFound(String),
@@ -220,7 +220,7 @@ impl Error {
         match self {
             Self::Validation { .. } | Self::Store(StoreError::Rejected(_)) => Code::Validation,
             Self::Unauthenticated(_) => Code::Unauthenticated,
-            Self::Forbidden => Code::Forbidden,
+            Self::Forbidden(_) => Code::Forbidden,
             Self::NotFound(_) => Code::NotFound,
             Self::PathConflict(_) | Self::Store(StoreError::PathTaken) => Code::PathConflict,
             Self::IdConflict(_) | Self::Store(StoreError::IdTaken) => Code::IdConflict,
@@ -255,7 +255,7 @@ pub struct InDocument {
 
 /// A path that another document holds.
 #[derive(Debug, Clone, thiserror::Error)]
-#[error("the path {path:?} is taken in {collection} ({locale}) by the document {}", holder.id)]
+#[error("the path {path:?} is taken in {collection} ({locale}) by {holder}")]
 pub struct Conflict {
     /// The collection's name.
     pub collection: String,
@@ -274,16 +274,37 @@ pub struct Conflict {
 pub struct Holder {
     /// Its id.
     pub id: DocumentId,
+    /// Its key, if the same sync has stated it.
+    pub key: Option<DocumentKey>,
     /// The name of its collection, which may be another with the same prefix.
     pub collection: String,
     /// Its title, if it has one that the caller may see.
     pub title: Option<String>,
 }
 
+impl fmt::Display for Holder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.title.as_ref().filter(|title| !title.is_empty()) {
+            Some(title) => write!(f, "the document {title:?}"),
+            None => write!(
+                f,
+                "the document {}",
+                self.key.clone().map_or(DocumentRef::Id(self.id), DocumentRef::Key)
+            ),
+        }
+    }
+}
+
 impl Holder {
+    /// Gives it a title, cut if that is very long.
+    pub(crate) fn name(&mut self, title: Option<String>) {
+        const MAX_CHARS: usize = 500;
+        self.title = title.map(|title| title.chars().take(MAX_CHARS).collect());
+    }
+
     /// A holder as a plan knows it. The service looks up the rest.
     pub(crate) fn unnamed(id: DocumentId, collection: &str) -> Self {
-        Self { id, collection: collection.to_owned(), title: None }
+        Self { id, key: None, collection: collection.to_owned(), title: None }
     }
 }
 

@@ -97,6 +97,9 @@ pub(crate) fn hook_for<T: ?Sized>(
 pub struct Document {
     /// Its id, which never changes.
     pub id: Uuid,
+    /// Its id in another system.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub key: Option<String>,
     /// The collection's name.
     pub collection: String,
     /// The locale that was asked for.
@@ -130,9 +133,11 @@ pub struct Document {
 }
 
 impl Document {
-    pub(crate) fn new(view: DocumentView) -> Self {
+    #[doc(hidden)]
+    pub fn new(view: DocumentView) -> Self {
         Self {
             id: view.id.0,
+            key: view.key.map(|key| key.to_string()),
             collection: view.collection,
             locale: view.locale.into(),
             path: view.path.into(),

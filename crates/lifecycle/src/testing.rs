@@ -22,7 +22,7 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 
 use crate::catalog::{Catalog, Collection};
-use crate::error::Result;
+use crate::error::{Result, Warning};
 use crate::hooks::Hooks;
 use crate::model::change_set::{ChangeSet, PathRow};
 use crate::model::content::Content;
@@ -31,7 +31,8 @@ use crate::model::edit::{Address, Create, Operation, PathChange, Precondition, S
 use crate::model::need::{Loaded, Need};
 use crate::model::registry::CollectionRow;
 use crate::model::sync::Synced;
-use crate::plan::diff::Diff;
+use crate::model::token::Role;
+use crate::plan::diff::{Diff, Diffs};
 use crate::plan::edit::{Command, plan};
 use crate::plan::shadows::public_paths;
 use crate::plan::sync::SyncPlan;
@@ -175,14 +176,14 @@ impl Memory {
     pub fn edit(&mut self, operation: Operation) -> Result<Saved> {
         let new_id = DocumentId(Uuid::from_u128(self.documents.len() as u128 + 1));
         let (collection, precondition) = (self.pages(), &Precondition::None);
-        let command = Command { collection, operation: &operation, precondition, new_id };
+        let command =
+            Command { collection, operation: &operation, precondition, grant: &Role::Editor.into(), new_id };
         let mut set = WorkingSet::new(&self.catalog, options());
         let mut saved = self.run(&mut set, |set| plan(set, &command))?;
-        let diff = Diff::take(&mut set, "test", true);
-        let found = diff.arrivals.query().map(|query| self.candidates(&query));
-        let (changes, warnings) = diff.complete(&found.unwrap_or_default());
-        saved.warnings.extend(warnings.into_iter().map(|(_, warning)| warning));
-        self.apply(changes);
+        for (changes, warnings) in self.complete(&mut set) {
+            saved.warnings.extend(warnings.into_iter().map(|(_, warning)| warning));
+            self.apply(changes);
+        }
         Ok(saved)
     }
 
@@ -194,9 +195,17 @@ impl Memory {
         }
         let mut set = WorkingSet::new(&self.catalog, PlanOptions { bulk: true, ..options() });
         let synced = self.run(&mut set, |set| plan.run(set))?;
-        let (changes, _) = Diff::take(&mut set, "test", false).complete(&Candidates::default());
-        self.apply(changes);
+        self.complete(&mut set).into_iter().for_each(|(changes, _)| self.apply(changes));
         Ok(synced)
+    }
+
+    /// In the smallest parts, so that the order between parts is put to the test.
+    fn complete(&self, set: &mut WorkingSet<'_>) -> Vec<(ChangeSet, Vec<(DocumentId, Warning)>)> {
+        let mut diffs = Diffs::take(set, "test", true);
+        diffs.paths_in_a_part = 1;
+        let found =
+            |diff: &Diff<'_>| diff.arrivals.query().map(|query| self.candidates(&query)).unwrap_or_default();
+        diffs.map(|diff| (found(&diff), diff)).map(|(found, diff)| diff.complete(&found)).collect()
     }
 
     fn apply(&mut self, changes: ChangeSet) {

@@ -1,6 +1,7 @@
 //! Where a document lives: its path in each locale that has one.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use docpath_core::locale::{Locale, Nearest, fallback};
 use docpath_core::path::Path;
@@ -8,9 +9,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// A document's paths, in the order of their locale. The default locale always has one.
 ///
-/// It is a list, because most documents have one path and a move holds many documents.
+/// A move holds many documents, each before and after. So it is a list, which copies share until one changes.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct LocalizedPaths(Vec<(Locale, AssignedPath)>);
+pub struct LocalizedPaths(Arc<Vec<(Locale, AssignedPath)>>);
 
 /// One path, and how the document came by it.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -60,7 +61,7 @@ impl LocalizedPaths {
     }
 
     fn assigned(&self, locale: &Locale) -> Option<&AssignedPath> {
-        self.0.iter().find_map(|(own, assigned)| (own == locale).then_some(assigned))
+        self.0.binary_search_by(|(own, _)| own.cmp(locale)).ok().map(|position| &self.0[position].1)
     }
 
     /// The path in exactly this locale.
@@ -75,18 +76,19 @@ impl LocalizedPaths {
 
     /// Gives `locale` a path.
     pub fn set(&mut self, locale: &Locale, assigned: AssignedPath) {
-        match self.0.binary_search_by(|(other, _)| other.cmp(locale)) {
-            Ok(position) => self.0[position].1 = assigned,
+        let paths = Arc::make_mut(&mut self.0);
+        match paths.binary_search_by(|(other, _)| other.cmp(locale)) {
+            Ok(position) => paths[position].1 = assigned,
             Err(position) => {
-                self.0.reserve_exact(1);
-                self.0.insert(position, (locale.clone(), assigned));
+                paths.reserve_exact(1);
+                paths.insert(position, (locale.clone(), assigned));
             }
         }
     }
 
     /// Takes away the path of `locale`.
     pub fn remove(&mut self, locale: &Locale) {
-        self.0.retain(|(other, _)| other != locale);
+        Arc::make_mut(&mut self.0).retain(|(other, _)| other != locale);
     }
 
     /// The nearest path along `chain`.
@@ -111,6 +113,6 @@ impl<'de> Deserialize<'de> for LocalizedPaths {
         let by_locale = BTreeMap::deserialize(deserializer)?;
         let mut paths = Vec::with_capacity(by_locale.len());
         paths.extend(by_locale);
-        Ok(Self(paths))
+        Ok(Self(paths.into()))
     }
 }

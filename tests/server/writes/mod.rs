@@ -5,6 +5,7 @@ mod dry_runs;
 mod failures;
 mod old_urls;
 mod read_only;
+mod rights;
 mod syncing;
 mod withholding;
 

@@ -8,6 +8,7 @@ use docpath_core::rows::Status;
 use docpath_formats::{DateOrder, PostType, ReadOptions, read_documents, read_redirects};
 use docpath_http::wire;
 use docpath_lifecycle::model::import::{ConflictPolicy, ImportOptions};
+use docpath_lifecycle::model::token::Caller;
 use docpath_lifecycle::service::Service;
 use docpath_lifecycle::service::feed::Feed;
 use docpath_lifecycle::service::import::{import_documents, import_redirects};
@@ -106,7 +107,7 @@ pub fn documents(site: &SiteArgs, args: DocumentArgs) -> Result<ExitCode> {
     args.file.run(site, async move |service, input| {
         let config = service.catalog().config.clone();
         let feed = Feed::spawn(move |emit| read_documents(input.into_reader(), &config, &read, emit));
-        import_documents(service, feed, &options).await
+        import_documents(service, &Caller::trusted(ACTOR), feed, &options).await
     })
 }
 
@@ -116,7 +117,7 @@ pub fn redirects(site: &SiteArgs, args: RedirectArgs) -> Result<ExitCode> {
         ImportOptions { site: args.site, drop_hosts: args.drop_hosts, ..args.file.import_options() };
     args.file.run(site, async move |service, input| {
         let feed = Feed::spawn(move |emit| read_redirects(input.into_reader(), &read, emit));
-        import_redirects(service, feed, &options).await
+        import_redirects(service, &Caller::trusted(ACTOR), feed, &options).await
     })
 }
 
@@ -132,12 +133,7 @@ impl FileArgs {
     }
 
     fn import_options(&self) -> ImportOptions {
-        ImportOptions {
-            actor: ACTOR.to_owned(),
-            dry_run: self.dry_run,
-            skip_bad_rows: self.skip_bad_rows,
-            ..ImportOptions::default()
-        }
+        ImportOptions { dry_run: self.dry_run, skip_bad_rows: self.skip_bad_rows, ..ImportOptions::default() }
     }
 
     fn run(

@@ -64,7 +64,7 @@ impl Reporting<'_> {
 
     fn describe(&self, report: &Report, counts: impl FnOnce(&Report) -> String) -> Result<()> {
         for (severity, notes) in [("warning", &report.warnings), ("error", &report.errors)] {
-            for Note { line, code, message } in notes {
+            for Note { line, code, message, .. } in notes {
                 remark(&format!("{severity}: {}{message} ({code})", place(None, *line)));
             }
         }

@@ -5,6 +5,7 @@ use std::process::ExitCode;
 use clap::Args;
 use docpath_core::id::OperationId;
 use docpath_http::wire;
+use docpath_lifecycle::model::token::Caller;
 use docpath_lifecycle::service::relocation::{self, RepathOptions};
 use docpath_lifecycle::service::report::Report;
 
@@ -61,7 +62,8 @@ pub fn repath(site: &SiteArgs, RepathArgs { collection, all, mode }: RepathArgs)
     let bar = progress.0.clone();
     let outcome = with_service(site, intent(mode.dry_run), async move |service| {
         progress::start(&bar);
-        let options = RepathOptions { collection: &collection, all, dry_run: mode.dry_run, actor: ACTOR };
+        let caller = &Caller::trusted(ACTOR);
+        let options = RepathOptions { collection: &collection, all, dry_run: mode.dry_run, caller };
         let advance = |seen, total| {
             bar.set_length(total);
             bar.set_position(seen);
@@ -74,7 +76,7 @@ pub fn repath(site: &SiteArgs, RepathArgs { collection, all, mode }: RepathArgs)
 
 pub fn undo(site: &SiteArgs, &UndoArgs { operation, mode }: &UndoArgs) -> Result<ExitCode> {
     let outcome = with_service(site, intent(mode.dry_run), async move |service| {
-        Ok(relocation::undo(service, operation, ACTOR, mode.dry_run).await)
+        Ok(relocation::undo(service, operation, &Caller::trusted(ACTOR), mode.dry_run).await)
     });
     mode.print("undo", "taken back", outcome)
 }

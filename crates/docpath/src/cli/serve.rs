@@ -111,7 +111,7 @@ fn listen(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
 }
 
 async fn prepare(builder: Builder, address: SocketAddr, with_sample: bool) -> Result<Server> {
-    let server = builder.open().await?;
+    let server = builder.prepare().await?;
     check_webhooks(&server.service.catalog().config)?;
     if with_sample {
         sample::load(&server.service).await?;

@@ -2,16 +2,17 @@
 
 use std::borrow::Cow;
 
-use docpath_lifecycle::service::Service;
+use docpath_lifecycle::model::token::Right;
 use docpath_lifecycle::service::freshness::CacheDependencies;
 use docpath_lifecycle::service::lookups::{self, ResolveOptions, Resolved};
+use docpath_lifecycle::service::{Service, scoped};
 use percent_encoding::{AsciiSet, percent_decode_str, percent_encode};
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
 use crate::answer::{About, Outcome, Rendered};
 use crate::problem::{Problem, Result};
-use crate::request::access::Access;
+use crate::request::access::{Access, Needs};
 use crate::request::query::{self, ViewQuery};
 use crate::wire::document::Document;
 use crate::wire::enums::Visibility;
@@ -49,7 +50,7 @@ pub struct ResolveQuery {
     include: Option<Include>,
     /// With `false`, a URL that is not found is not counted as a miss.
     count_miss: Option<bool>,
-    /// Adds `steps`. It needs an editor token.
+    /// Adds `steps`. It needs the right `redirects`, or `drafts` in all collections.
     explain: Option<bool>,
 }
 
@@ -59,6 +60,7 @@ pub struct ResolveCall<'a> {
     pub options: ResolveOptions,
     pub counts_miss: bool,
     explains: bool,
+    access: Access,
 }
 
 impl<'a> Lookup<'a> {
@@ -100,7 +102,7 @@ impl<'a> ResolveCall<'a> {
         };
         let explains = options.explain == Some(true);
         if explains {
-            access.require(Access::Editor)?;
+            access.require(Needs::AnyOf(&[Right::Redirects])).or_else(|_| access.require_all_drafts())?;
         }
         // Unlike in a form, `+` stays a plus.
         let url = percent_decode_str(url);
@@ -112,12 +114,17 @@ impl<'a> ResolveCall<'a> {
             },
             counts_miss: options.count_miss != Some(false),
             explains,
+            access,
         })
     }
 
     /// The verdict of `url`, which is the call's own or has the same.
     pub async fn read(&self, service: &Service, url: &str) -> Result<(Rendered, CacheDependencies)> {
         let (mut resolved, dependencies) = resolve_one(service, url, self.options).await?;
+        if let Access::Token(caller) = &self.access {
+            let one = std::slice::from_mut(&mut resolved);
+            Box::pin(scoped::confine(service, &caller.grant, &[url], self.options, one)).await?;
+        }
         let (revision, about) =
             (resolved.page.as_ref().map(|page| page.document.revision), About::from(&resolved));
         let steps = self.explains.then(|| all(std::mem::take(&mut resolved.resolution.steps)));

@@ -71,10 +71,8 @@ impl FromRequestParts<Arc<App>> for AtDocument {
         let collection = parameter(parts, "collection").await?;
         let name =
             parameter(parts, "id").await?.parse().map_err(|problem| Problem::invalid("id", problem))?;
-        let visibility = match Access::of(&parts.extensions) {
-            Access::Anonymous => Visibility::Published,
-            _ => Visibility::Any,
-        };
+        let has_token = Access::of(&parts.extensions).caller().is_ok();
+        let visibility = if has_token { Visibility::Any } else { Visibility::Published };
         Ok(Self { id: keys::identify(&app.service, &collection, &name, visibility).await?, collection })
     }
 }

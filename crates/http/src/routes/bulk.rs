@@ -17,6 +17,7 @@ use docpath_lifecycle::service::{import, report};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
+use super::option_names;
 use super::writer::Writer;
 use crate::app::App;
 use crate::problem::{Problem, Result};
@@ -106,7 +107,6 @@ pub async fn import(State(app): State<Arc<App>>, writer: Writer, uri: Uri, uploa
         ignore_columns: values(&repeated, is_ignored_column)?,
     };
     let options = ImportOptions {
-        actor: writer.actor,
         status: query.status.map(Into::into),
         on_conflict: query.on_conflict.map(Into::into),
         prune: query.prune.is_set(),
@@ -117,7 +117,10 @@ pub async fn import(State(app): State<Arc<App>>, writer: Writer, uri: Uri, uploa
     let _permit = app.bulk_turn()?;
     let (file, catalog) = (BufReader::new(body::spool(upload).await?), app.service.catalog());
     let feed = Feed::spawn(move |emit| read_documents(file, &catalog.config, &reading, emit));
-    Ok(respond::<Report>("import", &import::import_documents(&app.service, feed, &options).await))
+    Ok(respond::<Report>(
+        "import",
+        &import::import_documents(&app.service, &writer.caller, feed, &options).await,
+    ))
 }
 
 /// The options of `docpath import-redirects`, also in the command's own spelling.
@@ -171,7 +174,6 @@ pub async fn import_redirects(
         ..ReadOptions::default()
     };
     let options = ImportOptions {
-        actor: writer.actor,
         site: query.site,
         drop_hosts: query.drop_hosts.is_set(),
         skip_bad_rows: query.skip_bad_rows.is_set(),
@@ -181,7 +183,10 @@ pub async fn import_redirects(
     let _permit = app.bulk_turn()?;
     let file = BufReader::new(body::spool(upload).await?);
     let feed = Feed::spawn(move |emit| read_redirects(file, &reading, emit));
-    Ok(respond::<Report>("import", &import::import_redirects(&app.service, feed, &options).await))
+    Ok(respond::<Report>(
+        "import",
+        &import::import_redirects(&app.service, &writer.caller, feed, &options).await,
+    ))
 }
 
 /// How to re-path. The query and the body take the same keys, and either sets one.
@@ -216,7 +221,7 @@ pub async fn repath(
         collection: &at.collection,
         all: query.all.max(body.all) == Some(true),
         dry_run: query.dry_run.max(body.dry_run) == Some(true),
-        actor: &writer.actor,
+        caller: &writer.caller,
     };
     let _permit = app.bulk_turn()?;
     Ok(respond::<MoveReport>("re-path", &relocation::repath(&app.service, options, &|_, _| ()).await))
@@ -238,7 +243,7 @@ pub async fn undo(
     Query(query): Query<WriteQuery>,
 ) -> Result<Response> {
     let _permit = app.bulk_turn()?;
-    let report = relocation::undo(&app.service, at.id, &writer.actor, query.dry_run.is_set()).await;
+    let report = relocation::undo(&app.service, at.id, &writer.caller, query.dry_run.is_set()).await;
     Ok(respond::<MoveReport>("undo", &report))
 }
 
@@ -256,6 +261,7 @@ fn respond<Wire: Serialize + for<'a> From<&'a report::Report>>(
     what: &str,
     report: &report::Report,
 ) -> Response {
+    let report = &option_names::translated(report);
     let Some(code) = report.failure() else { return Json(Wire::from(report)).into_response() };
     let detail = match report.errors.first() {
         Some(note) if note.line > 0 => format!("the {what} failed at line {}: {}", note.line, note.message),

@@ -7,6 +7,7 @@ use axum::extract::State;
 use axum::http::{HeaderMap, Uri};
 use axum::response::Response;
 use docpath_core::key::DocumentRef;
+use docpath_lifecycle::model::token::Right;
 use docpath_lifecycle::service::documents::Values;
 use docpath_lifecycle::service::listing::{self, ListRequest};
 use docpath_lifecycle::service::{changes, documents, keys};
@@ -20,7 +21,7 @@ use super::conditions::IfNoneMatch;
 use crate::answer::{Outcome, Rendered, Reuse};
 use crate::app::App;
 use crate::problem::{Problem, Result};
-use crate::request::access::Access;
+use crate::request::access::{Access, Needs};
 use crate::request::query::{self, PageQuery, Query};
 use crate::request::route::{AtDocument, InCollection};
 use crate::wire::change::Change;
@@ -79,7 +80,7 @@ struct ListQuery {
     status: Option<Visibility>,
     /// Only the children of the document with this id or `key:…`, or with `null` only the roots.
     parent: Option<String>,
-    /// Lists the deleted documents instead, by id. It needs an editor token.
+    /// Lists the deleted documents instead, by id. It needs the right `drafts`.
     deleted: Option<bool>,
     /// Part of a title or a path, in any locale and any case, or a whole URL, current or former. It
     /// needs a token.
@@ -199,7 +200,7 @@ impl IntoParams for Filters {
     params(InCollection, ListQuery, Filters, IfNoneMatch),
     responses(
         (status = 200, description = "A page of documents.", body = inline(Documents), headers(("ETag" = String))),
-        (status = 403, description = "`ERR_FORBIDDEN`: `deleted` needs an editor token."),
+        (status = 403, description = "`ERR_FORBIDDEN`: `deleted` needs the right `drafts`."),
     ))]
 pub async fn list(
     State(app): State<Arc<App>>,
@@ -212,15 +213,25 @@ pub async fn list(
     let (query, filters) = query::parse_except::<ListQuery>(uri.query().unwrap_or_default(), is_filter)?;
     let deleted = query.deleted == Some(true);
     if deleted {
-        access.require(Access::Editor)?;
+        access.require(Needs::AnyOf(&[Right::Drafts]))?;
     }
     if query.q.is_some() || query.state.is_some() {
-        access.require(Access::Preview)?;
+        access.require(Needs::Reader)?;
     }
     if deleted && query.state.is_some() {
         return Err(Problem::invalid("state", "cannot be combined with deleted"));
     }
     let view = access.view(query.locale.as_deref(), query.status.or(query.state.map(|_| Visibility::Any)))?;
+    let catalog = app.service.catalog();
+    let related = |key: &str| {
+        catalog.collection(&at.collection).ok()?.field(key.split_once('.')?.0)?.collection.as_deref()
+    };
+    let filters = filters.into_iter().map(query::decode).collect::<Result<Vec<_>>>()?;
+    for name in
+        filters.iter().filter_map(|(key, _)| related(key)).filter(|_| view.visibility != Default::default())
+    {
+        Access::at(Some(access.caller()?.clone()), Some(name)).require(Needs::Reader)?;
+    }
     let parent = match query.parent.as_deref().map(parent).transpose()? {
         Some(Some(name)) => {
             Some(Some(keys::identify(&app.service, &at.collection, &name, view.visibility).await?))
@@ -230,7 +241,7 @@ pub async fn list(
     let request = ListRequest {
         view,
         parent,
-        filters: &filters.into_iter().map(query::decode).collect::<Result<Vec<_>>>()?,
+        filters: &filters,
         state: if deleted { Some(store::State::Deleted) } else { query.state.map(Into::into) },
         search: query.q.as_deref(),
         order: query.sort.map(Into::into),
@@ -252,7 +263,7 @@ fn parent(text: &str) -> Result<Option<DocumentRef>> {
 }
 
 fn reuse(app: &App, access: Access) -> Reuse<'_> {
-    if access == Access::Anonymous { Reuse::Anyone(&app.caching) } else { Reuse::Nobody }
+    if access.is_anonymous() { Reuse::Anyone(&app.caching) } else { Reuse::Nobody }
 }
 
 /// List a document's versions
@@ -277,12 +288,20 @@ pub async fn versions(
     responses((status = 200, description = "A page of changes, oldest first.", body = inline(Page<Change>))))]
 pub async fn history(
     State(app): State<Arc<App>>,
+    access: Access,
     at: AtDocument,
     Query(page): Query<PageQuery>,
 ) -> Result<Json<Page<Change>>> {
     Ok(Json(
-        changes::history(&app.service, &at.collection, at.id, page.after.as_deref(), page.limit)
-            .await?
-            .into(),
+        changes::history(
+            &app.service,
+            &access.caller()?.grant,
+            &at.collection,
+            at.id,
+            page.after.as_deref(),
+            page.limit,
+        )
+        .await?
+        .into(),
     ))
 }

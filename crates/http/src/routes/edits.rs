@@ -26,8 +26,8 @@ async fn write(
     dry_run: Flag,
     operation: Operation,
 ) -> Result<edit::Saved> {
-    let Writer { service, actor, precondition } = writer;
-    Ok(edits::edit(&service, Edit { collection, actor, precondition, dry_run: dry_run.is_set(), operation })
+    let Writer { service, caller, precondition } = writer;
+    Ok(edits::edit(&service, Edit { collection, caller, precondition, dry_run: dry_run.is_set(), operation })
         .await?)
 }
 

@@ -12,6 +12,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use crate::app::App;
 use crate::problem::Result;
+use crate::request::access::Access;
 use crate::request::query::Query;
 use crate::wire::change::Change;
 use crate::wire::page::{Page, all};
@@ -20,7 +21,7 @@ use crate::wire::redirect::Miss;
 /// Part of the change feed.
 #[derive(Serialize, ToSchema)]
 pub struct Changes {
-    /// Empty if nothing has changed since `after`.
+    /// Empty if nothing that the token may see has changed up to `next`.
     items: Vec<Change>,
     /// The `after` of the next request.
     next: String,
@@ -43,8 +44,13 @@ pub struct FeedQuery {
 #[utoipa::path(get, path = "/v1/changes", operation_id = "listChanges", tag = "Site",
     params(FeedQuery),
     responses((status = 200, description = "The next changes.", body = Changes)))]
-pub async fn changes(State(app): State<Arc<App>>, Query(page): Query<FeedQuery>) -> Result<Json<Changes>> {
-    let (items, next) = changes::feed(&app.service, page.after.as_deref(), page.limit).await?;
+pub async fn changes(
+    State(app): State<Arc<App>>,
+    access: Access,
+    Query(page): Query<FeedQuery>,
+) -> Result<Json<Changes>> {
+    let (items, next) =
+        changes::feed(&app.service, &access.caller()?.grant, page.after.as_deref(), page.limit).await?;
     Ok(Json(Changes { items: all(items), next }))
 }
 

@@ -8,6 +8,7 @@ use axum::http::{HeaderMap, Uri};
 use axum::response::{IntoResponse, Response};
 use docpath_lifecycle::service::lookups::{self, ResolveOptions};
 use docpath_lifecycle::service::misses::Tally;
+use docpath_lifecycle::service::scoped;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
@@ -38,7 +39,7 @@ use crate::wire::verdict::{Resolution, Verdict};
             ("ETag" = String),
             ("Docpath-Stale" = u64, description = "During an outage: seconds since it was known to be right."),
         )),
-        (status = 403, description = "`ERR_FORBIDDEN`: `explain` needs an editor token."),
+        (status = 403, description = "`ERR_FORBIDDEN`: `status=any` or `explain` needs a right."),
     ))]
 pub async fn resolve(
     State(app): State<Arc<App>>,
@@ -120,9 +121,11 @@ pub async fn resolve_many(
     let urls: Vec<&str> = request.urls.iter().map(String::as_str).collect();
     let with_ancestors = request.include.or(query.include) == Some(Include::Ancestors);
     let options = ResolveOptions { with_ancestors, ..access.visibility(request.status)?.into() };
-    let ((resolutions, _), _charge) =
+    let ((mut resolutions, _), _charge) =
         app.answers.read(lookups::resolve(&app.service, &urls, options)).await?;
-    if access == Access::Anonymous {
+    if let Access::Token(caller) = &access {
+        scoped::confine(&app.service, &caller.grant, &urls, options, &mut resolutions).await?;
+    } else if access.is_anonymous() {
         resolutions
             .iter()
             .filter_map(|one| Tally::of(&one.resolution))

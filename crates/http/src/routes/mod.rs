@@ -11,6 +11,7 @@ mod links;
 mod lookups;
 mod openapi;
 mod operations;
+mod option_names;
 mod redirects;
 mod router;
 mod site;
@@ -18,6 +19,7 @@ mod sitemap;
 mod suggestions;
 mod sync;
 mod table;
+mod tokens;
 mod writer;
 
 pub use openapi::openapi_json;

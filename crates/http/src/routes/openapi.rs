@@ -1,12 +1,13 @@
 //! The OpenAPI document: the routes' own annotations, and what follows from their kind.
 
+use docpath_lifecycle::model::token::Role;
 use serde_json::{Map, Value, json};
 use utoipa::OpenApi;
 use utoipa::openapi::Paths;
 
 use super::table::{self, Annotated, Table};
 use crate::problem::{self, Problem};
-use crate::request::access::{Access, takes_token};
+use crate::request::access::{Needs, takes_token};
 use crate::wire::document::VersionSummary;
 use crate::wire::redirect::Miss;
 use crate::wire::site::Block;
@@ -24,7 +25,8 @@ pub fn openapi_json() -> String {
             "title": "docpath",
             "version": env!("CARGO_PKG_VERSION"),
             "description": "Documents, their paths, and what to answer for any URL. \
-                The `x-role` of an operation is the least that it needs: anonymous, preview or editor.",
+                The `x-role` of an operation is the least role that may call it: anonymous, preview or editor. \
+                A token with rights needs one of its `x-rights`.",
         },
         "components": {
             "schemas": Shared::openapi().components.map(|components| components.schemas),
@@ -39,12 +41,12 @@ pub fn openapi_json() -> String {
 struct Description(Value);
 
 impl Table for Description {
-    fn add(mut self, access: Access, (schemas, paths, _): Annotated) -> Self {
+    fn add(mut self, needs: Needs, (schemas, paths, _): Annotated) -> Self {
         for (name, schema) in schemas {
             self.0["components"]["schemas"][name] = json!(schema);
         }
         for (route, method, mut operation) in operations(&paths) {
-            complete(route, access, &mut operation);
+            complete(route, needs, &mut operation);
             self.0["paths"][route][method] = operation;
         }
         self
@@ -60,19 +62,28 @@ pub fn operations(paths: &Paths) -> impl Iterator<Item = (&str, String, Value)> 
 }
 
 /// Adds to an operation its security, and the answers that it shares with others of its kind.
-fn complete(route: &str, access: Access, operation: &mut Value) {
-    operation["x-role"] = json!(access);
-    operation["security"] = match access {
-        Access::Anonymous if takes_token(route) => json!([{}, { "bearer": [] }]),
-        Access::Anonymous => json!([]),
-        Access::Preview | Access::Editor => json!([{ "bearer": [] }]),
+fn complete(route: &str, needs: Needs, operation: &mut Value) {
+    operation["x-role"] = json!(match needs {
+        Needs::Nothing => "anonymous",
+        _ if needs.is_met_by(&Role::Preview.into(), false) => Role::Preview.as_str(),
+        _ => Role::Editor.as_str(),
+    });
+    operation["x-rights"] = needs.rights(false).iter().map(|right| right.as_str()).collect();
+    operation["security"] = match needs {
+        Needs::Nothing if takes_token(route) => json!([{}, { "bearer": [] }]),
+        Needs::Nothing => json!([]),
+        _ => json!([{ "bearer": [] }]),
     };
 
     let shared = [
         ("304", has_parameter(operation, "name", "If-None-Match"), "The caller has this answer."),
         ("400", takes_token(route) || has_parameter(operation, "in", "query"), "`ERR_VALIDATION`"),
         ("401", takes_token(route), "`ERR_UNAUTHENTICATED`"),
-        ("403", access == Access::Editor, "`ERR_FORBIDDEN`"),
+        (
+            "403",
+            needs != Needs::Nothing || has_parameter(operation, "name", "status") || route == "/v1/resolve",
+            "`ERR_FORBIDDEN`",
+        ),
         ("404", has_parameter(operation, "in", "path"), "`ERR_NOT_FOUND`"),
         ("412", has_parameter(operation, "name", "If-Match"), "`ERR_STALE`"),
         ("413", true, "`ERR_TOO_LARGE`"),

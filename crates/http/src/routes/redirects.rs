@@ -129,7 +129,7 @@ async fn save(
 ) -> Result<Json<SavedRedirect>> {
     let saved = match (query.dry_run.is_set(), query.sample.as_deref()) {
         (true, sample) => redirects::preview(&writer.service, id, &new.into(), sample).await?,
-        (false, None) => redirects::save(&writer.service, &writer.actor, id, new.into()).await?,
+        (false, None) => redirects::save(&writer.service, &writer.caller.name, id, new.into()).await?,
         (false, Some(_)) => return Err(Problem::invalid("try", "needs dryRun=true")),
     };
     Ok(Json(saved.into()))
@@ -169,7 +169,7 @@ pub async fn replace(
     params(AtRedirect),
     responses((status = 204, description = "It is removed.")))]
 pub async fn delete(writer: Writer, at: AtRedirect) -> Result<StatusCode> {
-    redirects::remove(&writer.service, &writer.actor, at.id).await?;
+    redirects::remove(&writer.service, &writer.caller.name, at.id).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 

@@ -10,6 +10,7 @@ use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use docpath_lifecycle::error::Code;
+use percent_encoding::percent_decode_str;
 use prometheus_client::metrics::histogram::Histogram;
 use serde_json::Value;
 use tokio::sync::Semaphore;
@@ -19,9 +20,9 @@ use super::{console, openapi};
 use crate::app::App;
 use crate::limits;
 use crate::problem::{Problem, Result};
-use crate::request::access::Access;
+use crate::request::access::{Access, Needs};
 use crate::request::body;
-use crate::request::query::{self, NoQuery};
+use crate::request::query::{self, NoQuery, WriteQuery};
 
 /// Every route of the API, and the static files, which are no part of it.
 pub fn router(app: &Arc<App>) -> Router {
@@ -42,6 +43,11 @@ fn wrong_method(method: &Method) -> Problem {
     Problem::new(Code::Validation, detail).with_status(StatusCode::METHOD_NOT_ALLOWED)
 }
 
+/// Reads the flag as a handler does. A query that it cannot read, the handler refuses.
+fn is_dry_run(query: &str) -> bool {
+    query::parse_except::<WriteQuery>(query, |key| key == "locale").is_ok_and(|(own, _)| own.dry_run.is_set())
+}
+
 struct Routing<'a> {
     router: Router<Arc<App>>,
     app: &'a App,
@@ -49,12 +55,12 @@ struct Routing<'a> {
 }
 
 impl Table for Routing<'_> {
-    fn add(mut self, access: Access, (_, paths, handler): Annotated) -> Self {
+    fn add(mut self, needs: Needs, (_, paths, handler): Annotated) -> Self {
         for (route, method, operation) in openapi::operations(&paths) {
             let media_types = operation.pointer("/requestBody/content").and_then(Value::as_object);
             let takes_json = media_types.is_some_and(|types| types.keys().any(|name| name.ends_with("json")));
             let guard = Arc::new(Guard {
-                access,
+                needs,
                 refuses_query: route.starts_with("/v1/")
                     && !openapi::has_parameter(&operation, "in", "query"),
                 body_budget: takes_json.then(|| self.body_budget.clone()),
@@ -70,7 +76,7 @@ impl Table for Routing<'_> {
 
 /// What stands before one handler.
 struct Guard {
-    access: Access,
+    needs: Needs,
     refuses_query: bool,
     /// Only for a handler that takes JSON.
     body_budget: Option<Arc<Semaphore>>,
@@ -86,7 +92,13 @@ impl Guard {
     }
 
     async fn admit(&self, mut request: Request, next: Next) -> Result<Response> {
-        Access::of(request.extensions()).require(self.access)?;
+        let collection =
+            request.uri().path().strip_prefix("/v1/collections/").and_then(|rest| rest.split('/').next());
+        let collection = collection.map(|name| percent_decode_str(name).decode_utf8_lossy().into_owned());
+        let access = Access::at(request.extensions_mut().remove(), collection.as_deref());
+        let tries = matches!(self.needs, Needs::Writer(_)) && request.uri().query().is_some_and(is_dry_run);
+        access.require_for(self.needs, tries)?;
+        request.extensions_mut().insert(access);
         if let Some(query) = request.uri().query().filter(|_| self.refuses_query) {
             query::parse::<NoQuery>(query)?;
         }

@@ -12,6 +12,7 @@ use utoipa::ToSchema;
 use crate::app::App;
 use crate::limits::LONG_SLUG_INPUT;
 use crate::problem::{Problem, Result};
+use crate::request::access::Access;
 use crate::request::body::Object;
 use crate::request::route::InCollection;
 use crate::wire::edit::{Preview, PreviewRequest};
@@ -20,8 +21,8 @@ use crate::wire::site::Site;
 /// List the collections and locales
 #[utoipa::path(get, path = "/v1/collections", operation_id = "listCollections", tag = "Site",
     responses((status = 200, description = "The site's configuration.", body = Site)))]
-pub async fn collections(State(app): State<Arc<App>>) -> Response {
-    Json(Site::from(&*app.service.catalog())).into_response()
+pub async fn collections(State(app): State<Arc<App>>, access: Access) -> Result<Response> {
+    Ok(Json(Site::new(&app.service.catalog(), access.caller()?)).into_response())
 }
 
 /// A text to slugify.
@@ -74,8 +75,11 @@ pub async fn suggest_slug(
     responses((status = 200, description = "The preview.", body = Preview)))]
 pub async fn preview_path(
     State(app): State<Arc<App>>,
+    access: Access,
     at: InCollection,
     Object(request): Object<PreviewRequest>,
 ) -> Result<Json<Preview>> {
-    Ok(Json(edits::preview(&app.service, &at.collection, &request.into()).await?.into()))
+    Ok(Json(
+        edits::preview(&app.service, &access.caller()?.grant, &at.collection, &request.into()).await?.into(),
+    ))
 }

@@ -26,6 +26,6 @@ pub async fn sync(
     Object(body): Object<SyncBody>,
 ) -> Result<Json<SyncAnswer>> {
     let request =
-        SyncRequest { documents: body.documents, actor: writer.actor, dry_run: query.dry_run.is_set() };
+        SyncRequest { documents: body.documents, caller: writer.caller, dry_run: query.dry_run.is_set() };
     Ok(Json(SyncAnswer { items: all(sync::sync(&writer.service, request).await?) }))
 }

@@ -11,12 +11,12 @@ use docpath_lifecycle::service::Service;
 use crate::app::App;
 use crate::etag;
 use crate::problem::{Problem, Result};
-use crate::request::access::NEEDS_TOKEN;
+use crate::request::access::Access;
 
 /// Who makes a write, and on what condition.
 pub struct Writer {
     pub service: Arc<Service>,
-    pub actor: String,
+    pub caller: Arc<Caller>,
     pub precondition: Precondition,
 }
 
@@ -24,10 +24,9 @@ impl FromRequestParts<Arc<App>> for Writer {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self> {
-        let caller = parts.extensions.get::<Caller>().cloned().ok_or(NEEDS_TOKEN)?;
         Ok(Self {
             service: app.service.clone(),
-            actor: caller.name,
+            caller: Access::of(&parts.extensions).caller()?.clone(),
             precondition: etag::precondition(&parts.headers),
         })
     }

@@ -219,7 +219,7 @@ struct Holder {
 }
 
 impl From<error::Holder> for Holder {
-    fn from(error::Holder { id, collection, title }: error::Holder) -> Self {
+    fn from(error::Holder { id, collection, title, .. }: error::Holder) -> Self {
         Self { id: id.0, collection, title }
     }
 }

@@ -2,7 +2,7 @@
 
 use docpath_core::{config, field, rows};
 use docpath_lifecycle::error;
-use docpath_lifecycle::model::{change, import};
+use docpath_lifecycle::model::{change, import, token};
 use docpath_lifecycle::service::redirects;
 use docpath_routing::{outline, resolve};
 use serde::{Deserialize, Serialize};
@@ -55,6 +55,10 @@ twins! {
     FieldType = field::FieldType {
         Text, TextArea, Select, Date, Datetime, Time, Number, Boolean, Json, Relation, Group, Array, Blocks,
     }
+
+    /// One thing that a token may do.
+    #[serde(rename_all = "lowercase")]
+    Right = token::Right { Drafts, Write, Publish, Delete, Redirects, Import, Changes, Metrics }
 
     /// What a change did.
     #[serde(rename_all = "snake_case")]

@@ -82,10 +82,14 @@ struct Note {
     code: &'static str,
     /// A sentence that names the cause.
     message: String,
+    /// The parameter that would mend it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    option: Option<&'static str>,
 }
 
 impl From<&report::Note> for Note {
     fn from(note: &report::Note) -> Self {
-        Self { line: note.line, code: note.code, message: note.message.clone() }
+        Self { line: note.line, code: note.code, message: note.message.clone(), option: note.option }
     }
 }

@@ -2,32 +2,53 @@
 
 use std::collections::BTreeMap;
 
+use chrono::{DateTime, Utc};
 use docpath_core::locale::Locale;
 use docpath_core::{config, field};
 use docpath_lifecycle::catalog::{self, Catalog};
+use docpath_lifecycle::model::token::Caller;
 use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::enums::{FieldType, OnConflict, Regenerate, Untranslated};
+use super::enums::{FieldType, OnConflict, Regenerate, Right, Untranslated};
 use super::page::all;
 
 /// The configuration in force.
 #[derive(Serialize, ToSchema)]
 pub struct Site<'a> {
-    /// The collections of every site, by name.
+    /// The token's collections of every site, by name.
     items: Vec<Collection<'a>>,
     #[serde(flatten)]
     top_level: SiteSettings<'a>,
     /// The other sites, by name.
     sites: BTreeMap<&'a str, SiteSettings<'a>>,
+    token: TokenInfo<'a>,
 }
 
-impl<'a> From<&'a Catalog> for Site<'a> {
-    fn from(catalog: &'a Catalog) -> Self {
+/// The caller's token.
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct TokenInfo<'a> {
+    /// What the change log calls its holder.
+    name: &'a str,
+    /// Its rights.
+    can: Vec<Right>,
+    /// The only collections that they hold in; null for all.
+    #[schema(required)]
+    collections: Option<&'a [String]>,
+    /// Its end, if it has one.
+    #[schema(required)]
+    expires_at: Option<DateTime<Utc>>,
+}
+
+impl<'a> Site<'a> {
+    pub fn new(catalog: &'a Catalog, Caller { name, grant, .. }: &'a Caller) -> Self {
+        let (collections, expires_at) = (grant.collections.as_deref(), grant.expires_at);
         let named = catalog.config.sites.iter().filter(|site| !site.name.is_empty());
         Self {
-            items: all(catalog.collections()),
+            token: TokenInfo { name, can: all(grant.all_rights()), collections, expires_at },
+            items: all(catalog.collections().filter(|collection| grant.covers(&collection.name))),
             top_level: catalog.config.top_level().into(),
             sites: named.map(|site| (&*site.name, site.into())).collect(),
         }

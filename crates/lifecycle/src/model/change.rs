@@ -59,13 +59,24 @@ pub struct NewChange {
     pub other_paths: Vec<(Locale, Path)>,
     /// Whether it changes the answer of more URLs than can be listed.
     pub purges_all: bool,
+    /// Whether it is about more than a draft.
+    pub is_public: bool,
 }
 
 impl NewChange {
     /// The entry for a configuration that replaces another.
     pub(crate) fn configured() -> Self {
         let (action, other_paths) = (Action::Configured, Vec::new());
-        Self { action, document: None, locale: None, from: None, to: None, other_paths, purges_all: true }
+        Self {
+            action,
+            document: None,
+            locale: None,
+            from: None,
+            to: None,
+            other_paths,
+            purges_all: true,
+            is_public: true,
+        }
     }
 
     /// The entry for a rule that was added or replaced.

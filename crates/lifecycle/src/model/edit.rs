@@ -1,5 +1,7 @@
 //! What a caller can ask to have written.
 
+use std::sync::Arc;
+
 use docpath_core::id::DocumentId;
 use docpath_core::key::{DocumentKey, DocumentRef};
 use docpath_core::locale::Locale;
@@ -7,6 +9,7 @@ use docpath_core::rows::Status;
 use docpath_core::values::Fields;
 use serde_json::value::RawValue;
 
+use super::token::Caller;
 use super::view::DocumentView;
 use crate::error::Warning;
 
@@ -15,8 +18,8 @@ use crate::error::Warning;
 pub struct Edit {
     /// The collection's name.
     pub collection: String,
-    /// Whom the change log names.
-    pub actor: String,
+    /// Who asks for it. It has the right to this kind of write, but perhaps not to publish.
+    pub caller: Arc<Caller>,
     /// The state that the caller expects the document to be in.
     pub precondition: Precondition,
     /// Whether to plan it and store nothing.
@@ -190,6 +193,14 @@ impl Operation {
                 | Self::Delete(_)
                 | Self::Undelete(..)
         )
+    }
+
+    /// The values that it brings.
+    pub(crate) fn data(&self) -> Option<&Fields> {
+        match self {
+            Self::Create(Create { data, .. }) | Self::Update(_, Update { data, .. }) => Some(data),
+            _ => None,
+        }
     }
 
     pub(crate) fn locale(&self) -> Option<&str> {

@@ -47,8 +47,6 @@ impl std::str::FromStr for ConflictPolicy {
 /// How to import.
 #[derive(Debug, Clone, Default)]
 pub struct ImportOptions {
-    /// Whom the change log names.
-    pub actor: String,
     /// The status of documents that have none; `draft` if absent.
     pub status: Option<Status>,
     /// What to do with a taken path; the collection's `on_conflict` if absent.

@@ -15,6 +15,7 @@ use crate::model::content::Content;
 use crate::model::document::StoredVersion;
 use crate::model::edit::{Address, Create, Operation, Precondition, Saved, Update};
 use crate::model::need::Lock;
+use crate::model::token::Grant;
 use crate::rules::cascade::Explicit;
 use crate::rules::conflict::{PathClaim, allocate_path};
 use crate::rules::publish::NewVersion;
@@ -27,6 +28,8 @@ pub struct Command<'a> {
     pub collection: &'a Collection,
     pub operation: &'a Operation,
     pub precondition: &'a Precondition,
+    /// What the caller may be shown.
+    pub grant: &'a Grant,
     /// The id of the document that it makes, if it makes one and names none.
     pub new_id: DocumentId,
 }
@@ -42,9 +45,14 @@ pub fn plan(set: &mut WorkingSet<'_>, command: &Command<'_>) -> Planned<Saved> {
     let id = perform(set, command, locale)?;
     home::settle(set)?;
     tree::warn_of_hidden_parent(set, collection, id)?;
+    let mut document = view(collection, &outcome(set, collection, id, locale)?, locale);
+    // A draft may hold a colleague's text, so without the right to read it a caller gets back only its own.
+    if !command.grant.reads_drafts() && document.status == Status::Draft {
+        document.data = operation.data().cloned().unwrap_or_default();
+    }
     Ok(Saved {
-        document: view(collection, &outcome(set, collection, id, locale)?, locale),
-        moves: moves(set, collection, id)?,
+        document,
+        moves: moves(set, collection, id, command.grant)?,
         created: set.find(id).is_some_and(|entry| entry.before.is_none()),
         warnings: set.warnings.clone(),
     })

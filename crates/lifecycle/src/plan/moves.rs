@@ -8,19 +8,21 @@ use docpath_routing::outline::Outline;
 use super::shadows::{Shadows, require_rivals};
 use crate::catalog::Collection;
 use crate::model::edit::{Move, Moves};
+use crate::model::token::Grant;
 use crate::working_set::{Planned, WorkingSet};
 
 const MAX_LISTED: usize = 20;
 
-/// Every URL that differs between before and after, starting with those of the document `first`.
-pub fn moves(set: &WorkingSet<'_>, edited: &Collection, first: DocumentId) -> Planned<Moves> {
+/// Every URL in the caller's collections that differs between before and after, starting with those of the document `first`.
+pub fn moves(set: &WorkingSet<'_>, edited: &Collection, first: DocumentId, grant: &Grant) -> Planned<Moves> {
     require_rivals(set, edited)?;
     let before = Shadows::new(edited, set.entries().iter().filter_map(|entry| entry.before.as_ref()));
     let after = Shadows::new(edited, set.entries().iter().map(|entry| &entry.state));
     let others = set.entries().iter().filter(|entry| entry.state.id != first);
     let mut moves = Moves::default();
     for entry in set.find(first).into_iter().chain(others) {
-        let Some(collection) = set.catalog.collection_by_id(entry.state.collection) else { continue };
+        let collection = set.catalog.collection_by_id(entry.state.collection);
+        let Some(collection) = collection.filter(|own| grant.covers(&own.name)) else { continue };
         let outlines = [(&before, entry.before.as_ref()), (&after, Some(&entry.state))]
             .map(|(shadows, state)| Some(shadows.outline(collection, state?)));
         if outlines[0] == outlines[1] {

@@ -10,6 +10,7 @@ pub mod patch;
 pub mod placement;
 pub mod publish;
 pub mod removal;
+pub mod rights;
 pub mod sticky;
 pub mod translation;
 pub mod tree;

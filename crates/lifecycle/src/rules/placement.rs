@@ -156,7 +156,7 @@ fn warn_if_shadowing(
         if set.find(other).is_some_and(|entry| entry.state.paths.path(chain) == Some(path)) {
             set.warn(
                 "path_shadows",
-                format!("in {locale}, {path:?} hides the {fallback} path of the document {other}"),
+                format!("in {locale}, {path:?} hides the {fallback} path of another document"),
             );
             break;
         }

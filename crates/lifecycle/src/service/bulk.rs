@@ -17,8 +17,9 @@ use crate::model::need::Lock;
 use crate::model::operation::OperationStep;
 use crate::model::registry::Impact;
 use crate::model::sync::SourceVersionRow;
-use crate::plan::diff::Diff;
-use crate::rules::home;
+use crate::model::token::{Caller, Right};
+use crate::plan::diff::Diffs;
+use crate::rules::{home, rights};
 use crate::store::{Purpose, RuleQuery};
 use crate::working_set::{PlanOptions, WorkingSet};
 
@@ -30,7 +31,7 @@ pub(crate) struct Bulk<'a> {
     pub service: &'a Service,
     pub session: Session<'a>,
     pub report: Report,
-    actor: &'a str,
+    pub caller: &'a Caller,
     dry_run: bool,
     generation: i32,
     has_rules: bool,
@@ -40,13 +41,13 @@ pub(crate) struct Bulk<'a> {
 }
 
 impl<'a> Bulk<'a> {
-    pub fn new(service: &'a Service, actor: &'a str, dry_run: bool) -> Self {
+    pub fn new(service: &'a Service, caller: &'a Caller, dry_run: bool) -> Self {
         let (session, report) = (Session::new(&*service.store, Purpose::Bulk), Report::default());
         Self {
             service,
             session,
             report,
-            actor,
+            caller,
             dry_run,
             generation: 0,
             has_rules: true,
@@ -82,7 +83,7 @@ impl<'a> Bulk<'a> {
     }
 
     pub fn change_set(&self) -> ChangeSet {
-        ChangeSet::new(self.actor, self.generation)
+        ChangeSet::new(&self.caller.name, self.generation)
     }
 
     /// Hands the edits of a working set to the database, which writes them while the next are planned.
@@ -97,12 +98,14 @@ impl<'a> Bulk<'a> {
         versions: Vec<SourceVersionRow>,
     ) -> Result<()> {
         self.session.plan(set, home::settle).await?;
-        let (mut changes, warnings) =
-            self.session.complete(Diff::take(set, self.actor, self.has_rules)).await?;
-        warnings.into_iter().for_each(|(_, warning)| self.report.warn(0, warning));
-        changes.source_versions = versions;
-        if changes.has_edits() {
-            self.write(changes).await?;
+        rights::require_for_effects(set, &self.caller.grant, &rights::OF_EFFECTS)?;
+        rights::require_for_versions(&versions, &self.caller.grant)?;
+        for diff in Diffs::take(set, &self.caller.name, self.has_rules).with(versions) {
+            let (changes, warnings) = self.session.complete(diff).await?;
+            warnings.into_iter().for_each(|(_, warning)| self.report.warn(0, warning));
+            if changes.has_edits() {
+                self.write(changes).await?;
+            }
         }
         // A batch can be all computation, and requests share this thread.
         tokio::task::yield_now().await;
@@ -110,6 +113,9 @@ impl<'a> Bulk<'a> {
     }
 
     pub async fn write(&mut self, changes: ChangeSet) -> Result<()> {
+        if !(changes.saved_rules.is_empty() && changes.removed_rules.is_empty()) {
+            rights::require(&self.caller.grant, Right::Redirects)?;
+        }
         self.reindexes_rules |= changes.reindexes_rules;
         self.logged.take_if(|all| all.len() + changes.changes.len() > MAX_CHANGES_AT_ONCE);
         if let Some(all) = &mut self.logged {

@@ -1,6 +1,7 @@
 //! The change log as callers read it, with the URLs whose answer each change has changed.
 
 use std::collections::BTreeSet;
+use std::time::{Duration, Instant};
 
 use docpath_core::id::DocumentId;
 use docpath_core::limits::{BATCH_ITEMS, REDIRECT_STEPS};
@@ -16,28 +17,43 @@ use crate::catalog::Catalog;
 use crate::error::{Error, Result};
 use crate::model::change::{Action, ChangeView, LoggedChange, NewChange};
 use crate::model::page::{Page, cursor, page_size};
+use crate::model::token::Grant;
+use crate::rules::rights;
 use crate::store::{Detail, DocumentQuery, PathListing, Reader, RuleQuery};
 
 /// Past this many older URLs, a change has `purgeAll` instead.
 const MAX_OLDER_URLS: usize = 200;
 
+/// How long one request passes over changes that its token may not see.
+const MAX_SKIPPING: Duration = Duration::from_secs(2);
+
 /// The changes after a cursor, each exactly once, and the cursor after them. `now` passes over all so far.
 pub async fn feed(
     service: &Service,
+    grant: &Grant,
     after: Option<&str>,
     limit: Option<usize>,
 ) -> Result<(Vec<ChangeView>, String)> {
     let limit = page_size(limit, 100)?;
-    let (changes, next) = match after {
-        Some("now") => (Vec::new(), service.store.present().await?),
-        _ => service.store.changes(after, limit).await?,
-    };
-    Ok((describe(service, changes).await?, next))
+    if after == Some("now") {
+        return Ok((Vec::new(), service.store.present().await?));
+    }
+    let (catalog, started, mut after) = (service.catalog(), Instant::now(), after.map(str::to_owned));
+    loop {
+        let (mut changes, next) = service.store.changes(after.as_deref(), limit).await?;
+        let is_end = changes.is_empty();
+        changes.retain(|logged| rights::may_see(&catalog, grant, &logged.change));
+        if is_end || !changes.is_empty() || started.elapsed() > MAX_SKIPPING {
+            return Ok((describe(service, changes).await?, next));
+        }
+        after = Some(next);
+    }
 }
 
 /// A document's changes, oldest first. It may be deleted.
 pub async fn history(
     service: &Service,
+    grant: &Grant,
     collection: &str,
     id: DocumentId,
     after: Option<&str>,
@@ -54,7 +70,8 @@ pub async fn history(
             return Err(Error::no_document(id));
         }
     }
-    let Page { items, next } = Page::cut(changes, limit, |logged| logged.position.to_string());
+    let Page { mut items, next } = Page::cut(changes, limit, |logged| logged.position.to_string());
+    items.retain(|logged| rights::may_see(&service.catalog(), grant, &logged.change));
     Ok(Page { items: describe(service, items).await?, next })
 }
 

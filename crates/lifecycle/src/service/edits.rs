@@ -10,11 +10,12 @@ use super::state::Service;
 use super::transact::{Attempt, Write, name_holder, transact};
 use crate::error::Result;
 use crate::model::edit::{Edit, Operation, Saved};
+use crate::model::token::{Caller, Grant, Right};
 use crate::model::view::{Preview, PreviewRequest};
 use crate::plan;
-use crate::plan::diff::Diff;
+use crate::plan::diff::Diffs;
 use crate::plan::edit::Command;
-use crate::rules::cascade;
+use crate::rules::{cascade, rights};
 use crate::store::Purpose;
 use crate::working_set::{ConflictCheck, PlanOptions, WorkingSet};
 
@@ -26,6 +27,10 @@ pub async fn edit(service: &Arc<Service>, edit: Edit) -> Result<Saved> {
 
 impl Write for Edit {
     type Answer = Saved;
+
+    fn caller(&self) -> &Caller {
+        &self.caller
+    }
 
     async fn write(&self, attempt: &mut Attempt<'_>) -> Result<Saved> {
         write(attempt, self).await
@@ -40,8 +45,8 @@ async fn write(attempt: &mut Attempt<'_>, edit: &Edit) -> Result<Saved> {
         true => ConflictCheck::Constraint,
         false => ConflictCheck::Lookup,
     };
-    let Edit { operation, precondition, .. } = edit;
-    let command = Command { collection, operation, precondition, new_id: DocumentId::generate() };
+    let (Edit { operation, precondition, .. }, grant) = (edit, &edit.caller.grant);
+    let command = Command { collection, operation, precondition, grant, new_id: DocumentId::generate() };
     let locks_tree = has_collided || edit.dry_run || operation.changes_tree();
     let mut set = WorkingSet::new(catalog, PlanOptions { check, locks_tree, ..plan_options() });
     let planned = session.plan(&mut set, |set| plan::edit::plan(set, &command)).await;
@@ -61,37 +66,45 @@ async fn write(attempt: &mut Attempt<'_>, edit: &Edit) -> Result<Saved> {
             "ignoring a path on a translation"
         );
     }
-    let diff = Diff::take(&mut set, &edit.actor, true);
+    if !edit.dry_run {
+        rights::require_for_effects(&set, grant, &[Right::Publish])?;
+    }
+    let mut diffs = Diffs::take(&mut set, &edit.caller.name, true);
     let is_one_statement =
         check == ConflictCheck::Constraint && !session.has_begun() && collection.namespace().is_none();
-    if is_one_statement {
+    let first = diffs.next();
+    if let Some(diff) = first.as_ref().filter(|_| is_one_statement) {
         attempt.logged.clone_from(&diff.changes.changes);
         if service.store.create(&diff.changes, &diff.arrivals.query().unwrap_or_default()).await? {
             return Ok(saved);
         }
     }
-    saved.warnings.extend(attempt.commit(diff).await?.into_iter().map(|(_, warning)| warning));
+    saved.warnings.extend(attempt.commit(first, diffs).await?.into_iter().map(|(_, warning)| warning));
     Ok(saved)
 }
 
 /// Says what saving this form would do to the path. It writes nothing.
-pub async fn preview(service: &Service, collection: &str, request: &PreviewRequest) -> Result<Preview> {
+pub async fn preview(
+    service: &Service,
+    grant: &Grant,
+    collection: &str,
+    request: &PreviewRequest,
+) -> Result<Preview> {
     let (catalog, session) = (service.catalog(), Session::new(&*service.store, Purpose::Read));
     let (collection, new_id) = (catalog.collection(collection)?, DocumentId::generate());
     let mut set = WorkingSet::new(&catalog, PlanOptions { validates: false, ..plan_options() });
     let planned = async {
         let mut preview =
             session.plan(&mut set, |set| plan::preview::plan(set, collection, request, new_id)).await?;
-        if preview.path.is_some() {
-            preview.warnings.extend(
-                session.complete(Diff::take(&mut set, "", true)).await?.1.into_iter().map(|(_, own)| own),
-            );
+        // What its descendants displace is left to the save, if they are very many.
+        if let Some(diff) = Diffs::take(&mut set, "", true).next().filter(|_| preview.path.is_some()) {
+            preview.warnings.extend(session.complete(diff).await?.1.into_iter().map(|(_, own)| own));
         }
         Ok(preview)
     };
     let mut preview = session.finish(planned.await).await?;
     if let Some(taken) = &mut preview.taken {
-        name_holder(service, &catalog, taken).await;
+        name_holder(service, &catalog, grant, taken).await;
     }
     Ok(preview)
 }

@@ -286,6 +286,7 @@ mod tests {
             action: Action::Created,
             document: Some(Default::default()),
             purges_all: false,
+            is_public: true,
             locale: Some("en".into()),
             from: None,
             to: Some(path.into()),

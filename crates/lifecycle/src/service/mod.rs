@@ -25,6 +25,7 @@ pub mod report;
 mod resolver;
 mod retention;
 mod scan;
+pub mod scoped;
 mod search;
 mod session;
 pub mod sitemap;

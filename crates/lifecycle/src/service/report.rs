@@ -49,6 +49,8 @@ pub struct Note {
     pub code: &'static str,
     /// A sentence that names the cause.
     pub message: String,
+    /// The option that would mend it, if a caller has worked that out.
+    pub option: Option<&'static str>,
 }
 
 impl Note {
@@ -57,7 +59,7 @@ impl Note {
         if let Some((end, _)) = message.char_indices().nth(MAX_MESSAGE_CHARS) {
             message = format!("{}…", &message[..end]);
         }
-        Self { line, code, message }
+        Self { line, code, message, option: None }
     }
 }
 

@@ -17,6 +17,9 @@ use crate::working_set::{ConflictCheck, Interrupt, PlanOptions, Planned, Working
 /// A tree has fewer levels. Only a path generator that never answers the same could need more.
 const MAX_LOADS: usize = 1000;
 
+/// A statement holds its parameters several times over.
+const OWNERS_AT_ONCE: usize = 20_000;
+
 /// The database work of one request or one bulk change.
 pub(crate) struct Session<'a> {
     store: &'a dyn Store,
@@ -93,6 +96,15 @@ impl<'a> Session<'a> {
                 Err(Interrupt::Refused(error)) => return Err(error),
                 Err(Interrupt::Needs(need)) => need,
             };
+            if let Need::Owners(keys) = &need
+                && keys.len() > OWNERS_AT_ONCE
+            {
+                for part in keys.chunks(OWNERS_AT_ONCE).map(|part| Need::Owners(part.to_vec())) {
+                    let loaded = self.tx().await?.load(&part).await?;
+                    set.absorb(part, loaded);
+                }
+                continue;
+            }
             let loaded = match need {
                 // What stores nothing keeps nobody waiting.
                 Need::Lock(_) if matches!(self.purpose, Purpose::Read | Purpose::Export) => Loaded::default(),

@@ -63,7 +63,7 @@ impl Service {
     }
 
     /// Takes up a configuration that was applied, and rules that were changed.
-    pub(crate) async fn catch_up(&self) -> Result<()> {
+    pub async fn catch_up(&self) -> Result<()> {
         let _turn = self.catching_up.lock().await;
         let session = Session::new(&*self.store, Purpose::Read);
         let tx = session.tx().await?;

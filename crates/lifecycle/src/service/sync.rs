@@ -12,16 +12,18 @@ use super::state::Service;
 use super::transact::{Attempt, Write, transact};
 use crate::error::{Error, Result};
 use crate::model::sync::Synced;
-use crate::plan::diff::Diff;
+use crate::model::token::Caller;
+use crate::plan::diff::Diffs;
 use crate::plan::sync::SyncPlan;
+use crate::rules::rights;
 use crate::working_set::{PlanOptions, WorkingSet};
 
 /// How some documents should be.
 pub struct SyncRequest {
     /// The documents, in any order.
     pub documents: Vec<SyncDocument>,
-    /// Whom the change log names.
-    pub actor: String,
+    /// Who asks for it.
+    pub caller: Arc<Caller>,
     /// Whether to plan it and store nothing.
     pub dry_run: bool,
 }
@@ -33,12 +35,20 @@ pub async fn sync(service: &Arc<Service>, request: SyncRequest) -> Result<Vec<Sy
             Error::TooLarge(format!("a sync has at most {BATCH_ITEMS} documents: import more as a file"));
         return Err(error.in_document(0, collection, key, None));
     }
+    for SyncDocument { collection, key, .. } in &request.documents {
+        let covered = rights::require_collection(&request.caller.grant, collection);
+        covered.map_err(|error| error.in_document(0, collection, key, None))?;
+    }
     let service = service.clone();
     to_the_end(async move { transact(&service, request.dry_run, &request).await }).await
 }
 
 impl Write for SyncRequest {
     type Answer = Vec<Synced>;
+
+    fn caller(&self) -> &Caller {
+        &self.caller
+    }
 
     async fn write(&self, attempt: &mut Attempt<'_>) -> Result<Vec<Synced>> {
         let mut plan = SyncPlan::new(attempt.catalog, Status::Draft);
@@ -48,9 +58,12 @@ impl Write for SyncRequest {
             WorkingSet::new(attempt.catalog, PlanOptions { bulk: true, locks_tree, ..plan_options() });
         let mut synced = attempt.session.plan(&mut set, |set| plan.run(set)).await?;
 
-        let mut diff = Diff::take(&mut set, &self.actor, true);
-        diff.changes.source_versions = plan.source_versions;
-        for (id, warning) in attempt.commit(diff).await? {
+        if !self.dry_run {
+            rights::require_for_effects(&set, &self.caller.grant, &rights::OF_EFFECTS)?;
+            rights::require_for_versions(&plan.source_versions, &self.caller.grant)?;
+        }
+        let diffs = Diffs::take(&mut set, &self.caller.name, true).with(plan.source_versions);
+        for (id, warning) in attempt.commit(None, diffs).await? {
             // That of a descendant goes with the first document.
             let position = synced.iter().position(|own| own.id == Some(id)).unwrap_or(0);
             synced[position].warnings.push(warning);

@@ -4,10 +4,14 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
+use chrono::{DateTime, SubsecRound, TimeDelta, Utc};
 use sha2::{Digest, Sha256};
 
+use super::state::Service;
+use crate::catalog::Catalog;
 use crate::error::{Error, Result};
-use crate::model::token::{Caller, Role};
+use crate::model::token::{Caller, Right, Role, SecretHash, Token};
+use crate::rules::rights;
 use crate::store::TokenStore;
 use crate::working_set::random_text;
 
@@ -17,29 +21,84 @@ const REMEMBERED_FOR: Duration = Duration::from_millis(500);
 /// The actor that the change log names for the configured token.
 const CONFIGURED_NAME: &str = "DOCPATH_TOKEN";
 
-/// A secret has about 200 random bits, so a fast hash protects it as well as a slow one.
-type Hash = [u8; 32];
+/// The longest life of a token that another makes.
+const MAX_ISSUED_SECONDS: u32 = 24 * 60 * 60;
 
-fn hash(secret: &str) -> Hash {
+/// From this many remembered tokens on, those that would be looked up again are dropped.
+const MANY_TOKENS: usize = 1024;
+
+fn hash(secret: &str) -> SecretHash {
     Sha256::digest(secret).into()
 }
 
 /// Stores a new token and returns its secret, or `None` if the name is taken.
-pub async fn create(store: &dyn TokenStore, name: &str, role: Role) -> Result<Option<String>> {
-    let allowed = |c: char| c.is_alphanumeric() || "-_.@ ".contains(c);
-    if !(1..=64).contains(&name.trim().chars().count()) || !name.chars().all(allowed) {
-        return Err(Error::invalid("the name", "must be 1 to 64 letters, digits, spaces or -_.@"));
+pub async fn create(store: &dyn TokenStore, token: &Token) -> Result<Option<String>> {
+    let (name, allowed) = (&token.name, |c: char| c.is_alphanumeric() || "-_.@ ".contains(c));
+    if name.trim().is_empty() || name.chars().count() > 64 || !name.chars().all(allowed) {
+        return Err(Error::invalid("name", "must be 1 to 64 letters, digits, spaces or -_.@"));
     }
     let secret = format!("dp_{}", random_text(&mut rand::rng(), 40));
-    Ok(store.add_token(name, role, &hash(&secret)).await?.then_some(secret))
+    Ok(store.add_token(token, &hash(&secret)).await?.then_some(secret))
+}
+
+/// What a caller asks of a short-lived token.
+pub struct IssueRequest {
+    /// What the change log calls its holder; the caller's name if absent.
+    pub name: Option<String>,
+    /// Its rights.
+    pub rights: Vec<Right>,
+    /// Its collections; the caller's if absent.
+    pub collections: Option<Vec<String>>,
+    /// How long it lasts.
+    pub seconds: u32,
+}
+
+/// Refuses a name that is no collection, and names none twice.
+pub fn known_collections(catalog: &Catalog, mut names: Vec<String>) -> Result<Vec<String>> {
+    names.sort_unstable();
+    names.dedup();
+    match names.iter().find(|name| catalog.collection(name).is_err()) {
+        Some(name) => {
+            Err(Error::invalid("collections", format_args!("has {name:?}, which is no collection")))
+        }
+        None if names.is_empty() => Err(Error::invalid("collections", "must name one, or be left out")),
+        None => Ok(names),
+    }
+}
+
+/// Makes a short-lived token. Returns its secret and its end.
+pub async fn issue(
+    service: &Service,
+    caller: &Caller,
+    request: IssueRequest,
+) -> Result<(String, DateTime<Utc>)> {
+    let issuer =
+        caller.issues_as.ok_or_else(|| Error::Forbidden("this token cannot make tokens".to_owned()))?;
+    if !(1..=MAX_ISSUED_SECONDS).contains(&request.seconds) {
+        return Err(Error::invalid(
+            "expiresIn",
+            format_args!("must be from 1 to {MAX_ISSUED_SECONDS} seconds"),
+        ));
+    }
+    if request.rights.is_empty() {
+        return Err(Error::invalid("can", "must name a right"));
+    }
+    let collections =
+        request.collections.map(|names| known_collections(&service.catalog(), names)).transpose()?;
+    let until = Utc::now().trunc_subsecs(3) + TimeDelta::seconds(request.seconds.into());
+    let grant = rights::hand_on(&caller.grant, &request.rights, collections.as_deref(), until)?;
+    let token =
+        Token { name: request.name.unwrap_or_else(|| caller.name.clone()), grant, issuer: Some(issuer) };
+    let secret = create(&*service.store, &token).await?;
+    Ok((secret.ok_or_else(|| Error::invalid("name", "is taken"))?, token.grant.expires_at.unwrap_or(until)))
 }
 
 /// The tokens that a server accepts.
 pub struct Authenticator {
     store: Arc<dyn TokenStore>,
-    configured: OnceLock<Hash>,
+    configured: OnceLock<SecretHash>,
     /// Only valid tokens are kept, so that guessing cannot grow it.
-    recent: Mutex<HashMap<Hash, (Caller, Instant)>>,
+    recent: Mutex<HashMap<SecretHash, (Arc<Caller>, Instant)>>,
 }
 
 impl Authenticator {
@@ -54,29 +113,48 @@ impl Authenticator {
 
     /// Makes an editor token if there is none at all, and returns its secret.
     pub async fn first_token(&self) -> Result<Option<String>> {
-        if self.configured.get().is_some() || !self.store.tokens(None).await?.is_empty() {
+        if self.configured.get().is_some() || !self.store.tokens().await?.is_empty() {
             return Ok(None);
         }
-        create(&*self.store, "admin", Role::Editor).await
+        create(&*self.store, &Token { name: "admin".to_owned(), grant: Role::Editor.into(), issuer: None })
+            .await
     }
 
     /// The holder of `secret`.
-    pub async fn authenticate(&self, secret: &str) -> Result<Caller> {
+    pub async fn authenticate(&self, secret: &str) -> Result<Arc<Caller>> {
         let hash = hash(secret);
-        if self.configured.get() == Some(&hash) {
-            return Ok(Caller { name: CONFIGURED_NAME.to_owned(), role: Role::Editor });
-        }
         let recent = self.recent.lock().ok().and_then(|recent| recent.get(&hash).cloned());
-        if let Some((caller, _)) = recent.filter(|(_, checked)| checked.elapsed() < REMEMBERED_FOR) {
-            return Ok(caller);
+        let caller = match recent.filter(|(_, checked)| checked.elapsed() < REMEMBERED_FOR) {
+            Some((caller, _)) => caller,
+            None => self.look_up(hash).await?,
+        };
+        match caller.grant.expires_at.is_some_and(|end| end <= Utc::now()) {
+            true => Err(Error::Unauthenticated("the token has expired")),
+            false => Ok(caller),
         }
+    }
+
+    async fn look_up(&self, hash: SecretHash) -> Result<Arc<Caller>> {
         let asked = Instant::now();
-        let token = self.store.tokens(Some(&hash)).await?.pop();
-        let token = token.ok_or(Error::Unauthenticated("the token is unknown or revoked"))?;
-        let caller = Caller { name: token.name, role: token.role };
+        let Token { name, grant, issuer } = self.token(&hash).await?;
+        if let Some(issuer) = &issuer {
+            self.token(issuer).await?;
+        }
+        let issues_as = (issuer.is_none() && grant.role == Role::Editor).then_some(hash);
+        let caller = Arc::new(Caller { name, grant, issues_as });
         if let Ok(mut recent) = self.recent.lock() {
+            if recent.len() >= MANY_TOKENS {
+                recent.retain(|_, (_, checked)| checked.elapsed() < REMEMBERED_FOR);
+            }
             recent.insert(hash, (caller.clone(), asked));
         }
         Ok(caller)
+    }
+
+    async fn token(&self, hash: &SecretHash) -> Result<Token> {
+        if self.configured.get() == Some(hash) {
+            return Ok(Token { name: CONFIGURED_NAME.to_owned(), grant: Role::Editor.into(), issuer: None });
+        }
+        self.store.token(hash).await?.ok_or(Error::Unauthenticated("the token is unknown or revoked"))
     }
 }

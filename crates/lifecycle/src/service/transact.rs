@@ -10,16 +10,16 @@ use super::state::Service;
 use crate::catalog::Catalog;
 use crate::error::{Conflict, Error, Result, StoreError, Warning};
 use crate::model::change::NewChange;
-use crate::plan::diff::Diff;
+use crate::model::token::{Caller, Grant};
+use crate::plan::diff::{Diff, Diffs};
 use crate::rules::fallback;
 use crate::store::{Detail, DocumentQuery, Purpose};
-
-const MAX_TITLE_CHARS: usize = 500;
 
 /// A write that can be planned again from its start.
 pub(super) trait Write: Sync {
     type Answer: Send;
 
+    fn caller(&self) -> &Caller;
     fn write(&self, attempt: &mut Attempt<'_>) -> impl Future<Output = Result<Self::Answer>> + Send;
 }
 
@@ -37,11 +37,21 @@ pub(super) struct Attempt<'a> {
 
 impl Attempt<'_> {
     /// Writes a difference, unless it is a dry run. Returns the warnings of what it displaces.
-    pub async fn commit(&mut self, diff: Diff<'_>) -> Result<Vec<(DocumentId, Warning)>> {
-        let (mut changes, warnings) = self.session.complete(diff).await?;
-        if !self.dry_run && changes.has_edits() {
-            self.session.tx().await?.apply(&changes).await?;
-            self.logged = std::mem::take(&mut changes.changes);
+    pub async fn commit<'c>(
+        &mut self,
+        first: Option<Diff<'c>>,
+        rest: Diffs<'c>,
+    ) -> Result<Vec<(DocumentId, Warning)>> {
+        let mut warnings = Vec::new();
+        for diff in first.into_iter().chain(rest) {
+            let (changes, displaced) = self.session.complete(diff).await?;
+            warnings.extend(displaced);
+            if !self.dry_run && changes.has_edits() {
+                self.session.tx().await?.apply(&changes).await?;
+                // One more than can be invalidated one by one says enough.
+                self.logged.extend(changes.changes);
+                self.logged.truncate(MAX_CHANGES_AT_ONCE + 1);
+            }
         }
         Ok(warnings)
     }
@@ -66,7 +76,7 @@ pub(super) async fn transact<W: Write>(service: &Service, dry_run: bool, write: 
             }
         }
         if let Some(conflict) = result.as_mut().err().and_then(Error::conflict_mut) {
-            name_holder(service, catalog, conflict).await;
+            name_holder(service, catalog, &write.caller().grant, conflict).await;
         }
         if !attempts.should_repeat(&result) {
             return result;
@@ -77,16 +87,32 @@ pub(super) async fn transact<W: Write>(service: &Service, dry_run: bool, write: 
     }
 }
 
-/// Adds what the holder of a path is called. It goes without if the database fails now.
-pub(super) async fn name_holder(service: &Service, catalog: &Catalog, conflict: &mut Conflict) {
+/// Adds what the holder of a path is called, as far as the caller may see. It goes without if the database fails.
+pub(super) async fn name_holder(
+    service: &Service,
+    catalog: &Catalog,
+    grant: &Grant,
+    conflict: &mut Conflict,
+) {
     let Conflict { holder, locale, .. } = conflict;
-    let query = DocumentQuery::ById(&[holder.id], Visibility::Any, Detail::Values);
-    if let Ok(found) = service.store.primary().documents(&query).await
-        && let Some(stored) = found.first()
-        && let Some(collection) = catalog.collection_by_id(stored.outline.collection)
-    {
-        let title = fallback::title(collection, &stored.content, locale, &[]);
-        holder.title = title.map(|title| title.chars().take(MAX_TITLE_CHARS).collect());
+    for visibility in [Visibility::Any, Visibility::Published] {
+        let query = DocumentQuery::ById(&[holder.id], visibility, Detail::Values);
+        let Some(stored) = service.store.primary().documents(&query).await.ok().and_then(|mut all| all.pop())
+        else {
+            return;
+        };
+        let Some(collection) = catalog.collection_by_id(stored.outline.collection) else { return };
         holder.collection.clone_from(&collection.name);
+        if !grant.covers(&collection.name) {
+            return;
+        }
+        if grant.reads_drafts() || (visibility == Visibility::Published && stored.outline.visible) {
+            return holder.name(fallback::title(
+                collection,
+                &stored.content,
+                locale,
+                &stored.outline.withheld,
+            ));
+        }
     }
 }

@@ -6,7 +6,7 @@ use std::hash::BuildHasher;
 use docpath_core::id::{CollectionId, DocumentId};
 use docpath_core::locale::Locale;
 use docpath_core::path::Path;
-use foldhash::quality::FixedState;
+use foldhash::quality::RandomState;
 use foldhash::{HashMap, HashSet};
 
 use crate::catalog::Collection;
@@ -21,29 +21,33 @@ pub fn path_key(collection: &Collection, locale: &Locale, path: &Path) -> PathKe
     PathKey { scope, shared, locale: locale.clone(), path: path.clone() }
 }
 
+/// 128 bits under random seeds. Should two ever meet, the unique constraint still has the last word.
+type Fingerprint = [u64; 2];
+
 #[derive(Default)]
 pub(super) struct PathOwners {
-    known: HashMap<PathKey, Option<DocumentId>>,
+    /// The holder by each path's fingerprint, which takes a fifth of the memory. All zeros is none.
+    known: HashMap<Fingerprint, DocumentId>,
+    hashers: [RandomState; 2],
     /// For each scope that began empty, a hash of every path since claimed. All others are free.
     claimed: HashMap<CollectionId, HashSet<u64>>,
     children: HashMap<DocumentId, BTreeSet<DocumentId>>,
 }
 
-fn hash(locale: &Locale, path: &Path) -> u64 {
-    FixedState::default().hash_one((locale, path))
-}
-
 impl PathOwners {
+    fn fingerprint(&self, scope: CollectionId, locale: &Locale, path: &Path) -> Fingerprint {
+        self.hashers.each_ref().map(|hasher| hasher.hash_one((scope, locale, path)))
+    }
+
     /// The holder, or that there is none, unless the database must be asked.
     pub fn get(&self, collection: &Collection, locale: &Locale, path: &Path) -> Option<Option<DocumentId>> {
-        if self
-            .claimed
-            .get(&collection.sharing[0])
-            .is_some_and(|claimed| !claimed.contains(&hash(locale, path)))
+        let fingerprint = self.fingerprint(collection.sharing[0], locale, path);
+        if self.claimed.get(&collection.sharing[0]).is_some_and(|claimed| !claimed.contains(&fingerprint[0]))
         {
             return Some(None);
         }
-        self.known.get(&path_key(collection, locale, path)).copied().or(path.contains(PARKED).then_some(None))
+        let known = self.known.get(&fingerprint).map(|holder| Some(*holder).filter(|id| !id.0.is_nil()));
+        known.or(path.contains(PARKED).then_some(None))
     }
 
     pub fn children(&self, parent: DocumentId) -> impl Iterator<Item = DocumentId> {
@@ -52,30 +56,34 @@ impl PathOwners {
 
     /// Notes what the database says, unless the plan has changed it since.
     pub fn learn(&mut self, key: PathKey, holder: Option<DocumentId>) {
-        self.known.entry(key).or_insert(holder);
+        self.known
+            .entry(self.fingerprint(key.scope, &key.locale, &key.path))
+            .or_insert(holder.unwrap_or_default());
     }
 
     /// Notes a document that has been read.
     pub fn learn_document(&mut self, collection: &Collection, state: &DocumentState) {
         for (locale, path) in state.held_paths() {
-            self.learn(path_key(collection, locale, path), Some(state.id));
+            self.known.entry(self.fingerprint(collection.sharing[0], locale, path)).or_insert(state.id);
         }
         self.link(state);
     }
 
     pub fn hold(&mut self, collection: &Collection, state: &DocumentState) {
         for (locale, path) in state.held_paths() {
-            self.known.insert(path_key(collection, locale, path), Some(state.id));
+            let fingerprint = self.fingerprint(collection.sharing[0], locale, path);
+            self.known.insert(fingerprint, state.id);
             if let Some(claimed) = self.claimed.get_mut(&collection.sharing[0]) {
-                claimed.insert(hash(locale, path));
+                claimed.insert(fingerprint[0]);
             }
         }
         self.link(state);
     }
 
     pub fn release(&mut self, collection: &Collection, state: &DocumentState) {
-        self.known
-            .extend(state.held_paths().map(|(locale, path)| (path_key(collection, locale, path), None)));
+        for (locale, path) in state.held_paths() {
+            self.known.insert(self.fingerprint(collection.sharing[0], locale, path), DocumentId::default());
+        }
         if let Some(siblings) = state.parent.and_then(|parent| self.children.get_mut(&parent)) {
             siblings.remove(&state.id);
         }
@@ -97,7 +105,7 @@ impl PathOwners {
 
     /// Drops what the database now knows too.
     pub fn forget(&mut self) {
-        self.known.clear();
+        self.known = HashMap::default();
         self.children.clear();
     }
 }

@@ -27,6 +27,7 @@ pub(super) struct ChangeRow {
     pub to_path: Option<String>,
     pub other_paths: Option<Json<Vec<(Locale, Path)>>>,
     pub purges_all: bool,
+    pub is_public: bool,
     pub generation: Option<i32>,
 }
 
@@ -37,7 +38,7 @@ macro_rules! select_changes {
             ChangeRow,
             r#"SELECT position AS "position!", at AS "at!", action AS "action!", collection_id, document_id,
                 actor AS "actor!", locale, from_path, to_path, other_paths AS "other_paths: _",
-                purges_all AS "purges_all!", generation "#
+                purges_all AS "purges_all!", is_public AS "is_public!", generation "#
                 + $rest,
             $($argument),+
         )
@@ -52,6 +53,7 @@ impl From<ChangeRow> for LoggedChange {
             document: row.collection_id.map(CollectionId).zip(row.document_id.map(DocumentId)),
             locale: row.locale.as_deref().map(Locale::from),
             purges_all: row.purges_all,
+            is_public: row.is_public,
             from: row.from_path,
             to: row.to_path,
             other_paths: row.other_paths.map(|paths| paths.0).unwrap_or_default(),
@@ -62,13 +64,13 @@ impl From<ChangeRow> for LoggedChange {
 
 pub async fn append(db: &mut PgConnection, set: &ChangeSet) -> SqlResult<()> {
     let statement = "COPY docpath_changes (action, collection_id, document_id, actor, locale, from_path, to_path, other_paths,
-        generation, purges_all) FROM STDIN (FORMAT binary)";
+        generation, purges_all, is_public) FROM STDIN (FORMAT binary)";
     copy(db, statement, &set.changes, |row, change| {
         let (collection, document) = change.document.map(|(collection, id)| (collection.0, id.0)).unzip();
         row.value(change.action as i16)?.value(collection)?.value(document)?.value(&set.actor)?;
         row.value(change.locale.as_deref())?.value(&change.from)?.value(&change.to)?;
         row.json(Some(&change.other_paths).filter(|paths| !paths.is_empty()))?;
-        row.value(set.generation)?.value(change.purges_all).map(drop)
+        row.value(set.generation)?.value(change.purges_all)?.value(change.is_public).map(drop)
     })
     .await
 }

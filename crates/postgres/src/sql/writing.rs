@@ -47,8 +47,8 @@ pub async fn create(
             INSERT INTO byline_document_paths (document_id, collection_id, locale, path, folded)
             SELECT $1, $2, $9::text, $10::text, nullif($11::text, $10) FROM clear
         )
-        INSERT INTO docpath_changes (action, collection_id, document_id, actor, locale, to_path, generation)
-        SELECT 1, $2, $1, $12, $9, $10, generation FROM clear"#,
+        INSERT INTO docpath_changes (action, collection_id, document_id, actor, locale, to_path, generation, is_public)
+        SELECT 1, $2, $1, $12, $9, $10, generation, $6::int IS NOT NULL FROM clear"#,
         state.id.0,
         state.collection.0,
         digest.data,

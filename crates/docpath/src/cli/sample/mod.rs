@@ -5,6 +5,7 @@ use docpath_core::rows::Status;
 use docpath_formats::{ReadOptions, read_documents, read_redirects};
 use docpath_lifecycle::error::Code;
 use docpath_lifecycle::model::import::{ConflictPolicy, ImportOptions};
+use docpath_lifecycle::model::token::Caller;
 use docpath_lifecycle::service::feed::Feed;
 use docpath_lifecycle::service::import::{import_documents, import_redirects};
 use docpath_lifecycle::service::report::Report;
@@ -37,16 +38,16 @@ pub async fn load(service: &Service) -> Result<()> {
     let config = service.catalog().config.clone();
     let documents =
         Feed::spawn(move |emit| read_documents(DOCUMENTS, &config, &ReadOptions::default(), emit));
-    check(&import_documents(service, documents, &options()).await)?;
+    check(&import_documents(service, &caller(), documents, &options()).await)?;
     let redirects = Feed::spawn(|emit| read_redirects(REDIRECTS, &ReadOptions::default(), emit));
-    check(&import_redirects(service, redirects, &options()).await)?;
+    check(&import_redirects(service, &caller(), redirects, &options()).await)?;
     tracing::info!("loaded the sample");
     Ok(())
 }
 
 /// The history outlives a rename and a deletion.
 async fn was_loaded(service: &Service) -> Result<bool> {
-    match changes::history(service, HOME.0, HOME.1, None, Some(1)).await {
+    match changes::history(service, &caller().grant, HOME.0, HOME.1, None, Some(1)).await {
         Ok(_) => Ok(true),
         Err(error) if error.code() == Code::NotFound => Ok(false),
         Err(error) => Err(Error(error)),
@@ -60,9 +61,12 @@ async fn url_in_use(service: &Service) -> Result<Option<&'static str>> {
     Ok(used.map(|index| urls[index]))
 }
 
+fn caller() -> Caller {
+    Caller::trusted("sample")
+}
+
 fn options() -> ImportOptions {
     ImportOptions {
-        actor: "sample".to_owned(),
         status: Some(Status::Published),
         on_conflict: Some(ConflictPolicy::Fail),
         ..ImportOptions::default()

@@ -10,7 +10,7 @@ use foldhash::{HashMap, HashSet};
 use super::placing::{self, Unplaced};
 use super::statement::{Statement, Subject, blame, is_outdated};
 use crate::catalog::{Catalog, Collection};
-use crate::error::{Error, Warning};
+use crate::error::{Conflict, Error, Warning};
 use crate::model::need::Lock;
 use crate::model::sync::{self, SourceVersion, SourceVersionRow, SyncResult, Synced};
 use crate::plan::edit::check_id;
@@ -282,7 +282,11 @@ impl<'a> SyncPlan<'a> {
                         return Err(Interrupt::Needs(need));
                     }
                     Err(Interrupt::Refused(mut error)) => {
-                        let locale = error.conflict_mut().map(|conflict| conflict.locale.clone());
+                        let locale = error.conflict_mut().map(|Conflict { holder, locale, .. }| {
+                            let stated = set.find(holder.id).filter(|_| self.lines.contains_key(&holder.id));
+                            holder.key = stated.and_then(|entry| entry.state.key.clone());
+                            locale.clone()
+                        });
                         return Err(unplaced.subject.blame(error, locale.as_ref()));
                     }
                 }

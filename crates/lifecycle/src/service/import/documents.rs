@@ -25,9 +25,10 @@ use crate::error::{Code, Error, Result};
 use crate::model::content::Content;
 use crate::model::import::{ConflictPolicy, ImportOptions, Ledger, Row, Stage};
 use crate::model::need::{Lock, Need};
+use crate::model::token::Caller;
 use crate::plan::import::{self, Prepared, RowOutcome, RowPlan};
 use crate::rules::validation::{self, Reference};
-use crate::rules::{cascade, identity, removal, tree};
+use crate::rules::{cascade, fallback, identity, removal, rights, tree};
 use crate::service::bulk::Bulk;
 use crate::service::feed::Feed;
 use crate::service::report::Report;
@@ -39,10 +40,11 @@ use crate::working_set::WorkingSet;
 /// Loads documents.
 pub async fn import_documents(
     service: &Service,
+    caller: &Caller,
     mut feed: Feed<DocumentRow>,
     options: &ImportOptions,
 ) -> Report {
-    let mut bulk = Bulk::new(service, &options.actor, options.dry_run);
+    let mut bulk = Bulk::new(service, caller, options.dry_run);
     bulk.report.skips_bad_rows = options.skip_bad_rows;
     let outcome = async {
         if options.prune && options.skip_bad_rows {
@@ -189,6 +191,7 @@ impl<'a, 'b> Loader<'a, 'b> {
     }
 
     async fn open(&mut self, collection: &Collection) -> Result<()> {
+        rights::require_collection(&self.bulk.caller.grant, &collection.name)?;
         if collection.nested {
             self.bulk.session.lock(Lock::Tree { collection: collection.id, exclusive: true }).await?;
         }
@@ -455,7 +458,13 @@ impl<'a, 'b> Loader<'a, 'b> {
         Ok(())
     }
 
-    fn refuse(&mut self, line: u64, error: Error) -> Result<()> {
+    fn refuse(&mut self, line: u64, mut error: Error) -> Result<()> {
+        if let Some(conflict) = error.conflict_mut().filter(|_| self.bulk.caller.grant.reads_drafts())
+            && let Ok(collection) = self.catalog.collection(&conflict.collection)
+            && let Ok((_, content)) = self.set.document(collection, conflict.holder.id)
+        {
+            conflict.holder.name(fallback::title(collection, content, &conflict.locale, &[]));
+        }
         if let Error::PathConflict(conflict) = &error
             && let Some(other) = self.ledger.documents.get(&conflict.holder.id)
         {

@@ -15,6 +15,7 @@ use crate::error::{Code, Result};
 use crate::model::import::ImportOptions;
 use crate::model::need::Lock;
 use crate::model::operation::OperationStep;
+use crate::model::token::Caller;
 use crate::service::bulk::Bulk;
 use crate::service::feed::Feed;
 use crate::service::redirects::checking::{self, Trial};
@@ -26,8 +27,13 @@ use crate::service::spool::Spool;
 use crate::service::state::Service;
 
 /// Loads redirect rules. The report's `operation` can be undone.
-pub async fn import_redirects(service: &Service, feed: Feed<RedirectRow>, options: &ImportOptions) -> Report {
-    let mut bulk = Bulk::new(service, &options.actor, options.dry_run);
+pub async fn import_redirects(
+    service: &Service,
+    caller: &Caller,
+    feed: Feed<RedirectRow>,
+    options: &ImportOptions,
+) -> Report {
+    let mut bulk = Bulk::new(service, caller, options.dry_run);
     bulk.report.skips_bad_rows = options.skip_bad_rows;
     let outcome = load(&mut bulk, feed, options).await;
     bulk.conclude(outcome).await

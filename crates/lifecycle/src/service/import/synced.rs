@@ -11,6 +11,7 @@ use crate::error::{Code, Error, Result};
 use crate::model::import::{ConflictPolicy, ImportOptions};
 use crate::model::sync::SyncResult;
 use crate::plan::sync::SyncPlan;
+use crate::rules::rights;
 use crate::service::bulk::Bulk;
 use crate::service::feed::{Batched, Feed};
 use crate::service::report::MIXED;
@@ -43,6 +44,7 @@ pub(super) async fn load(
         for Entry { line, finding } in entries {
             match finding {
                 Finding::Sync(document) => {
+                    rights::require_collection(&syncer.bulk.caller.grant, &document.collection)?;
                     named.extend(
                         catalog.collection(&document.collection).ok().map(|collection| collection.id),
                     );

@@ -6,6 +6,7 @@ use super::mover::Mover;
 use crate::catalog::Collection;
 use crate::error::{Error, Result};
 use crate::model::need::Lock;
+use crate::model::token::Caller;
 use crate::plan::relocation;
 use crate::service::bulk::Bulk;
 use crate::service::report::Report;
@@ -25,8 +26,8 @@ pub struct RepathOptions<'a> {
     pub all: bool,
     /// Whether to do everything, and then undo it.
     pub dry_run: bool,
-    /// Whom the change log names.
-    pub actor: &'a str,
+    /// Who asks for it.
+    pub caller: &'a Caller,
 }
 
 /// Re-paths a collection, all or nothing. The report counts the moved documents as `updated`.
@@ -37,7 +38,7 @@ pub async fn repath(
     options: RepathOptions<'_>,
     progress: &(dyn Fn(u64, u64) + Sync),
 ) -> Report {
-    let mut bulk = Bulk::new(service, options.actor, options.dry_run);
+    let mut bulk = Bulk::new(service, options.caller, options.dry_run);
     let outcome = run(&mut bulk, options, progress).await;
     bulk.conclude(outcome).await
 }

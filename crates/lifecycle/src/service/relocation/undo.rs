@@ -9,6 +9,7 @@ use crate::catalog::Catalog;
 use crate::error::{Error, Result, Warning};
 use crate::model::need::Lock;
 use crate::model::operation::{OperationStep, PathMove};
+use crate::model::token::Caller;
 use crate::plan::relocation;
 use crate::service::bulk::Bulk;
 use crate::service::redirects::saving;
@@ -17,8 +18,8 @@ use crate::service::state::Service;
 use crate::store::RuleQuery;
 
 /// Undoes an operation. The report counts what was taken back as `updated`, and the rest as `skipped`.
-pub async fn undo(service: &Service, id: OperationId, actor: &str, dry_run: bool) -> Report {
-    let mut bulk = Bulk::new(service, actor, dry_run);
+pub async fn undo(service: &Service, id: OperationId, caller: &Caller, dry_run: bool) -> Report {
+    let mut bulk = Bulk::new(service, caller, dry_run);
     let outcome = run(&mut bulk, id).await;
     bulk.conclude(outcome).await
 }
