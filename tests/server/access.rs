@@ -5,7 +5,9 @@ use serde_json::json;
 use crate::support::{CONFIG, Client, EDITOR_TOKEN, Server, Site, serve, text, wait_until};
 
 /// Every operation that is on neither list needs an editor, so a new one cannot be left open.
-const OPEN: [&str; 14] = [
+const OPEN: [&str; 16] = [
+    "POST /v1/links",
+    "GET /v1/urls",
     "GET /v1/gate",
     "GET /v1/gate/missing",
     "GET /v1/collections/{collection}/by-path/{path}",
