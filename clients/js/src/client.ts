@@ -83,6 +83,11 @@ export function createClient(options: ClientOptions) {
       return (await send('post', '/v1/import', { file, query, signal, bulk: true })).body;
     },
 
+    /** Makes a short-lived token for a browser, with no right, collection or time that this one lacks. */
+    async createToken(body: Body<'/v1/tokens', 'post'>, call?: CallOptions) {
+      return (await send('post', '/v1/tokens', { ...call, body })).body;
+    },
+
     /** Takes back a re-path or an import of redirects, named by the `operation` of its report. */
     async undo(id: string, call?: Omit<WriteOptions, 'ifMatch'>) {
       return (await send('post', '/v1/operations/{id}/undo', { ...call, params: { id }, bulk: true })).body;

@@ -704,6 +704,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/tokens": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Make a token for a browser
+         * @description It cannot make tokens itself, and ends when the caller's is revoked.
+         */
+        post: operations["createToken"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/urls": {
         parameters: {
             query?: never;
@@ -803,7 +823,7 @@ export interface components {
         };
         /** @description Part of the change feed. */
         Changes: {
-            /** @description Empty if nothing has changed since `after`. */
+            /** @description Empty if nothing that the token may see has changed up to `next`. */
             items: components["schemas"]["Change"][];
             /** @description The `after` of the next request. */
             next: string;
@@ -1018,6 +1038,16 @@ export interface components {
             /** @description Its title, if it has one that the token may see. */
             title: string | null;
         };
+        /** @description A short-lived token. */
+        IssuedToken: {
+            /**
+             * Format: date-time
+             * @description Its end.
+             */
+            expiresAt: string;
+            /** @description Its secret, which is shown only this once. */
+            token: string;
+        };
         /**
          * @description What a rule's target gives today.
          * @enum {string}
@@ -1223,6 +1253,8 @@ export interface components {
             line: number;
             /** @description A sentence that names the cause. */
             message: string;
+            /** @description The parameter that would mend it. */
+            option?: string;
         };
         /**
          * @description What happens when a wanted path is taken.
@@ -1551,6 +1583,11 @@ export interface components {
             version: number;
         };
         /**
+         * @description One thing that a token may do.
+         * @enum {string}
+         */
+        Right: "drafts" | "write" | "publish" | "delete" | "redirects" | "import" | "changes" | "metrics";
+        /**
          * @description What answered a URL, or why nothing did.
          * @enum {string}
          */
@@ -1566,12 +1603,13 @@ export interface components {
         };
         /** @description The configuration in force. */
         Site: components["schemas"]["SiteSettings"] & {
-            /** @description The collections of every site, by name. */
+            /** @description The token's collections of every site, by name. */
             items: components["schemas"]["Collection"][];
             /** @description The other sites, by name. */
             sites: {
                 [key: string]: components["schemas"]["SiteSettings"];
             };
+            token: components["schemas"]["TokenInfo"];
         };
         /** @description One site's languages and address. */
         SiteSettings: {
@@ -1719,6 +1757,34 @@ export interface components {
             locale: string;
             /** @description The whole path. */
             path: string;
+        };
+        /** @description The caller's token. */
+        TokenInfo: {
+            /** @description Its rights. */
+            can: components["schemas"]["Right"][];
+            /** @description The only collections that they hold in; null for all. */
+            collections: string[] | null;
+            /**
+             * Format: date-time
+             * @description Its end, if it has one.
+             */
+            expiresAt: string | null;
+            /** @description What the change log calls its holder. */
+            name: string;
+        };
+        /** @description What a short-lived token may do. */
+        TokenRequest: {
+            /** @description Its rights, each of which the caller must have. */
+            can: components["schemas"]["Right"][];
+            /** @description The only collections that they hold in; the caller's if absent. */
+            collections?: string[] | null;
+            /**
+             * Format: int32
+             * @description Seconds until it ends. It ends with the caller's token at the latest.
+             */
+            expiresIn: number;
+            /** @description What the change log calls its holder; the name of the caller's token if absent. */
+            name?: string | null;
         };
         /** @description One language of a document. */
         Translation: {
@@ -2009,6 +2075,15 @@ export interface operations {
             };
             /** @description `ERR_UNAUTHENTICATED` */
             401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_FORBIDDEN` */
+            403: {
                 headers: {
                     [name: string]: unknown;
                 };
@@ -2413,6 +2488,15 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
+            /** @description `ERR_FORBIDDEN` */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
             /** @description `ERR_NOT_FOUND` */
             404: {
                 headers: {
@@ -2462,7 +2546,7 @@ export interface operations {
                 status?: "published" | "any";
                 /** @description Only the children of the document with this id or `key:…`, or with `null` only the roots. */
                 parent?: string;
-                /** @description Lists the deleted documents instead, by id. It needs an editor token. */
+                /** @description Lists the deleted documents instead, by id. It needs the right `drafts`. */
                 deleted?: boolean;
                 /**
                  * @description Part of a title or a path, in any locale and any case, or a whole URL, current or former. It
@@ -2641,7 +2725,7 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
-            /** @description `ERR_FORBIDDEN`: `deleted` needs an editor token. */
+            /** @description `ERR_FORBIDDEN`: `deleted` needs the right `drafts`. */
             403: {
                 headers: {
                     [name: string]: unknown;
@@ -2877,6 +2961,15 @@ export interface operations {
             };
             /** @description `ERR_UNAUTHENTICATED` */
             401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_FORBIDDEN` */
+            403: {
                 headers: {
                     [name: string]: unknown;
                 };
@@ -4218,6 +4311,15 @@ export interface operations {
             };
             /** @description `ERR_UNAUTHENTICATED` */
             401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_FORBIDDEN` */
+            403: {
                 headers: {
                     [name: string]: unknown;
                 };
@@ -5806,7 +5908,7 @@ export interface operations {
                 include?: "ancestors";
                 /** @description With `false`, a URL that is not found is not counted as a miss. */
                 countMiss?: boolean;
-                /** @description Adds `steps`. It needs an editor token. */
+                /** @description Adds `steps`. It needs the right `redirects`, or `drafts` in all collections. */
                 explain?: boolean;
             };
             header?: {
@@ -5855,7 +5957,7 @@ export interface operations {
                     "application/problem+json": components["schemas"]["Problem"];
                 };
             };
-            /** @description `ERR_FORBIDDEN`: `explain` needs an editor token. */
+            /** @description `ERR_FORBIDDEN`: `status=any` or `explain` needs a right. */
             403: {
                 headers: {
                     [name: string]: unknown;
@@ -5931,6 +6033,15 @@ export interface operations {
             };
             /** @description `ERR_UNAUTHENTICATED` */
             401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_FORBIDDEN` */
+            403: {
                 headers: {
                     [name: string]: unknown;
                 };
@@ -6094,6 +6205,86 @@ export interface operations {
             };
             /** @description `ERR_PATH_CONFLICT`, `ERR_ID_CONFLICT` or `ERR_HAS_CHILDREN` */
             409: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_TOO_LARGE` */
+            413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_INTERNAL` */
+            500: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAVAILABLE` */
+            503: {
+                headers: {
+                    /** @description Seconds. */
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    createToken: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["TokenRequest"];
+            };
+        };
+        responses: {
+            /** @description The token. */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["IssuedToken"];
+                };
+            };
+            /** @description `ERR_VALIDATION` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_UNAUTHENTICATED` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `ERR_FORBIDDEN` */
+            403: {
                 headers: {
                     [name: string]: unknown;
                 };

@@ -44,6 +44,13 @@ test('a list is imported, and prunes what it lacks', async () => {
   assert.deepEqual([unchanged, deleted], [1, 1]);
 });
 
+test("a browser's token previews a path, and changes nothing", async () => {
+  const { token } = await client.createToken({ can: ['drafts'], expiresIn: 60 });
+  const posts = createClient({ url: server.url, token }).collection('posts');
+  assert.equal((await posts.previewPath({ data: { title: 'New' } })).url, '/posts/new');
+  await assert.rejects(posts.create({ data: { title: 'New' } }), { code: 'ERR_FORBIDDEN' });
+});
+
 test('the server tells its state', async () => {
   assert.deepEqual(await anonymous.server.readiness(), await anonymous.server.health());
   assert.match(await client.server.metrics(), /^docpath_/m);
