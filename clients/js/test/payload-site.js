@@ -33,9 +33,17 @@ export async function startSite(toml, loadConfig) {
   try {
     const pidFile = await readFile(join(server.folder, 'data/postgres/private/data/postmaster.pid'), 'utf8');
     const socket = encodeURIComponent(pidFile.split('\n')[4]);
+    // The rights that the manual asks for.
+    const made = await server.run(
+      'token',
+      'create',
+      'payload',
+      '--can',
+      'drafts,write,publish,delete,import',
+    );
     Object.assign(process.env, {
       DOCPATH_URL: proxy.url,
-      DOCPATH_TOKEN: TOKEN,
+      DOCPATH_TOKEN: made.stdout.trim(),
       PAYLOAD_SECRET: 'a-secret-for-the-tests',
       PAYLOAD_DATABASE_URL: `postgresql://docpath@localhost/payload?host=${socket}`,
     });
