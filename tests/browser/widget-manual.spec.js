@@ -115,6 +115,8 @@ for (const kind of ['plain', 'React']) {
     // React asks twice at its start, so the token changes only once the widget has tried it.
     let isTried = false;
     await page.route('**/v1/collections', (route) => {
+      // A slow renewal would let the widget try it again, and be refused a second time.
+      if (isTried && route.request().headers().authorization.endsWith(expired.token)) return;
       isTried = true;
       return route.continue();
     });
