@@ -122,7 +122,9 @@ for (const kind of ['plain', 'React']) {
     });
     host.routes['/token'] = () => (isTried ? backend.token() : Response.json(expired));
     expectedFailures.push(401);
-    const { title, url } = await (kind === 'plain' ? plainForm() : reactForm());
+    const { title, url, part } = await (kind === 'plain' ? plainForm() : reactForm());
+    // Typing would cancel the request that is to be refused, so the empty form's warning comes first.
+    await expect(part('warnings')).toBeVisible();
     await title.fill('Still here');
     await expect(url).toHaveText('/still-here');
   });
