@@ -1,9 +1,9 @@
 //! Counting missed URLs and the hits of rules in memory, off the request path and within bounds.
 
-use std::collections::HashMap;
 use std::sync::Mutex;
 
 use docpath_core::id::RedirectId;
+use foldhash::HashMap;
 
 use crate::store::Counters;
 
@@ -19,12 +19,14 @@ pub(crate) struct Counts {
     /// By URL, and then by site.
     misses: Mutex<HashMap<String, Vec<(String, i64)>>>,
     hits: Mutex<HashMap<RedirectId, i64>>,
+    /// Held during a flush, so that the next one ends only when all that was counted is stored.
+    flushing: tokio::sync::Mutex<()>,
 }
 
 impl Counts {
     pub fn miss(&self, site: &str, url: &str) {
         let Ok(mut counts) = self.misses.lock() else { return };
-        if !counts.contains_key(url) && counts.len() < MAX_BUFFERED && url.len() <= MAX_URL_BYTES {
+        if counts.len() < MAX_BUFFERED && url.len() <= MAX_URL_BYTES && !counts.contains_key(url) {
             counts.insert(url.to_owned(), Vec::new());
         }
         let Some(by_site) = counts.get_mut(url) else { return };
@@ -42,6 +44,7 @@ impl Counts {
 
     /// Stores the counts, but of no URL that is `ignored`. After a failure, hits wait for the next flush.
     pub async fn flush(&self, store: &dyn Counters, ignored: &[String]) {
+        let _turn = self.flushing.lock().await;
         let misses = self.misses.lock().map(|mut counts| std::mem::take(&mut *counts)).unwrap_or_default();
         let misses = misses.into_iter().filter(|(url, _)| !is_ignored(ignored, url));
         let misses: Vec<_> = misses
