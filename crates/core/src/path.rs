@@ -91,6 +91,12 @@ pub fn fold(text: &str) -> String {
     lower.nfc().collect()
 }
 
+/// [`fold`], without a copy where that plainly changes nothing.
+pub fn folded(text: &str) -> Cow<'_, str> {
+    let is_plain = text.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase());
+    if is_plain { Cow::Borrowed(text) } else { Cow::Owned(fold(text)) }
+}
+
 /// The directory part of `path`, if it has one, and its last segment.
 pub fn split(path: &str) -> (Option<&str>, &str) {
     match path.rsplit_once('/') {

@@ -12,7 +12,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use docpath_core::id::DocumentId;
-use docpath_core::path::fold;
+use docpath_core::path::folded;
 use docpath_core::url::RequestUrl;
 use docpath_routing::outline::Outline;
 use foldhash::quality::FixedState;
@@ -104,7 +104,7 @@ impl CacheDependencies {
     }
 
     pub(crate) fn on_path(&mut self, path: &str) {
-        self.add(&Subject::Path(&fold(path)));
+        self.add(&Subject::Path(&folded(path)));
     }
 
     pub(crate) fn on_rule(&mut self, lookup_key: &str) {
@@ -198,7 +198,7 @@ impl Freshness {
 
     /// A key is known before the clock moves, so an answer that missed it is never fresh.
     fn invalidate_document(&self, document: DocumentId, change: &NewChange) {
-        let paths: Vec<_> = change.paths().map(|(_, path)| fold(path)).collect();
+        let paths: Vec<_> = change.paths().map(|(_, path)| folded(path)).collect();
         paths.iter().for_each(|path| self.keys.add(Key::Path(path)));
         let mut recent = self.recent();
         let tick = self.advance();

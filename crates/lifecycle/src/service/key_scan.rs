@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use docpath_core::id::RedirectId;
 use docpath_core::limits::BATCH_ITEMS;
-use docpath_core::path::fold;
+use docpath_core::path::folded;
 use docpath_core::rows::MatchKind;
 use docpath_routing::layout::PathRange;
 use tokio::time::sleep;
@@ -64,7 +64,7 @@ async fn scan(service: &Service) -> StoreResult<Vec<u64>> {
         while hashes.len() <= MAX_KEYS
             && let Some(page) = paths.next(reader).await?
         {
-            page.iter().for_each(|stored| hashes.extend(Key::Path(&fold(&stored.path)).hashes()));
+            page.iter().for_each(|stored| hashes.extend(Key::Path(&folded(&stored.path)).hashes()));
         }
     }
 

@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{PoisonError, RwLock, RwLockWriteGuard};
 use std::time::{Duration, Instant};
 
-use docpath_core::path::fold;
+use docpath_core::path::folded;
 use docpath_routing::resolve::Lookup;
 use foldhash::quality::FixedState;
 
@@ -78,7 +78,7 @@ impl Filter {
 
     fn rules_out(&self, lookup: &Lookup) -> bool {
         // The empty path asks for the document that keeps the home, wherever that is.
-        let lacks_path = |path: &str| !path.is_empty() && self.lacks(Key::Path(&fold(path)));
+        let lacks_path = |path: &str| !path.is_empty() && self.lacks(Key::Path(&folded(path)));
         match lookup {
             Lookup::Holders(queries) => queries.iter().all(|query| lacks_path(&query.path)),
             Lookup::Candidates(query) => {

@@ -8,7 +8,7 @@ use docpath_core::config::Config;
 use docpath_core::id::CollectionId;
 use docpath_core::limits::PATH_CHARS;
 use docpath_core::locale::Locale;
-use docpath_core::path::{Path, fold};
+use docpath_core::path::{Path, folded};
 use docpath_core::url::{Host, below};
 use smallvec::SmallVec;
 
@@ -57,7 +57,7 @@ pub(super) enum Case {
 
 impl Case {
     fn below<'a>(self, key: &'a str, start: &str) -> Option<&'a str> {
-        below(key, &if self == Self::Heeded { Cow::Borrowed(start) } else { Cow::Owned(fold(start)) })
+        below(key, &if self == Self::Heeded { Cow::Borrowed(start) } else { folded(start) })
     }
 }
 
@@ -98,7 +98,9 @@ impl Layout {
 
     /// The collections of the site with this name.
     pub fn collections_of<'a>(&'a self, site: &str) -> impl Iterator<Item = &'a CollectionLayout> {
-        self.collections.iter().filter(move |collection| collection.site.config.name == site)
+        // The top-level site's name is empty, and `memcmp` is slow on the dangling pointer of an empty text.
+        let is_site = move |name: &str| if site.is_empty() { name.is_empty() } else { name == site };
+        self.collections.iter().filter(move |collection| is_site(&collection.site.config.name))
     }
 
     /// A host that is configured without a port is also that host on any port.

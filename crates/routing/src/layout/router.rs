@@ -167,10 +167,10 @@ impl Router {
         let mut ways =
             Vec::from_iter((!address.outdated).then_some((&self.current, now, &*address.url.key, None)));
         let top_level = &self.current.top_level;
-        let is_top_level = now.site == top_level.site && now.mounts == top_level.mounts;
+        let is_top_level = || now.site == top_level.site && now.mounts == top_level.mounts;
         for (layout, until) in &self.former {
             let known = address.url.host.as_ref().and_then(|host| layout.host(host));
-            let then = known.unwrap_or(if is_top_level { &layout.top_level } else { now });
+            let then = known.unwrap_or(if is_top_level() { &layout.top_level } else { now });
             let keys = [below(&address.whole_key, &then.base_path), Some(&*address.url.key)];
             ways.extend(keys.into_iter().flatten().map(|key| (layout, then, key, Some(*until))));
         }
@@ -179,7 +179,7 @@ impl Router {
             let mut ends = self.former.iter().map(|(_, end)| *end);
             let since = ends.find(|end| until.is_none_or(|until| *end < until));
             let exact = layout.route(host, key, Case::Heeded);
-            let other = layout.route(host, &docpath_core::path::fold(key), Case::Ignored).filter(|other| {
+            let other = layout.route(host, &docpath_core::path::folded(key), Case::Ignored).filter(|other| {
                 exact.as_ref().is_none_or(|exact| {
                     (exact.locale, exact.collections[0].id) != (other.locale, other.collections[0].id)
                 })

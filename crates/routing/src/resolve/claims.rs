@@ -95,6 +95,9 @@ pub(super) fn claims<'a>(
     readings: &'a [Reading<'_>],
     candidates: &'a Candidates,
 ) -> Vec<Claim<'a>> {
+    if candidates.documents.is_empty() {
+        return Vec::new();
+    }
     let mut claims = Vec::new();
     for reading in readings {
         let mut own = Vec::new();

@@ -63,7 +63,6 @@ impl<'a> RuleKeys<'a> {
             let paired = named_pairs.iter().take(MAX_NAMED_PAIRS).map(|pair| format!("{key}?{pair}"));
             keys.extend(paired.chain([key.to_owned()]));
         };
-        add(&mut query.prefixes, "");
         for (key, _) in &self.keys {
             for folded in lookup_keys(key) {
                 add(&mut query.exact, &folded);
@@ -75,12 +74,19 @@ impl<'a> RuleKeys<'a> {
             keys.sort_unstable();
             keys.dedup();
         }
+        // Added after sorting, because `memcmp` is slow on the dangling pointer of an empty text.
+        if !query.prefixes.first().is_some_and(String::is_empty) {
+            add(&mut query.prefixes, "");
+        }
     }
 
     /// Every rule that matches.
     pub fn matches(&self, index: &'a RuleIndex, candidates: &'a Candidates) -> Vec<RuleMatch<'a>> {
         let literal = candidates.rules.iter().filter(|rule| self.is_for_here(rule));
         let mut matches: Vec<_> = literal.filter_map(|rule| self.literal(rule)).collect();
+        if index.pattern_count() == 0 {
+            return matches;
+        }
         let in_locale =
             self.keys.iter().filter_map(|(key, locale)| Some((self.address.url.tail(key), Some((*locale)?))));
         for (path, locale) in in_locale.chain([(self.address.url.path.clone(), None)]) {

@@ -131,9 +131,6 @@ impl RuleIndex {
 
     /// The patterns and regexes that match, each with its place in their order.
     pub(crate) fn matches(&self, path: &str, query: &Query) -> Vec<(usize, &CompiledRule, Captures, Query)> {
-        if self.patterns.is_empty() {
-            return Vec::new();
-        }
         let found = self.patterns.matches(path, query);
         found.map(|(order, captures, rest)| (*order, &*self.compiled[*order], captures, rest)).collect()
     }
