@@ -14,8 +14,8 @@ use crate::support::{CONFIG, Client, Doc, Server, Site, concurrently, summary, w
 fn flood(server: &Server) {
     wait_until("misses are answered from memory", || {
         let hits = metric(server, "cache_hits_total");
-        concurrently(4, |_| {
-            for junk in rand::random::<[u64; 5]>() {
+        concurrently(16, |_| {
+            for junk in rand::random::<[u64; 4]>() {
                 assert_eq!(summary(&server.anonymous.resolve(&format!("/junk-{junk}"))), "404");
             }
         });

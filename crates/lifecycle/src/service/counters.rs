@@ -19,7 +19,7 @@ pub(crate) struct Counts {
     /// By URL, and then by site.
     misses: Mutex<HashMap<String, Vec<(String, i64)>>>,
     hits: Mutex<HashMap<RedirectId, i64>>,
-    /// Held during a flush, so that the next one ends only when all that was counted is stored.
+    /// Held while misses are stored, so that a flush ends only when those of the one before are too.
     flushing: tokio::sync::Mutex<()>,
 }
 
@@ -44,18 +44,19 @@ impl Counts {
 
     /// Stores the counts, but of no URL that is `ignored`. After a failure, hits wait for the next flush.
     pub async fn flush(&self, store: &dyn Counters, ignored: &[String]) {
-        let _turn = self.flushing.lock().await;
+        let turn = self.flushing.lock().await;
         let misses = self.misses.lock().map(|mut counts| std::mem::take(&mut *counts)).unwrap_or_default();
         let misses = misses.into_iter().filter(|(url, _)| !is_ignored(ignored, url));
         let misses: Vec<_> = misses
             .flat_map(|(url, sites)| sites.into_iter().map(move |(site, n)| ((site, url.clone()), n)))
             .collect();
-        let hits: Vec<_> = self.hits.lock().map(|mut counts| counts.drain().collect()).unwrap_or_default();
         if !misses.is_empty()
             && let Err(error) = store.count_misses(&misses, KEPT_MISSES).await
         {
             tracing::debug!(%error, "cannot store missed URLs");
         }
+        drop(turn);
+        let hits: Vec<_> = self.hits.lock().map(|mut counts| counts.drain().collect()).unwrap_or_default();
         if !hits.is_empty()
             && let Err(error) = store.count_hits(&hits).await
         {
