@@ -10,6 +10,7 @@ mod reads;
 mod results;
 mod rules;
 mod run;
+mod trees;
 mod writes;
 mod wrk;
 
@@ -57,6 +58,9 @@ fn main() -> Result<()> {
         if plan.includes(Part::Filters) {
             lists::filters(&lab, &mut results)?;
         }
+    }
+    if plan.includes(Part::Trees) {
+        trees::measure(&plan, &binary, &mut results)?;
     }
     results.note(format!("slugs per second, on one core: {:.0}", slugs_per_second()));
     print!("{results}");

@@ -59,6 +59,7 @@ pub enum Part {
     Layout,
     /// `repath` beside the import
     Repath,
+    Trees,
 }
 
 impl Plan {
