@@ -59,6 +59,7 @@ pub enum Part {
     Layout,
     /// `repath` beside the import
     Repath,
+    /// Import, export and move of trees with many locales, at sizes of their own
     Trees,
 }
 

@@ -16,7 +16,8 @@ use crate::server::Server;
 /// Who the change log says applied the configuration of a starting server.
 const ACTOR: &str = "serve";
 
-/// Sets up a [`Server`] or a [`Handle`]. Of the environment it reads only the private Postgres's `DOCPATH_PG_*`.
+/// Sets up a [`Server`] or a [`Handle`]. Of the environment it reads only the private Postgres's `DOCPATH_PG_*`,
+/// and the secrets of webhooks.
 ///
 /// A hook for one collection takes precedence over the site-wide one.
 #[must_use]

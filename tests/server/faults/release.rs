@@ -14,9 +14,9 @@ const CONFIG: &str = include_str!("../../fixtures/0.1.0.toml");
 /// Rows without ids, which an import knows again only by the hashes that the release stored.
 const IMPORTED: &str = include_str!("../../fixtures/0.1.0.csv");
 
-const TOKEN: &str = "fixture-token";
+pub const TOKEN: &str = "fixture-token";
 
-const ANSWERS: [(&str, &str); 15] = [
+pub const ANSWERS: [(&str, &str); 15] = [
     ("/", "200 Welcome"),
     ("/de", "200 Willkommen"),
     ("/company", "200 About"),

@@ -12,7 +12,7 @@ const MAX_MEGABYTES: u64 = 300;
 const OK: &str = "HTTP/1.1 200";
 
 #[track_caller]
-fn assert_bounded(server: &Server) {
+pub fn assert_bounded(server: &Server) {
     let status = fs::read_to_string(format!("/proc/{}/status", server.process.pid())).unwrap();
     let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
     let megabytes = peak.trim_end_matches("kB").trim().parse::<u64>().unwrap() >> 10;
