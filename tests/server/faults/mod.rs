@@ -12,5 +12,6 @@ mod outages;
 mod overload;
 mod poolers;
 mod release;
+mod release_0_2;
 mod replicas;
 pub mod rig;
