@@ -72,6 +72,10 @@ fn a_collections_slugifier_comes_before_the_sites() {
 #[test]
 fn a_path_generator_is_given_the_new_data_and_the_existing_document() {
     let database = Database::create("");
+    let everywhere = |request: &PathRequest<'_>| Some(format!("in-{}", request.collection));
+    with_server(builder(&database).path_generator(everywhere), |client| {
+        assert_eq!(client.titled("notes", "Unused")["path"], "in-notes");
+    });
     let builder = builder(&database).path_generator_for("posts", |request: &PathRequest<'_>| {
         let version = request.existing.map_or(0, |document| document.version);
         Some(format!("{version}/{}", request.slugify(request.data.get("body")?.as_str()?)))

@@ -9,7 +9,8 @@ const RETENTION: &str = "\n[retention]\nversion_days = 30\nchange_days = 7\n";
 fn let_a_year_pass(site: &Site) {
     site.sql(
         "update docpath_versions set created_at = created_at - interval '1 year';
-         update docpath_documents set updated_at = updated_at - interval '1 year'",
+         update docpath_documents set updated_at = updated_at - interval '1 year';
+         update docpath_changes set at = at - interval '1 year'",
     );
 }
 
@@ -44,13 +45,17 @@ fn old_versions_go_but_not_the_published_one_nor_one_just_replaced_nor_any_redir
     page.rename("new");
     ["Draft 1", "Draft 2"].iter().for_each(|title| drop(page.retitle("en", title, "draft")));
     server.redirect("/manual", "/posts/new");
+    let late = server.publish("posts", "just-replaced");
+    late.retitle("en", "An old draft", "draft");
     let_a_year_pass(&server.site);
     page.retitle("en", "Draft 3", "draft");
+    late.set_status("published");
 
     server.site.configure(&format!("{CONFIG}{RETENTION}"));
     server.site.run(&["apply"]).exits(0);
     wait_until("versions go", || list(&page.get("versions")["items"]).len() < 5);
     assert_eq!(each(&page.get("versions")["items"], "title"), ["Live", "Draft 2", "Draft 3"]);
+    assert_eq!(each(&late.get("versions")["items"], "title"), ["just-replaced", "An old draft"]);
     server.resolves(&[
         ("/posts/new", "200 Live"),
         ("/posts/old", "301 /posts/new"),

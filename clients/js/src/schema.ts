@@ -2428,7 +2428,7 @@ export interface operations {
             query?: {
                 /** @description The locale to read; the default locale if absent. */
                 locale?: string;
-                /** @description `any` also sees drafts, and needs a token. */
+                /** @description `any` also sees drafts, and needs a token that may. */
                 status?: "published" | "any";
             };
             header?: {
@@ -2542,7 +2542,7 @@ export interface operations {
             query?: {
                 /** @description The locale to read; the default locale if absent. */
                 locale?: string;
-                /** @description `any` also sees drafts, and needs a token. */
+                /** @description `any` also sees drafts, and needs a token that may. */
                 status?: "published" | "any";
                 /** @description Only the children of the document with this id or `key:…`, or with `null` only the roots. */
                 parent?: string;
@@ -2550,12 +2550,12 @@ export interface operations {
                 deleted?: boolean;
                 /**
                  * @description Part of a title or a path, in any locale and any case, or a whole URL, current or former. It
-                 *     needs a token.
+                 *     needs a token that reads drafts.
                  */
                 q?: string;
                 /**
                  * @description Only those with no published version, with the latest published, or with a draft that is newer
-                 *     than the published one. It needs a token, and sees drafts unless `status` says otherwise.
+                 *     than the published one. It needs a token that reads drafts, and sees drafts unless `status` says otherwise.
                  */
                 state?: "draft" | "published" | "changed";
                 /** @description The order, reversed by `-`; by path if absent. */
@@ -2909,11 +2909,11 @@ export interface operations {
             query?: {
                 /** @description The locale to read; the default locale if absent. */
                 locale?: string;
-                /** @description `any` also sees drafts, and needs a token. */
+                /** @description `any` also sees drafts, and needs a token that may. */
                 status?: "published" | "any";
                 /** @description With `false`, `data` holds that locale's own values alone. */
                 fallback?: boolean;
-                /** @description The number of the version whose values to read. It needs a token. */
+                /** @description The number of the version whose values to read. It needs a token that reads drafts. */
                 version?: number;
             };
             header?: {
@@ -5459,6 +5459,8 @@ export interface operations {
                 skipBadRows?: boolean;
                 /** @description Reports without writing. */
                 dryRun?: boolean;
+                /** @description How to read `03/04/2030`: `dmy` or `mdy`. */
+                dateOrder?: string;
                 /** @description The encoding of a file without a byte order mark. */
                 encoding?: string;
                 /** @description The sheet of a workbook. */
@@ -5902,7 +5904,7 @@ export interface operations {
                  * @example /about
                  */
                 url: string;
-                /** @description `any` also sees drafts, and needs a token. */
+                /** @description `any` also sees drafts, and needs a token that may. */
                 status?: "published" | "any";
                 /** @description `ancestors` adds the documents above a document. */
                 include?: "ancestors";

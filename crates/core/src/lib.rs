@@ -16,6 +16,7 @@ mod redirect_row;
 pub mod rows;
 pub mod search;
 pub mod slug;
+mod status;
 pub mod sync;
 mod text;
 pub mod url;

@@ -6,18 +6,8 @@ use uuid::Uuid;
 use crate::Data;
 use crate::key::DocumentKey;
 pub use crate::redirect_row::{MatchKind, RedirectRow};
+pub use crate::status::Status;
 use crate::sync::SyncDocument;
-
-/// Whether the public sees a version.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Status {
-    /// Only callers with a token see it.
-    #[default]
-    Draft,
-    /// Everyone sees it.
-    Published,
-}
 
 /// One document in one locale, as a file holds it.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use crate::id::DocumentId;
 use crate::key::{DocumentKey, DocumentRef};
-use crate::rows::Status;
+use crate::status::Status;
 use crate::values::Fields;
 
 /// One document of a sync, in all its locales.

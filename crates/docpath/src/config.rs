@@ -11,7 +11,7 @@ use encoding_rs::{Encoding, UTF_8};
 
 use crate::error::{Error, Result};
 
-const MOST_MIB: usize = 16;
+const MAX_MIB: usize = 16;
 
 /// A valid configuration: the content of a `docpath.toml`.
 #[derive(Debug, Clone)]
@@ -41,13 +41,13 @@ impl Config {
 }
 
 fn read(path: &Path) -> Result<Vec<u8>, String> {
-    let most = MOST_MIB << 20;
+    let most = MAX_MIB << 20;
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(most as u64 + 1).read_to_end(&mut bytes))
         .map_err(|error| error.to_string())?;
     if bytes.len() > most {
-        return Err(format!("a configuration may have at most {MOST_MIB} MiB"));
+        return Err(format!("a configuration may have at most {MAX_MIB} MiB"));
     }
     Ok(bytes)
 }

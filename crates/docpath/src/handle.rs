@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use docpath_lifecycle::hooks::Document;
+use docpath_lifecycle::hooks::{self, Document};
 use docpath_lifecycle::model::edit::{Edit, Operation, Precondition};
 use docpath_lifecycle::model::token::Caller;
 use docpath_lifecycle::service::documents::View;
@@ -84,7 +84,7 @@ impl Handle {
         let view = View { locale, visibility: Visibility::Published };
         let (found, _) =
             lookups::find_by_path(self.service().await?, collection, path, view).await.map_err(Error)?;
-        Ok(found.map(Document::new))
+        Ok(found.map(hooks::document))
     }
 
     /// What the public gets for a URL, or for its path as a browser sends it.
@@ -93,7 +93,7 @@ impl Handle {
             lookups::resolve(self.service().await?, &[url], Visibility::Published).await.map_err(Error)?;
         Ok(match all.pop().map(|one| (one.resolution.verdict, one.page)) {
             Some((_, Some(page))) => Verdict::Document {
-                document: Box::new(Document::new(page.document)),
+                document: Box::new(hooks::document(page.document)),
                 canonical: page.canonical,
             },
             Some((resolve::Verdict::Redirect { status, location }, _)) => {

@@ -4,7 +4,7 @@ use docpath_core::key::DocumentRef;
 use docpath_core::rows::Status;
 use docpath_core::values::Fields;
 use docpath_lifecycle::error::Error as ServiceError;
-use docpath_lifecycle::hooks::Document;
+use docpath_lifecycle::hooks::{self, Document};
 use docpath_lifecycle::model::edit::{self, Address, Create, Update};
 use serde_json::Value;
 
@@ -111,6 +111,6 @@ pub struct Warning {
 impl Saved {
     pub(crate) fn new(saved: edit::Saved) -> Self {
         let warnings = saved.warnings.into_iter().map(|own| Warning { code: own.code, message: own.message });
-        Self { document: Document::new(saved.document), warnings: warnings.collect() }
+        Self { document: hooks::document(saved.document), warnings: warnings.collect() }
     }
 }

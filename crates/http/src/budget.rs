@@ -3,7 +3,7 @@
 use axum::body::{Body, HttpBody, to_bytes};
 use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
-use docpath_lifecycle::store::budget::{Budget, Charge, Exhausted};
+use docpath_lifecycle::budget::{Budget, Charge, Exhausted};
 
 use crate::limits::{ANSWER_BYTES, PAGE_VIEW_BYTES, SMALL_ANSWER_BYTES};
 use crate::problem::{Problem, Result};

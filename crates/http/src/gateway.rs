@@ -126,9 +126,9 @@ impl Gateway {
         {
             request.extensions_mut().insert(caller);
         }
-        let may_write = !request.method().is_safe() && request.headers().contains_key(AUTHORIZATION);
         let Ok(response) = self.router.clone().oneshot(request).await;
-        Ok(self.app.answers.hold(response, if may_write { Priority::Write } else { Priority::Read }).await)
+        let priority = response.extensions().get().copied().unwrap_or(Priority::Read);
+        Ok(self.app.answers.hold(response, priority).await)
     }
 
     fn log_failure(&self, id: &HeaderValue, cause: &str) {

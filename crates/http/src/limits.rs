@@ -32,6 +32,6 @@ pub const IMPORTS: usize = 4;
 pub const SITEMAPS: usize = 32;
 
 /// How long a client may take to send a head, a JSON body or more of a file, or to read on.
-pub const CLIENT_PATIENCE: Duration = Duration::from_secs(30);
+pub const CLIENT_TIMEOUT: Duration = Duration::from_secs(30);
 /// How long the requests in flight get to finish at shutdown.
-pub const SHUTDOWN_PATIENCE: Duration = Duration::from_secs(20);
+pub const SHUTDOWN_TIMEOUT: Duration = Duration::from_secs(20);

@@ -133,30 +133,30 @@ pub struct Document {
 }
 
 impl Document {
-    #[doc(hidden)]
-    pub fn new(view: DocumentView) -> Self {
-        Self {
-            id: view.id.0,
-            key: view.key.map(|key| key.to_string()),
-            collection: view.collection,
-            locale: view.locale.into(),
-            path: view.path.into(),
-            path_locale: view.path_locale.into(),
-            url: view.url,
-            parent: view.parent.map(|parent| parent.0),
-            status: view.status,
-            version: view.version,
-            published_version: view.published_version,
-            has_children: view.has_children,
-            data: view.data.to_data(),
-            created_at: view.created_at,
-            updated_at: view.updated_at,
-            revision: view.revision,
-        }
-    }
-
     /// A number that rises with every write to the document, also one that makes no version.
     pub fn revision(&self) -> i64 {
         self.revision
+    }
+}
+
+/// The stable form of a view. It is no method or `From`, which would put the view into the stable API.
+pub fn document(view: DocumentView) -> Document {
+    Document {
+        id: view.id.0,
+        key: view.key.map(|key| key.to_string()),
+        collection: view.collection,
+        locale: view.locale.into(),
+        path: view.path.into(),
+        path_locale: view.path_locale.into(),
+        url: view.url,
+        parent: view.parent.map(|parent| parent.0),
+        status: view.status,
+        version: view.version,
+        published_version: view.published_version,
+        has_children: view.has_children,
+        data: view.data.to_data(),
+        created_at: view.created_at,
+        updated_at: view.updated_at,
+        revision: view.revision,
     }
 }

@@ -6,6 +6,7 @@
 //!
 //! This crate is internal: only what `docpath` re-exports is stable.
 
+pub mod budget;
 pub mod catalog;
 pub mod error;
 pub mod hooks;

@@ -25,7 +25,7 @@ const SETTINGS: [&str; 4] =
     ["--listen_addresses=", "--fsync=on", "--shared_buffers=256MB", "--max_wal_size=4GB"];
 
 /// Long enough to replay or checkpoint `max_wal_size` on a slow disk.
-const PATIENCE: Duration = Duration::from_secs(300);
+const WAIT_TIMEOUT: Duration = Duration::from_secs(300);
 
 /// The caller owns `home`, with the locks and the log. Postgres owns `private` inside it.
 #[derive(Debug)]
@@ -183,8 +183,8 @@ impl Cluster {
         let start = Instant::now();
         let mut announced = false;
         while !reached()? {
-            if start.elapsed() > PATIENCE {
-                return Err(self.failure(&format!("it did not {goal} within {PATIENCE:?}")));
+            if start.elapsed() > WAIT_TIMEOUT {
+                return Err(self.failure(&format!("it did not {goal} within {WAIT_TIMEOUT:?}")));
             }
             if !announced && start.elapsed() > Duration::from_secs(10) {
                 tracing::info!("waiting for Postgres to {goal}; its log is {:?}", self.log);

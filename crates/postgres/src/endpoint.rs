@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use sqlx::postgres::{PgConnectOptions, PgSslMode};
 use sqlx::{ConnectOptions, Connection, PgConnection};
@@ -52,10 +54,12 @@ pub(crate) struct Endpoint {
     /// Whether the URL vouches that each connection has a session of its own.
     keeps_sessions: bool,
     is_pooler: AtomicBool,
+    /// When a connection to it last broke.
+    last_failure: Mutex<Option<Instant>>,
 }
 
 /// An open connection.
-pub(crate) struct Link {
+pub(crate) struct OpenConnection {
     pub db: PgConnection,
     /// For how long it keeps its Postgres session.
     pub scope: Scope,
@@ -98,7 +102,7 @@ impl Endpoint {
         let name = options.get_application_name().unwrap_or("docpath").to_owned();
         // PgBouncer refuses extra_float_digits, and no number is read as text.
         let options = options.application_name(&name).extra_float_digits(None).disable_statement_logging();
-        Ok(Self { options, keeps_sessions, is_pooler: is_pooler.into() })
+        Ok(Self { options, keeps_sessions, is_pooler: is_pooler.into(), last_failure: Mutex::default() })
     }
 
     /// Whether it is known to be a pooler that may share a session among connections.
@@ -106,12 +110,24 @@ impl Endpoint {
         self.is_pooler.load(Relaxed)
     }
 
+    /// Notes that a connection has broken, so that the idle ones may be broken too.
+    pub fn note_failure(&self) {
+        *self.last_failure.lock().unwrap_or_else(PoisonError::into_inner) = Some(Instant::now());
+    }
+
+    pub fn has_failed_within(&self, time: Duration) -> bool {
+        self.last_failure
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .is_some_and(|at| at.elapsed() <= time)
+    }
+
     /// Connects, and sets nothing.
-    pub async fn connect(&self) -> sqlx::Result<Link> {
+    pub async fn connect(&self) -> sqlx::Result<OpenConnection> {
         if !self.is_pooler() {
             let mut db = self.options.connect().await?;
             if self.keeps_sessions || session::is_direct(&mut db).await? {
-                return Ok(Link { db, scope: Scope::Session });
+                return Ok(OpenConnection { db, scope: Scope::Session });
             }
             if !self.is_pooler.swap(true, Relaxed) {
                 tracing::info!(
@@ -123,7 +139,7 @@ impl Endpoint {
         }
         // With no cache, statements have no names, which would clash with another client's.
         let db = self.options.clone().statement_cache_capacity(0).connect().await?;
-        Ok(Link { db, scope: Scope::Transaction })
+        Ok(OpenConnection { db, scope: Scope::Transaction })
     }
 
     /// Says why a connection failed, and for a refused certificate what would mend it.

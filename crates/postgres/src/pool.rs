@@ -14,14 +14,14 @@ use tokio::runtime::Handle;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::{sleep, timeout};
 
-use crate::endpoint::{Endpoint, Link};
+use crate::endpoint::{Endpoint, OpenConnection};
 use crate::failure::{Failure, SqlResult};
 use crate::sql::session::{self, CHECK_CONNECTION_EVERY, End, Scope};
 
 /// How long a request waits for the database, so that an outage is answered within five seconds.
 pub(crate) const DEADLINE: Duration = Duration::from_millis(3500);
 
-/// A connection that was idle for this long is pinged before use.
+/// A connection that was idle for this long is pinged before use, as is one beside which another has broken.
 const PING_AFTER: Duration = Duration::from_secs(1);
 const PING_DEADLINE: Duration = Duration::from_millis(500);
 
@@ -31,21 +31,21 @@ const WINDING_DOWN: Duration = CHECK_CONNECTION_EVERY.saturating_mul(3);
 pub(crate) struct Connector(Arc<Endpoint>);
 
 impl managed::Manager for Connector {
-    type Type = Link;
+    type Type = OpenConnection;
     type Error = sqlx::Error;
 
-    async fn create(&self) -> sqlx::Result<Link> {
-        let mut link = self.0.connect().await?;
-        session::configure(&mut link.db, link.scope).await?;
-        Ok(link)
+    async fn create(&self) -> sqlx::Result<OpenConnection> {
+        let mut open = self.0.connect().await?;
+        session::configure(&mut open.db, open.scope).await?;
+        Ok(open)
     }
 
-    async fn recycle(&self, link: &mut Link, metrics: &Metrics) -> RecycleResult<sqlx::Error> {
-        if metrics.last_used() > PING_AFTER {
-            timeout(PING_DEADLINE, link.db.ping())
+    async fn recycle(&self, open: &mut OpenConnection, metrics: &Metrics) -> RecycleResult<sqlx::Error> {
+        if metrics.last_used() > PING_AFTER || self.0.has_failed_within(metrics.last_used()) {
+            timeout(PING_DEADLINE, open.db.ping())
                 .await
                 .map_err(|_| RecycleError::message("no answer"))??;
-            link.db.shrink_buffers();
+            open.db.shrink_buffers();
         }
         Ok(())
     }
@@ -91,13 +91,13 @@ impl Pool {
         for limit in &self.limits {
             permits.push(limit.clone().acquire_owned().await.map_err(|_| closed())?);
         }
-        let link = self.connections.get().await.map_err(|error| match error {
+        let open = self.connections.get().await.map_err(|error| match error {
             PoolError::Backend(error) => StoreError::Unavailable(Cause::new(error)),
             error => StoreError::Unavailable(Cause::new(error)),
         })?;
-        let scope = link.scope;
+        let scope = open.scope;
         let in_transaction = purpose.is_some() || scope == Scope::Transaction;
-        let mut lease = Lease { link: Some(link), permits, in_transaction };
+        let mut lease = Lease { open: Some(open), permits, in_transaction };
         if in_transaction {
             session::begin(lease.connection()?, scope, purpose).await?;
         }
@@ -114,8 +114,8 @@ impl Pool {
     pub async fn close(&self) {
         let idle = self.connections.retain(|_, _| false).removed;
         self.connections.close();
-        for link in idle {
-            if !matches!(timeout(PING_DEADLINE, link.db.close()).await, Ok(Ok(()))) {
+        for open in idle {
+            if !matches!(timeout(PING_DEADLINE, open.db.close()).await, Ok(Ok(()))) {
                 break;
             }
         }
@@ -124,14 +124,14 @@ impl Pool {
 
 /// A borrowed connection. Dropping it closes it, which cancels its statement and rolls back.
 pub(crate) struct Lease {
-    link: Option<Object<Connector>>,
+    open: Option<Object<Connector>>,
     permits: Vec<OwnedSemaphorePermit>,
     in_transaction: bool,
 }
 
 impl Lease {
     pub fn connection(&mut self) -> SqlResult<&mut PgConnection> {
-        Ok(&mut self.link.as_mut().ok_or_else(closed)?.db)
+        Ok(&mut self.open.as_mut().ok_or_else(closed)?.db)
     }
 
     /// Ends its transaction, if it has one, and gives the connection back.
@@ -139,7 +139,7 @@ impl Lease {
         if self.in_transaction {
             session::end(self.connection()?, end).await?;
         }
-        drop(self.link.take());
+        drop(self.open.take());
         Ok(())
     }
 
@@ -147,8 +147,11 @@ impl Lease {
     pub async fn finish<T>(mut self, outcome: SqlResult<T>) -> SqlResult<T> {
         if leaves_connection_sound(&outcome) {
             self.end(if outcome.is_ok() { End::Commit } else { End::Rollback }).await?;
-        } else {
-            drop(self.link.take().map(Object::take));
+        } else if let Some(open) = self.open.take() {
+            if let (Err(Failure(StoreError::Unavailable(_))), Some(pool)) = (&outcome, Object::pool(&open)) {
+                pool.manager().0.note_failure();
+            }
+            drop(Object::take(open));
         }
         outcome
     }
@@ -156,8 +159,8 @@ impl Lease {
 
 impl Drop for Lease {
     fn drop(&mut self) {
-        let Some(link) = self.link.take() else { return };
-        drop(Object::take(link));
+        let Some(open) = self.open.take() else { return };
+        drop(Object::take(open));
         if let Ok(runtime) = Handle::try_current() {
             let permits = std::mem::take(&mut self.permits);
             runtime.spawn(async move {

@@ -92,3 +92,38 @@ fn a_field_named_key_keeps_its_column() {
         );
     }
 }
+
+#[test]
+fn rows_without_keys_prune_nothing() {
+    let server = serve_usual();
+    load(&server.site, "import", ndjson(&[page("1", None, "about")]));
+    let (before, command) = (server.site.stored(), "import --prune --collection pages");
+    assert_eq!(errors(&load(&server.site, command, "title,path\nAbout,about\n")), [(0, "ERR_VALIDATION")]);
+    assert_eq!(server.site.stored(), before);
+}
+
+#[test]
+fn a_key_names_the_document_that_takes_it_all_through_a_long_file() {
+    let server = serve_usual();
+    let mut adopting = page("7", None, "renamed");
+    adopting["id"] = json!(server.publish("pages", "old").id);
+    let posts =
+        (0..5000).map(|key| json!({"collection": "posts", "key": key.to_string(), "locales": {"en": {}}}));
+    let file: Vec<_> = [adopting].into_iter().chain(posts).chain([page("8", Some("7"), "child")]).collect();
+    assert_eq!(counts(&load(&server.site, "import --status published", ndjson(&file))), [5001, 1, 0, 0]);
+    server.resolves(&[("/renamed/child", "200 8")]);
+
+    let report = load(&server.site, "import --prune", ndjson(&file[1..2]));
+    assert_eq!(report["deleted"], 4999);
+}
+
+#[test]
+fn a_displaced_redirect_is_reported_at_the_line_of_its_document() {
+    let server = serve_usual();
+    let synced = ndjson(&[page("1", None, "a"), page("2", None, "b")]);
+    for (url, file) in [("/b", &*synced), ("/c", "collection,path\npages,c\n")] {
+        server.redirect(url, "https://other.example/");
+        let warning = load(&server.site, "import --status published", file)["warnings"][0].take();
+        assert_eq!((&warning["code"], &warning["line"]), (&json!("redirect_displaced"), &json!(2)));
+    }
+}

@@ -88,3 +88,11 @@ fn a_row_whose_only_news_is_an_alias_counts_as_updated() {
     assert_eq!(import(&["/one", "/two"]), [0, 1, 0, 0]);
     assert_eq!(import(&["/one", "/two"]), [0, 0, 1, 0]);
 }
+
+#[test]
+fn the_order_of_a_date_can_be_given_over_http() {
+    let (server, file) = (serve_usual(), "from,to,startsAt\n/a,/b,03/04/2030 10:00\n");
+    server.send("POST", "/v1/redirects/import", file).fails("ERR_VALIDATION");
+    server.send("POST", "/v1/redirects/import?dateOrder=dmy", file).ok();
+    assert_eq!(server.get("/v1/redirects").ok()["items"][0]["startsAt"], "2030-04-03T10:00:00Z");
+}

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{CONFIG, Client, Server, each, serve, text, wait_until};
+use crate::support::{CONFIG, Client, Server, Site, each, serve, text, wait_until};
 
 const RIGHTS: [&str; 8] =
     ["drafts", "write", "publish", "delete", "redirects", "import", "changes", "metrics"];
@@ -173,4 +173,47 @@ fn a_short_lived_token_has_no_more_than_its_issuer_and_ends_with_it() {
     });
     server.site.run(&["token", "revoke", "backend"]).exits(0);
     wait_until("the browser's token ends", || browser.get("/v1/collections").status == 401);
+}
+
+#[test]
+fn a_token_without_drafts_learns_of_no_withheld_text_waiting_path_or_id() {
+    let server = serve();
+    let locale = |title, status| json!({"data": {"title": title}, "status": status});
+    let documents = json!([
+        {"collection": "news", "key": "1", "locales": {"en": locale("Open", "published"), "de": locale("Geheim", "draft")}},
+        {"collection": "news", "key": "2", "locales": {"en": locale("Draft", "draft")}},
+    ]);
+    server.post("/v1/sync", json!({"documents": documents})).ok();
+    let (route, publisher) = ("/v1/collections/news/documents", with(&server, &["publish"]));
+    let answer =
+        publisher.put(&format!("{route}/key:1/status"), json!({"locale": "de", "status": "draft"})).ok();
+    assert_eq!((&answer["data"], &answer["pendingPaths"]), (&json!({}), &Value::Null));
+
+    let stranger = with(&server, &["metrics"]);
+    let refusal =
+        |key| text(&stranger.get(&format!("{route}/key:{key}")).expect(404)["detail"]).replace(key, "");
+    assert_eq!(refusal("2"), refusal("3"));
+}
+
+#[test]
+fn an_undelete_to_a_path_is_a_move() {
+    let server = serve();
+    let (post, remover) = (server.draft("posts", "story"), with(&server, &["delete"]));
+    let undelete = |body| remover.post(&format!("{}/undelete", post.route), body);
+    undelete(json!({"path": "other"})).fails("ERR_FORBIDDEN");
+    post.delete();
+    undelete(json!({"path": "other"})).fails("ERR_FORBIDDEN");
+    assert_eq!(undelete(json!({})).ok()["path"], "story");
+}
+
+#[test]
+fn a_filter_through_a_relation_in_a_group_needs_the_related_collection() {
+    let topic = "{ name = 'topic', type = 'relation', collection = 'news' }";
+    let config = format!(
+        "{CONFIG}\n[collections.songs]\nfields = [{{ name = 'meta', type = 'group', fields = [{topic}] }}]"
+    );
+    let server = Site::new(&config).serve();
+    let songs = named(&server, "songs", "--can drafts --collection songs");
+    songs.documents("songs", "status=any&meta.topic.path_starts_with=s").fails("ERR_FORBIDDEN");
+    songs.documents("songs", "meta.topic.path_starts_with=s").ok();
 }

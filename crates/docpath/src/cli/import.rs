@@ -10,7 +10,7 @@ use docpath_http::wire;
 use docpath_lifecycle::model::import::{ConflictPolicy, ImportOptions};
 use docpath_lifecycle::model::token::Caller;
 use docpath_lifecycle::service::Service;
-use docpath_lifecycle::service::feed::Feed;
+use docpath_lifecycle::service::batches::RowBatches;
 use docpath_lifecycle::service::import::{import_documents, import_redirects};
 use docpath_lifecycle::service::report::Report;
 
@@ -106,8 +106,8 @@ pub fn documents(site: &SiteArgs, args: DocumentArgs) -> Result<ExitCode> {
     };
     args.file.run(site, async move |service, input| {
         let config = service.catalog().config.clone();
-        let feed = Feed::spawn(move |emit| read_documents(input.into_reader(), &config, &read, emit));
-        import_documents(service, &Caller::trusted(ACTOR), feed, &options).await
+        let rows = RowBatches::spawn(move |emit| read_documents(input.into_reader(), &config, &read, emit));
+        import_documents(service, &Caller::trusted(ACTOR), rows, &options).await
     })
 }
 
@@ -116,8 +116,8 @@ pub fn redirects(site: &SiteArgs, args: RedirectArgs) -> Result<ExitCode> {
     let options =
         ImportOptions { site: args.site, drop_hosts: args.drop_hosts, ..args.file.import_options() };
     args.file.run(site, async move |service, input| {
-        let feed = Feed::spawn(move |emit| read_redirects(input.into_reader(), &read, emit));
-        import_redirects(service, &Caller::trusted(ACTOR), feed, &options).await
+        let rows = RowBatches::spawn(move |emit| read_redirects(input.into_reader(), &read, emit));
+        import_redirects(service, &Caller::trusted(ACTOR), rows, &options).await
     })
 }
 

@@ -7,7 +7,7 @@ use clap::{ArgGroup, Args, Subcommand};
 use docpath_lifecycle::hooks::Hooks;
 use docpath_lifecycle::model::token::{Grant, Right, Role, Token};
 use docpath_lifecycle::service::configuration::{self, ConfigFile, Intent};
-use docpath_lifecycle::service::tokens;
+use docpath_lifecycle::service::{authenticator, tokens};
 use docpath_lifecycle::store::Store;
 
 use super::output::say;
@@ -80,7 +80,7 @@ async fn create(store: Arc<dyn Store>, file: Option<ConfigFile>, args: CreateArg
     let expires_at = expires.map(|time| Utc::now().trunc_subsecs(3) + time);
     let grant = Grant { role: role.unwrap_or(Role::Editor), rights: can, collections, expires_at };
     let token = Token { name, grant, issuer: None };
-    match tokens::create(&*store, &token).await.map_err(Error)? {
+    match authenticator::create(&*store, &token).await.map_err(Error)? {
         Some(secret) => say(secret),
         None => Err(Error::invalid(format!("a token named {:?} exists; revoke it first", token.name))),
     }

@@ -25,13 +25,13 @@ const MAX_ANSWER_BYTES: u64 = 64 << 10;
 /// Below the five seconds after which Node closes an idle connection.
 const KEEP_CONNECTION: Duration = Duration::from_secs(3);
 
-type Key = Hmac<Sha256>;
+type SigningKey = Hmac<Sha256>;
 
 /// Posts to one webhook.
 pub(crate) struct HttpCourier {
     url: Uri,
     /// Several while the secret is being rotated.
-    keys: Vec<Key>,
+    keys: Vec<SigningKey>,
     agent: Agent,
 }
 
@@ -125,10 +125,10 @@ impl Courier for HttpCourier {
     }
 }
 
-fn keys(secrets: &str) -> Result<Vec<Key>, String> {
+fn keys(secrets: &str) -> Result<Vec<SigningKey>, String> {
     let key = |secret: &str| {
         let bytes = BASE64_STANDARD.decode(secret.strip_prefix("whsec_")?).ok()?;
-        Key::new_from_slice(&bytes).ok().filter(|_| bytes.len() >= MIN_KEY_BYTES)
+        SigningKey::new_from_slice(&bytes).ok().filter(|_| bytes.len() >= MIN_KEY_BYTES)
     };
     match secrets.split_whitespace().map(key).collect::<Option<Vec<_>>>() {
         None => Err(format!("must be whsec_ and then at least {MIN_KEY_BYTES} bytes in base64")),
@@ -137,8 +137,8 @@ fn keys(secrets: &str) -> Result<Vec<Key>, String> {
     }
 }
 
-fn signatures(keys: &[Key], id: &str, timestamp: &str, body: &[u8]) -> String {
-    let sign = |key: &Key| {
+fn signatures(keys: &[SigningKey], id: &str, timestamp: &str, body: &[u8]) -> String {
+    let sign = |key: &SigningKey| {
         let mac = key.clone().chain_update(format!("{id}.{timestamp}.")).chain_update(body);
         format!("v1,{}", BASE64_STANDARD.encode(mac.finalize().into_bytes()))
     };

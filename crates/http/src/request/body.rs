@@ -18,7 +18,7 @@ use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::timeout;
 
 use super::refusal::refusal;
-use crate::limits::CLIENT_PATIENCE;
+use crate::limits::CLIENT_TIMEOUT;
 use crate::problem::{Problem, Result};
 
 /// A body that [`buffer`] has read, as it travels in a request's extensions.
@@ -105,7 +105,7 @@ pub async fn buffer(body: Body, budget: &Semaphore) -> Result<(Buffered, Semapho
         }
         Ok((Buffered(bytes.into()), permit))
     };
-    timeout(CLIENT_PATIENCE, read).await.map_err(|_| too_slow())?
+    timeout(CLIENT_TIMEOUT, read).await.map_err(|_| too_slow())?
 }
 
 /// Copies an upload to an unnamed file, so that a slow client holds no transaction open.
@@ -113,7 +113,7 @@ pub async fn spool(body: Body) -> Result<std::fs::File> {
     let failed = |error: io::Error| Problem::unavailable("the server cannot store the upload", error);
     let mut chunks = Chunks::new(body, UPLOAD_BYTES)?;
     let mut file = tokio::fs::File::from_std(tempfile::tempfile().map_err(failed)?);
-    while let Some(chunk) = timeout(CLIENT_PATIENCE, chunks.next()).await.map_err(|_| too_slow())?? {
+    while let Some(chunk) = timeout(CLIENT_TIMEOUT, chunks.next()).await.map_err(|_| too_slow())?? {
         file.write_all(&chunk).await.map_err(failed)?;
     }
     file.flush().await.map_err(failed)?;
@@ -123,7 +123,7 @@ pub async fn spool(body: Body) -> Result<std::fs::File> {
 }
 
 fn too_slow() -> Problem {
-    Problem::invalid("body", format_args!("did not arrive within {} seconds", CLIENT_PATIENCE.as_secs()))
+    Problem::invalid("body", format_args!("did not arrive within {} seconds", CLIENT_TIMEOUT.as_secs()))
 }
 
 /// A body that is refused as soon as it is known to pass a limit.

@@ -71,8 +71,9 @@ impl FromRequestParts<Arc<App>> for AtDocument {
         let collection = parameter(parts, "collection").await?;
         let name =
             parameter(parts, "id").await?.parse().map_err(|problem| Problem::invalid("id", problem))?;
-        let has_token = Access::of(&parts.extensions).caller().is_ok();
-        let visibility = if has_token { Visibility::Any } else { Visibility::Published };
+        let names_drafts =
+            Access::of(&parts.extensions).caller().is_ok_and(|caller| caller.grant.names_drafts());
+        let visibility = if names_drafts { Visibility::Any } else { Visibility::Published };
         Ok(Self { id: keys::identify(&app.service, &collection, &name, visibility).await?, collection })
     }
 }

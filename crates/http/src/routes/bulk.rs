@@ -8,10 +8,10 @@ use axum::body::Body;
 use axum::extract::State;
 use axum::http::Uri;
 use axum::response::{IntoResponse, Response};
-use docpath_formats::{ReadOptions, read_documents, read_redirects};
+use docpath_formats::{DateOrder, ReadOptions, read_documents, read_redirects};
 use docpath_lifecycle::error::Code;
 use docpath_lifecycle::model::import::ImportOptions;
-use docpath_lifecycle::service::feed::Feed;
+use docpath_lifecycle::service::batches::RowBatches;
 use docpath_lifecycle::service::relocation::{self, RepathOptions};
 use docpath_lifecycle::service::{import, report};
 use serde::{Deserialize, Serialize};
@@ -69,6 +69,12 @@ struct ImportQuery {
     pages_collection: Option<String>,
 }
 
+fn date_order(text: Option<String>) -> Result<Option<DateOrder>> {
+    text.map(|order| order.parse())
+        .transpose()
+        .map_err(|problem: String| Problem::invalid("dateOrder", problem))
+}
+
 /// A file, whose format is recognised by its content.
 #[derive(ToSchema)]
 #[schema(value_type = String, format = Binary)]
@@ -95,10 +101,9 @@ pub async fn import(State(app): State<Arc<App>>, writer: Writer, uri: Uri, uploa
     let (query, repeated) =
         query::parse_except::<ImportQuery>(uri.query().unwrap_or_default(), is_repeatable)?;
     let types = values(&repeated, |key| key == "type")?.into_iter().map(|text| text.parse());
-    let date_order = query.date_order.map(|order| order.parse()).transpose();
     let reading = ReadOptions {
         collection: query.collection,
-        date_order: date_order.map_err(|problem: String| Problem::invalid("dateOrder", problem))?,
+        date_order: date_order(query.date_order)?,
         encoding: query.encoding,
         sheet: query.sheet,
         posts_collection: query.posts_collection,
@@ -116,10 +121,10 @@ pub async fn import(State(app): State<Arc<App>>, writer: Writer, uri: Uri, uploa
     };
     let _permit = app.bulk_turn()?;
     let (file, catalog) = (BufReader::new(body::spool(upload).await?), app.service.catalog());
-    let feed = Feed::spawn(move |emit| read_documents(file, &catalog.config, &reading, emit));
+    let rows = RowBatches::spawn(move |emit| read_documents(file, &catalog.config, &reading, emit));
     Ok(respond::<Report>(
         "import",
-        &import::import_documents(&app.service, &writer.caller, feed, &options).await,
+        &import::import_documents(&app.service, &writer.caller, rows, &options).await,
     ))
 }
 
@@ -142,6 +147,10 @@ struct RedirectImportQuery {
     #[serde(default, alias = "dry-run", alias = "dry_run")]
     #[param(value_type = Option<bool>)]
     dry_run: Flag,
+    /// How to read `03/04/2030`: `dmy` or `mdy`.
+    #[serde(alias = "date-order", alias = "date_order")]
+    #[param(pattern = "^(dmy|mdy)$")]
+    date_order: Option<String>,
     /// The encoding of a file without a byte order mark.
     encoding: Option<String>,
     /// The sheet of a workbook.
@@ -168,6 +177,7 @@ pub async fn import_redirects(
         query::parse_except::<RedirectImportQuery>(uri.query().unwrap_or_default(), is_ignored_column)?;
     let ignore_columns = values(&repeated, is_ignored_column)?;
     let reading = ReadOptions {
+        date_order: date_order(query.date_order)?,
         encoding: query.encoding,
         sheet: query.sheet,
         ignore_columns,
@@ -182,10 +192,10 @@ pub async fn import_redirects(
     };
     let _permit = app.bulk_turn()?;
     let file = BufReader::new(body::spool(upload).await?);
-    let feed = Feed::spawn(move |emit| read_redirects(file, &reading, emit));
+    let rows = RowBatches::spawn(move |emit| read_redirects(file, &reading, emit));
     Ok(respond::<Report>(
         "import",
-        &import::import_redirects(&app.service, &writer.caller, feed, &options).await,
+        &import::import_redirects(&app.service, &writer.caller, rows, &options).await,
     ))
 }
 

@@ -35,12 +35,12 @@ use crate::wire::page::Page;
 pub struct GetQuery {
     /// The locale to read; the default locale if absent.
     locale: Option<String>,
-    /// `any` also sees drafts, and needs a token.
+    /// `any` also sees drafts, and needs a token that may.
     #[param(inline)]
     status: Option<Visibility>,
     /// With `false`, `data` holds that locale's own values alone.
     fallback: Option<bool>,
-    /// The number of the version whose values to read. It needs a token.
+    /// The number of the version whose values to read. It needs a token that reads drafts.
     version: Option<i32>,
 }
 
@@ -75,7 +75,7 @@ pub async fn get(
 struct ListQuery {
     /// The locale to read; the default locale if absent.
     locale: Option<String>,
-    /// `any` also sees drafts, and needs a token.
+    /// `any` also sees drafts, and needs a token that may.
     #[param(inline)]
     status: Option<Visibility>,
     /// Only the children of the document with this id or `key:…`, or with `null` only the roots.
@@ -83,10 +83,10 @@ struct ListQuery {
     /// Lists the deleted documents instead, by id. It needs the right `drafts`.
     deleted: Option<bool>,
     /// Part of a title or a path, in any locale and any case, or a whole URL, current or former. It
-    /// needs a token.
+    /// needs a token that reads drafts.
     q: Option<String>,
     /// Only those with no published version, with the latest published, or with a draft that is newer
-    /// than the published one. It needs a token, and sees drafts unless `status` says otherwise.
+    /// than the published one. It needs a token that reads drafts, and sees drafts unless `status` says otherwise.
     #[param(inline)]
     state: Option<DocumentState>,
     /// The order, reversed by `-`; by path if absent.
@@ -222,16 +222,7 @@ pub async fn list(
         return Err(Problem::invalid("state", "cannot be combined with deleted"));
     }
     let view = access.view(query.locale.as_deref(), query.status.or(query.state.map(|_| Visibility::Any)))?;
-    let catalog = app.service.catalog();
-    let related = |key: &str| {
-        catalog.collection(&at.collection).ok()?.field(key.split_once('.')?.0)?.collection.as_deref()
-    };
     let filters = filters.into_iter().map(query::decode).collect::<Result<Vec<_>>>()?;
-    for name in
-        filters.iter().filter_map(|(key, _)| related(key)).filter(|_| view.visibility != Default::default())
-    {
-        Access::at(Some(access.caller()?.clone()), Some(name)).require(Needs::Reader)?;
-    }
     let parent = match query.parent.as_deref().map(parent).transpose()? {
         Some(Some(name)) => {
             Some(Some(keys::identify(&app.service, &at.collection, &name, view.visibility).await?))
@@ -240,6 +231,7 @@ pub async fn list(
     };
     let request = ListRequest {
         view,
+        grant: access.caller().ok().map(|caller| &caller.grant),
         parent,
         filters: &filters,
         state: if deleted { Some(store::State::Deleted) } else { query.state.map(Into::into) },

@@ -85,7 +85,7 @@ pub struct ResolveRequest {
     /// URLs or their paths, as a browser sends them.
     #[schema(max_items = 1000)]
     urls: Vec<String>,
-    /// `any` also sees drafts, and needs a token.
+    /// `any` also sees drafts, and needs a token that may.
     status: Option<Visibility>,
     /// `ancestors` adds the documents above each document.
     #[schema(inline)]
@@ -121,11 +121,15 @@ pub async fn resolve_many(
     let urls: Vec<&str> = request.urls.iter().map(String::as_str).collect();
     let with_ancestors = request.include.or(query.include) == Some(Include::Ancestors);
     let options = ResolveOptions { with_ancestors, ..access.visibility(request.status)?.into() };
-    let ((mut resolutions, _), _charge) =
-        app.answers.read(lookups::resolve(&app.service, &urls, options)).await?;
-    if let Access::Token(caller) = &access {
-        scoped::confine(&app.service, &caller.grant, &urls, options, &mut resolutions).await?;
-    } else if access.is_anonymous() {
+    let read = async {
+        let (mut resolutions, _) = lookups::resolve(&app.service, &urls, options).await?;
+        if let Access::Token(caller) = &access {
+            scoped::confine(&app.service, &caller.grant, &urls, options, &mut resolutions).await?;
+        }
+        Ok::<_, Problem>(resolutions)
+    };
+    let (resolutions, _charge) = app.answers.read(read).await?;
+    if access.is_anonymous() {
         resolutions
             .iter()
             .filter_map(|one| Tally::of(&one.resolution))

@@ -18,6 +18,7 @@ use tokio::sync::Semaphore;
 use super::table::{Annotated, Table, fill};
 use super::{console, openapi};
 use crate::app::App;
+use crate::budget::Priority;
 use crate::limits;
 use crate::problem::{Problem, Result};
 use crate::request::access::{Access, Needs};
@@ -102,9 +103,17 @@ impl Guard {
         if let Some(query) = request.uri().query().filter(|_| self.refuses_query) {
             query::parse::<NoQuery>(query)?;
         }
-        let Some(budget) = &self.body_budget else { return Ok(next.run(request).await) };
-        let (buffered, _permit) = body::buffer(std::mem::take(request.body_mut()), budget).await?;
-        request.extensions_mut().insert(buffered);
-        Ok(next.run(request).await)
+        let mut _permit = None;
+        if let Some(budget) = &self.body_budget {
+            let (buffered, permit) = body::buffer(std::mem::take(request.body_mut()), budget).await?;
+            request.extensions_mut().insert(buffered);
+            _permit = Some(permit);
+        }
+        let may_write = !request.method().is_safe() && self.needs != Needs::Nothing && !tries;
+        let mut response = next.run(request).await;
+        if may_write {
+            response.extensions_mut().insert(Priority::Write);
+        }
+        Ok(response)
     }
 }

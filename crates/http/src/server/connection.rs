@@ -17,10 +17,10 @@ use tokio_io_timeout::TimeoutWriter;
 
 use super::socket::Socket;
 use crate::gateway::{Admission, Gateway};
-use crate::limits::{CLIENT_PATIENCE, HEAD_BYTES};
+use crate::limits::{CLIENT_TIMEOUT, HEAD_BYTES};
 
 /// A connection that will be refused anyway gets little time to ask.
-const SHED_PATIENCE: Duration = Duration::from_secs(1);
+const SHED_TIMEOUT: Duration = Duration::from_secs(1);
 const LINGER_IN_SILENCE: Duration = Duration::from_millis(250);
 const LINGER_AT_MOST: Duration = Duration::from_secs(5);
 
@@ -32,9 +32,9 @@ pub async fn serve(
 ) {
     // It fails only on a socket that is already closed, which the first read will find.
     stream.set_nodelay(true).ok();
-    let patience = if admission == Admission::Served { CLIENT_PATIENCE } else { SHED_PATIENCE };
+    let allowed = if admission == Admission::Served { CLIENT_TIMEOUT } else { SHED_TIMEOUT };
     let mut socket = TimeoutWriter::new(Socket(stream));
-    socket.set_timeout(Some(patience));
+    socket.set_timeout(Some(allowed));
     let mut socket = pin!(socket);
 
     let outcome = {
@@ -44,7 +44,7 @@ pub async fn serve(
                 // A body then stays as it is, and charged, until it has been written.
                 .writev(true)
                 .timer(TokioTimer::new())
-                .header_read_timeout(patience)
+                .header_read_timeout(allowed)
                 .max_buf_size(HEAD_BYTES)
                 .serve_connection(TokioIo::new(socket.as_mut()), service)
         );

@@ -19,7 +19,7 @@ use tokio::time::{sleep, timeout};
 use threads::Threads;
 
 use crate::gateway::{Admission, Gateway};
-use crate::limits::{CONNECTIONS, SHED_CONNECTIONS, SHUTDOWN_PATIENCE};
+use crate::limits::{CONNECTIONS, SHED_CONNECTIONS, SHUTDOWN_TIMEOUT};
 use crate::settings::Settings;
 
 const FIRST_CONFIRMATION: Duration = Duration::from_secs(3);
@@ -114,7 +114,7 @@ async fn accept(
     drop(listener);
     stop.send_replace(());
     let finished = async { while connections.join_next().await.is_some() {} };
-    if timeout(SHUTDOWN_PATIENCE, finished).await.is_err() {
+    if timeout(SHUTDOWN_TIMEOUT, finished).await.is_err() {
         tracing::warn!(connections = connections.len(), "stopping before every request has finished");
     }
 }

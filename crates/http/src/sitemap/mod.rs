@@ -8,11 +8,11 @@ use std::sync::Arc;
 use axum::body::Body;
 use docpath_core::url::Host;
 use docpath_formats::sitemap::{URLSET_END, URLSET_START, write_url};
+use docpath_lifecycle::budget::Charge;
 use docpath_lifecycle::error::{Cause, Error};
 use docpath_lifecycle::service::Service;
 use docpath_lifecycle::service::freshness::Trust;
 use docpath_lifecycle::service::sitemap::Entries;
-use docpath_lifecycle::store::budget::Charge;
 use futures_util::{StreamExt, TryStreamExt, stream};
 use tokio::sync::{Mutex, OwnedSemaphorePermit, Semaphore};
 

@@ -114,3 +114,37 @@ impl From<sync::Synced> for Synced {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The types above only describe a request, which the core's own type reads.
+    #[test]
+    fn every_documented_member_is_read() {
+        let (text, status) = (Some("a".to_owned()), Some(Status::Draft));
+        let locale = SyncLocale { data: Some(HashMap::new()), slug: text.clone(), path: text, status };
+        let documented = SyncDocument {
+            collection: "pages".into(),
+            key: "1".into(),
+            id: Some(Uuid::max()),
+            parent: Some("key:2".into()),
+            source_version: Some(3),
+            locales: Some([("en".into(), locale)].into()),
+            deleted: Some(true),
+        };
+        let read = serde_json::from_str(&serde_json::to_string(&documented).unwrap()).unwrap();
+        let docpath_core::sync::SyncDocument {
+            collection: _,
+            key: _,
+            id,
+            parent,
+            source_version,
+            locales,
+            deleted,
+        } = read;
+        assert!(id.is_some() && parent.is_some() && source_version.is_some() && deleted);
+        let docpath_core::sync::SyncLocale { data: _, slug, path, status } = &locales["en"];
+        assert!(slug.is_some() && path.is_some() && status.is_some());
+    }
+}

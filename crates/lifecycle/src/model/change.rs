@@ -59,7 +59,7 @@ pub struct NewChange {
     pub other_paths: Vec<(Locale, Path)>,
     /// Whether it changes the answer of more URLs than can be listed.
     pub purges_all: bool,
-    /// Whether it is about more than a draft.
+    /// Whether its document was or is public, or it is about none.
     pub is_public: bool,
 }
 

@@ -121,6 +121,12 @@ impl Grant {
         self.lists(Right::Drafts)
     }
 
+    /// Whether it has any use for the id of a draft, and so may name one by its key.
+    pub fn names_drafts(&self) -> bool {
+        use Right::*;
+        self.reads_drafts() || [Write, Publish, Delete, Changes].into_iter().any(|right| self.has(right))
+    }
+
     /// Whether its rights hold in a collection.
     pub fn covers(&self, collection: &str) -> bool {
         self.collections.as_ref().is_none_or(|own| own.iter().any(|name| name == collection))

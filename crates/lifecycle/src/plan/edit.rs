@@ -47,8 +47,11 @@ pub fn plan(set: &mut WorkingSet<'_>, command: &Command<'_>) -> Planned<Saved> {
     tree::warn_of_hidden_parent(set, collection, id)?;
     let mut document = view(collection, &outcome(set, collection, id, locale)?, locale);
     // A draft may hold a colleague's text, so without the right to read it a caller gets back only its own.
-    if !command.grant.reads_drafts() && document.status == Status::Draft {
-        document.data = operation.data().cloned().unwrap_or_default();
+    if !command.grant.reads_drafts() {
+        document.pending_paths = None;
+        if document.status == Status::Draft || !set.state(collection, id)?.drafting.withheld.is_empty() {
+            document.data = operation.data().cloned().unwrap_or_default();
+        }
     }
     Ok(Saved {
         document,

@@ -22,7 +22,7 @@ use crate::testing::{Memory, titled};
 const QUICK_STEPS: u64 = 4000;
 /// Each check looks at every URL so far, so a world is small and short-lived.
 const STEPS_PER_WORLD: u64 = 40;
-const MOST_DOCUMENTS: usize = 5;
+const MAX_DOCUMENTS: usize = 5;
 /// Few, so that paths are often reused, shadowed and fought over.
 const SEGMENTS: [&str; 4] = ["a", "b", "c", "d"];
 const POLICIES: [&[&str]; 9] = [
@@ -77,7 +77,7 @@ fn random_write(site: &Memory, rng: &mut StdRng) -> Operation {
         let above = parent.map(|id| &site.documents[&id].0.paths);
         Some(Path::join(tree::directory(pages, above, locale), segment).to_string())
     };
-    let has_room = states.len() < MOST_DOCUMENTS;
+    let has_room = states.len() < MAX_DOCUMENTS;
     let Some(state) = states.choose(rng).filter(|_| !(has_room && rng.random_bool(0.25))) else {
         let path = path_under(parent, pages.default_locale()).filter(|_| rng.random_bool(0.3));
         let create = Create {

@@ -5,7 +5,7 @@ use docpath_core::locale::Locale;
 use docpath_routing::layout::PublicUrl;
 use docpath_routing::outline::Outline;
 
-use super::shadows::{Shadows, require_rivals};
+use super::shadows::{Shadows, require_shadowing};
 use crate::catalog::Collection;
 use crate::model::edit::{Move, Moves};
 use crate::model::token::Grant;
@@ -15,7 +15,7 @@ const MAX_LISTED: usize = 20;
 
 /// Every URL in the caller's collections that differs between before and after, starting with those of the document `first`.
 pub fn moves(set: &WorkingSet<'_>, edited: &Collection, first: DocumentId, grant: &Grant) -> Planned<Moves> {
-    require_rivals(set, edited)?;
+    require_shadowing(set, edited)?;
     let before = Shadows::new(edited, set.entries().iter().filter_map(|entry| entry.before.as_ref()));
     let after = Shadows::new(edited, set.entries().iter().map(|entry| &entry.state));
     let others = set.entries().iter().filter(|entry| entry.state.id != first);

@@ -13,7 +13,7 @@ use crate::error::{Conflict, Error};
 use crate::model::content::Content;
 use crate::model::edit::{Address, Create, Update};
 use crate::model::view::{Preview, PreviewRequest};
-use crate::rules::conflict::{PathClaim, allocate_path};
+use crate::rules::conflict::{PATH_SUFFIXED, PathClaim, allocate_path};
 use crate::rules::{cascade, fallback, home, placement, tree};
 use crate::working_set::{Interrupt, Planned, WorkingSet};
 
@@ -43,8 +43,7 @@ pub fn plan(
         Ok(id) => {
             let outcome = edit::outcome(set, collection, id, locale)?;
             let saved = fallback::localize(collection, &outcome, locale);
-            let is_taken =
-                !collection.always_unique && set.warnings.iter().any(|w| w.code == "path_suffixed");
+            let is_taken = !collection.always_unique && set.warnings.iter().any(|w| w.code == PATH_SUFFIXED);
             let paths = &outcome.outline.paths;
             let locales = [&saved.path_locale].into_iter().chain(&collection.locales.available);
             for (locale, own) in locales.filter(|_| is_taken).filter_map(|l| Some((l, paths.own(l)?))) {

@@ -11,7 +11,7 @@ use crate::model::document::DocumentState;
 use crate::working_set::{Entry, Planned, WorkingSet};
 
 /// Loads each document that has, in any locale, a public path that the edits touch.
-pub fn require_rivals(set: &WorkingSet<'_>, collection: &Collection) -> Planned<()> {
+pub fn require_shadowing(set: &WorkingSet<'_>, collection: &Collection) -> Planned<()> {
     if !collection.layout.translated_paths {
         return Ok(());
     }
@@ -22,16 +22,20 @@ pub fn require_rivals(set: &WorkingSet<'_>, collection: &Collection) -> Planned<
         return Ok(());
     }
     // Below a path that has no rival, there are none but the descendants, which are loaded.
-    if load_rivals(set, collection, changed.iter().copied().filter(|entry| !went_along(entry)))? {
-        load_rivals(set, collection, changed.into_iter().filter(went_along))?;
+    if load_shadowing(set, collection, changed.iter().copied().filter(|entry| !went_along(entry)))? {
+        load_shadowing(set, collection, changed.into_iter().filter(went_along))?;
     }
     Ok(())
 }
 
 /// The same for these documents, whether or not they have changed.
-pub fn require_rivals_of(set: &WorkingSet<'_>, collection: &Collection, ids: &[DocumentId]) -> Planned<()> {
+pub fn require_shadowing_of(
+    set: &WorkingSet<'_>,
+    collection: &Collection,
+    ids: &[DocumentId],
+) -> Planned<()> {
     let entries = ids.iter().filter(|_| collection.layout.translated_paths).filter_map(|id| set.find(*id));
-    load_rivals(set, collection, entries.filter(|entry| entry.state.is_public())).map(drop)
+    load_shadowing(set, collection, entries.filter(|entry| entry.state.is_public())).map(drop)
 }
 
 /// Whether anything that decides its public URLs has changed.
@@ -45,7 +49,7 @@ fn states(entry: &Entry) -> impl Iterator<Item = &DocumentState> {
 }
 
 /// Returns whether there are any.
-fn load_rivals<'e>(
+fn load_shadowing<'e>(
     set: &WorkingSet<'_>,
     collection: &Collection,
     entries: impl Iterator<Item = &'e Entry>,
@@ -60,9 +64,9 @@ fn load_rivals<'e>(
     set.require_owners(collection, spots.clone().map(|(_, locale, path)| (locale, path)))?;
     let owners =
         spots.filter_map(|(id, tag, path)| set.known_owner(collection, tag, path).filter(|o| *o != id));
-    let rivals: HashSet<_> = owners.collect();
-    set.require_states(rivals.iter().copied())?;
-    Ok(!rivals.is_empty())
+    let shadowing: HashSet<_> = owners.collect();
+    set.require_states(shadowing.iter().copied())?;
+    Ok(!shadowing.is_empty())
 }
 
 /// The public documents of a working set by their translated paths, before the edits or after.

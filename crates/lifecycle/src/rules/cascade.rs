@@ -13,7 +13,7 @@ use super::conflict::PathClaim;
 use super::{fallback, tree};
 use crate::catalog::{Collection, check_slug_source};
 use crate::error::{Error, Result};
-use crate::hooks::{Document, PathRequest};
+use crate::hooks::{self, Document, PathRequest};
 use crate::model::content::Content;
 use crate::model::document::DocumentState;
 use crate::working_set::{WorkingSet, random_text};
@@ -155,7 +155,7 @@ pub fn derive(
     let existing = existing.filter(|_| collection.generator.is_some());
     let existing = existing
         .map(|(state, old)| fallback::localize(collection, &state.latest_version(old.clone()), locale));
-    derive_beside(collection, content, locale, existing.map(Document::new).as_ref())
+    derive_beside(collection, content, locale, existing.map(hooks::document).as_ref())
 }
 
 /// The same, for a document that a read has found.

@@ -18,6 +18,9 @@ const FIRST_NUMBER: u32 = 2;
 const NUMBERS_PER_LOOKUP: u32 = 32;
 const RANDOM_LENGTH: usize = 6;
 
+/// The code of the warning that a path has got a suffix.
+pub const PATH_SUFFIXED: &str = "path_suffixed";
+
 /// A whole path that is wanted in one locale.
 #[derive(Clone)]
 pub struct PathClaim<'a> {
@@ -60,7 +63,7 @@ impl<'a> PathClaim<'a> {
 
     pub fn warn_suffixed(&self, set: &mut WorkingSet<'_>, path: &Path) {
         let why = if self.always_unique { "gets a suffix in this collection" } else { "is taken" };
-        set.warn("path_suffixed", format!("the path {:?} {why}, so the document is at {path:?}", self.path));
+        set.warn(PATH_SUFFIXED, format!("the path {:?} {why}, so the document is at {path:?}", self.path));
     }
 }
 

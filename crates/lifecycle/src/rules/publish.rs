@@ -18,7 +18,7 @@ use super::tree::Position;
 use super::{cascade, fallback, placement, sticky};
 use crate::catalog::Collection;
 use crate::error::Error;
-use crate::hooks::Document;
+use crate::hooks;
 use crate::model::content::{Content, digest_path};
 use crate::model::document::{DocumentState, Drafting, StoredVersion};
 use crate::working_set::{Planned, WorkingSet};
@@ -121,7 +121,7 @@ fn due_slugs(collection: &Collection, latest: &StoredVersion) -> Vec<(Locale, Pa
         let existing = collection
             .generator
             .as_ref()
-            .map(|_| Document::new(fallback::localize(collection, latest, locale)));
+            .map(|_| hooks::document(fallback::localize(collection, latest, locale)));
         collection.locales.available.contains(locale)
             && cascade::derive_beside(collection, &latest.content, locale, existing.as_ref())
                 .is_ok_and(|derived| derived.as_ref() == Some(slug))

@@ -14,7 +14,7 @@ pub(crate) const BATCH_ROWS: usize = 5000;
 pub(crate) const BATCH_BYTES: usize = 4 << 20;
 
 /// The entries of a file, in batches. Dropping it stops the reader.
-pub struct Feed<Row: Batched> {
+pub struct RowBatches<Row: Batched> {
     /// `None` marks the end, so that a reader that died is not taken for a short file.
     batches: mpsc::Receiver<Option<Vec<Entry<Row::Packed>>>>,
 }
@@ -48,7 +48,7 @@ impl Batched for RedirectRow {
     }
 }
 
-impl<Row: Batched> Feed<Row> {
+impl<Row: Batched> RowBatches<Row> {
     /// Runs `read`, which passes each entry to a function that returns false when it should stop.
     pub fn spawn(read: impl FnOnce(&mut dyn FnMut(Entry<Row>) -> bool) + Send + 'static) -> Self {
         let (sender, batches) = mpsc::channel(1);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use docpath_core::id::OperationId;
+use docpath_core::id::{DocumentId, OperationId};
 
 use super::configuration::restructure;
 use super::freshness::MAX_CHANGES_AT_ONCE;
@@ -87,22 +87,22 @@ impl<'a> Bulk<'a> {
     }
 
     /// Hands the edits of a working set to the database, which writes them while the next are planned.
-    pub async fn flush(&mut self, set: &mut WorkingSet<'_>) -> Result<()> {
-        self.flush_with(set, Vec::new()).await
-    }
-
-    /// The same, with what a CMS has said of its keys.
-    pub async fn flush_with(
+    ///
+    /// `versions` is what a CMS has said of its keys, and `line_of` finds a document's line for a warning.
+    pub async fn flush(
         &mut self,
         set: &mut WorkingSet<'_>,
         versions: Vec<SourceVersionRow>,
+        line_of: impl Fn(DocumentId) -> Option<u64>,
     ) -> Result<()> {
         self.session.plan(set, home::settle).await?;
         rights::require_for_effects(set, &self.caller.grant, &rights::OF_EFFECTS)?;
         rights::require_for_versions(&versions, &self.caller.grant)?;
         for diff in Diffs::take(set, &self.caller.name, self.has_rules).with(versions) {
             let (changes, warnings) = self.session.complete(diff).await?;
-            warnings.into_iter().for_each(|(_, warning)| self.report.warn(0, warning));
+            warnings
+                .into_iter()
+                .for_each(|(id, warning)| self.report.warn(line_of(id).unwrap_or(0), warning));
             if changes.has_edits() {
                 self.write(changes).await?;
             }

@@ -67,7 +67,10 @@ async fn write(attempt: &mut Attempt<'_>, edit: &Edit) -> Result<Saved> {
         );
     }
     if !edit.dry_run {
-        rights::require_for_effects(&set, grant, &[Right::Publish])?;
+        // The route has asked for the operation's own right, and an undelete to a path is a move too.
+        let moves = matches!(operation, Operation::Undelete(_, Some(_)));
+        let among: &[_] = if moves { &[Right::Write, Right::Publish] } else { &[Right::Publish] };
+        rights::require_for_effects(&set, grant, among)?;
     }
     let mut diffs = Diffs::take(&mut set, &edit.caller.name, true);
     let is_one_statement =

@@ -18,7 +18,7 @@ use docpath_routing::outline::Outline;
 use foldhash::quality::FixedState;
 use smallvec::SmallVec;
 
-use super::known_keys::{Key, KnownKeys};
+use super::known_keys::{KnownKeys, LookupKey};
 use crate::model::change::{Action, NewChange};
 
 /// Past this many changes at once, invalidating every answer is quicker than reading them.
@@ -199,7 +199,7 @@ impl Freshness {
     /// A key is known before the clock moves, so an answer that missed it is never fresh.
     fn invalidate_document(&self, document: DocumentId, change: &NewChange) {
         let paths: Vec<_> = change.paths().map(|(_, path)| folded(path)).collect();
-        paths.iter().for_each(|path| self.keys.add(Key::Path(path)));
+        paths.iter().for_each(|path| self.keys.add(LookupKey::Path(path)));
         let mut recent = self.recent();
         let tick = self.advance();
         recent.changed.push_back((tick, document));
@@ -219,9 +219,9 @@ impl Freshness {
             .filter(|from| change.action == Action::RedirectChanged && from.starts_with('/'));
         let Some(Ok(url)) = from.map(RequestUrl::parse) else { return self.invalidate_all() };
         let key = url.key.fold();
-        self.keys.add(Key::ExactRule(&key));
+        self.keys.add(LookupKey::ExactRule(&key));
         if change.purges_all {
-            self.keys.add(Key::PrefixRule(&key));
+            self.keys.add(LookupKey::PrefixRule(&key));
         }
         self.stamp(&Subject::Rule(&key), self.advance());
     }

@@ -11,7 +11,7 @@ use docpath_core::rows::MatchKind;
 use docpath_routing::layout::PathRange;
 use tokio::time::sleep;
 
-use super::known_keys::{Filter, Key, MAX_KEYS};
+use super::known_keys::{BloomFilter, LookupKey, MAX_KEYS};
 use super::scan::PathScan;
 use super::state::Service;
 use crate::store::{RuleQuery, StoreResult};
@@ -38,7 +38,7 @@ pub async fn run(service: &Service) -> Infallible {
                 while service.freshness.age() > ended.elapsed() {
                     sleep(LOOK_EVERY).await;
                 }
-                keys.finish_reading(Filter::new(&hashes));
+                keys.finish_reading(BloomFilter::new(&hashes));
             }
             Ok(_) => {
                 keys.forget();
@@ -64,7 +64,7 @@ async fn scan(service: &Service) -> StoreResult<Vec<u64>> {
         while hashes.len() <= MAX_KEYS
             && let Some(page) = paths.next(reader).await?
         {
-            page.iter().for_each(|stored| hashes.extend(Key::Path(&folded(&stored.path)).hashes()));
+            page.iter().for_each(|stored| hashes.extend(LookupKey::Path(&folded(&stored.path)).hashes()));
         }
     }
 
@@ -73,8 +73,8 @@ async fn scan(service: &Service) -> StoreResult<Vec<u64>> {
         let (rules, _) = reader.rules(&RuleQuery::After(id, BATCH_ITEMS)).await?;
         for rule in &rules {
             match rule.kind {
-                MatchKind::Exact => hashes.extend(Key::ExactRule(&rule.key.fold()).hashes()),
-                MatchKind::Prefix => hashes.extend(Key::PrefixRule(&rule.key.fold()).hashes()),
+                MatchKind::Exact => hashes.extend(LookupKey::ExactRule(&rule.key.fold()).hashes()),
+                MatchKind::Prefix => hashes.extend(LookupKey::PrefixRule(&rule.key.fold()).hashes()),
                 MatchKind::Pattern | MatchKind::Regex => {}
             }
         }

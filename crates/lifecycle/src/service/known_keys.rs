@@ -32,13 +32,13 @@ const EBB: Duration = Duration::from_secs(5);
 
 /// What a URL is looked up by, without case.
 #[derive(Clone, Copy, Hash)]
-pub(super) enum Key<'a> {
+pub(super) enum LookupKey<'a> {
     Path(&'a str),
     ExactRule(&'a str),
     PrefixRule(&'a str),
 }
 
-impl Key<'_> {
+impl LookupKey<'_> {
     /// Nearly all URLs ask for the same few prefixes, so one that was taken for known would cost them all.
     pub fn hashes(self) -> impl Iterator<Item = u64> {
         let rounds: u8 = if matches!(self, Self::PrefixRule(_)) { 3 } else { 1 };
@@ -47,13 +47,13 @@ impl Key<'_> {
 }
 
 /// A Bloom filter in which the bits of a key share one word, so that a test reads memory once.
-pub(super) struct Filter {
+pub(super) struct BloomFilter {
     words: Box<[u64]>,
     /// How many more keys it takes.
     room: usize,
 }
 
-impl Filter {
+impl BloomFilter {
     pub fn new(hashes: &[u64]) -> Self {
         let room = hashes.len() + hashes.len() / 2 + SPARE_KEYS;
         let mut filter = Self { words: vec![0; room / KEYS_PER_WORD].into(), room };
@@ -72,19 +72,19 @@ impl Filter {
         self.words[word] |= bits;
     }
 
-    fn lacks(&self, key: Key<'_>) -> bool {
+    fn lacks(&self, key: LookupKey<'_>) -> bool {
         key.hashes().map(|hash| self.place(hash)).any(|(word, bits)| self.words[word] & bits != bits)
     }
 
     fn rules_out(&self, lookup: &Lookup) -> bool {
         // The empty path asks for the document that keeps the home, wherever that is.
-        let lacks_path = |path: &str| !path.is_empty() && self.lacks(Key::Path(&folded(path)));
+        let lacks_path = |path: &str| !path.is_empty() && self.lacks(LookupKey::Path(&folded(path)));
         match lookup {
             Lookup::Holders(queries) => queries.iter().all(|query| lacks_path(&query.path)),
             Lookup::Candidates(query) => {
                 query.paths.iter().all(|(_, _, path)| lacks_path(path))
-                    && query.exact.iter().all(|key| self.lacks(Key::ExactRule(key)))
-                    && query.prefixes.iter().all(|key| self.lacks(Key::PrefixRule(key)))
+                    && query.exact.iter().all(|key| self.lacks(LookupKey::ExactRule(key)))
+                    && query.prefixes.iter().all(|key| self.lacks(LookupKey::PrefixRule(key)))
             }
         }
     }
@@ -94,7 +94,7 @@ enum State {
     Absent,
     /// The database is being read. These are the keys of the changes meanwhile.
     Reading(Vec<u64>),
-    Ready(Filter),
+    Ready(BloomFilter),
 }
 
 /// The filter, and whether misses come often enough to use it.
@@ -115,10 +115,10 @@ impl KnownKeys {
         matches!(self.state.read().as_deref(), Ok(State::Ready(filter)) if filter.rules_out(lookup))
     }
 
-    pub fn add(&self, key: Key<'_>) {
+    pub fn add(&self, key: LookupKey<'_>) {
         let mut state = self.write();
         match &mut *state {
-            State::Ready(Filter { room: 0, .. }) => *state = State::Absent,
+            State::Ready(BloomFilter { room: 0, .. }) => *state = State::Absent,
             State::Ready(filter) => key.hashes().for_each(|hash| filter.insert(hash)),
             State::Reading(later) => later.extend(key.hashes()),
             State::Absent => {}
@@ -141,7 +141,7 @@ impl KnownKeys {
     }
 
     /// Takes up what was read since [`Self::begin_reading`], unless it was given up meanwhile.
-    pub fn finish_reading(&self, mut filter: Filter) {
+    pub fn finish_reading(&self, mut filter: BloomFilter) {
         let mut state = self.write();
         if let State::Reading(later) = &*state {
             later.iter().for_each(|hash| filter.insert(*hash));
@@ -184,10 +184,11 @@ mod tests {
     fn a_filter_has_every_key_and_few_others() {
         let names: Vec<_> = (0..200_000).map(|number| format!("page-{number}")).collect();
         let (known, unknown) = names.split_at(100_000);
-        let filter = Filter::new(&Vec::from_iter(known.iter().flat_map(|name| Key::Path(name).hashes())));
-        assert!(!known.iter().any(|name| filter.lacks(Key::Path(name))));
-        assert!(unknown.iter().filter(|name| !filter.lacks(Key::Path(name))).count() < 500);
-        assert!(unknown.iter().all(|name| filter.lacks(Key::PrefixRule(name))));
+        let filter =
+            BloomFilter::new(&Vec::from_iter(known.iter().flat_map(|name| LookupKey::Path(name).hashes())));
+        assert!(!known.iter().any(|name| filter.lacks(LookupKey::Path(name))));
+        assert!(unknown.iter().filter(|name| !filter.lacks(LookupKey::Path(name))).count() < 500);
+        assert!(unknown.iter().all(|name| filter.lacks(LookupKey::PrefixRule(name))));
     }
 
     #[test]
@@ -195,12 +196,12 @@ mod tests {
         let keys = KnownKeys::new();
         assert!(keys.begin_reading());
         keys.forget();
-        keys.finish_reading(Filter::new(&[]));
+        keys.finish_reading(BloomFilter::new(&[]));
         assert!(!keys.rules_out(&exact("unknown")));
 
         assert!(keys.begin_reading());
-        keys.add(Key::ExactRule("meanwhile"));
-        keys.finish_reading(Filter::new(&[]));
+        keys.add(LookupKey::ExactRule("meanwhile"));
+        keys.finish_reading(BloomFilter::new(&[]));
         assert!(keys.rules_out(&exact("unknown")) && !keys.rules_out(&exact("meanwhile")));
     }
 

@@ -11,11 +11,12 @@ use foldhash::{HashMap, HashSet};
 
 use super::freshness::CacheDependencies;
 use super::state::Service;
+use crate::budget;
 use crate::catalog::{Catalog, Collection};
 use crate::error::{Error, Result};
 use crate::model::document::StoredVersion;
 use crate::rules::fallback;
-use crate::store::{Detail, DocumentQuery, Reader, budget};
+use crate::store::{Detail, DocumentQuery, Reader};
 
 /// One answer may repeat a title a thousand times.
 const MAX_TITLE_CHARS: usize = 1000;

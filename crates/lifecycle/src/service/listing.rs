@@ -13,15 +13,16 @@ use docpath_routing::resolve::StepKind;
 use uuid::Uuid;
 
 use super::documents::View;
-use super::resolver::Source;
+use super::resolver::DatabaseResolver;
 use super::search::Typed;
 use super::state::Service;
 use crate::catalog::{Catalog, Collection};
 use crate::error::{Error, Result};
 use crate::model::page::{Page, bad_cursor, page_size};
+use crate::model::token::Grant;
 use crate::model::view::DocumentView;
 use crate::plan::view::view;
-use crate::rules::tree;
+use crate::rules::{rights, tree};
 use crate::store::{
     Comparison, DocumentSearch, Filter, ListQuery, Listed, Order, SortKey, SortValue, State, Through,
 };
@@ -34,6 +35,8 @@ const MAX_FILTERS: usize = 32;
 pub struct ListRequest<'a> {
     /// The locale and the visibility.
     pub view: View<'a>,
+    /// What the caller's token may do, if it has one.
+    pub grant: Option<&'a Grant>,
     /// Only the children of this document, or with `Some(None)` only roots.
     pub parent: Option<Option<DocumentId>>,
     /// Filters by name and value, such as `path_starts_with` or `category.path`.
@@ -80,7 +83,7 @@ pub async fn list(
         visibility: if deleted { Visibility::Any } else { request.view.visibility },
         nested: collection.nested,
         parent: request.parent.filter(|_| collection.nested).map(Option::unwrap_or_default),
-        filters: filters(&catalog, collection, locale, request.filters)?,
+        filters: filters(&catalog, collection, locale, request)?,
         state: request.state,
         order,
         after: request.after.map(|text| parse_cursor(order.key, text).ok_or_else(bad_cursor)).transpose()?,
@@ -124,7 +127,7 @@ async fn search(
     }
     let rules = service.rule_index();
     for visibility in [Visibility::Published, Visibility::Any] {
-        let source = Source::new(service.store.primary(), catalog, &rules).seeing(visibility);
+        let source = DatabaseResolver::new(service.store.primary(), catalog, &rules).seeing(visibility);
         let Some(found) = source.resolve(typed.url.as_slice()).await?.pop() else { continue };
         // A prefix rule names the document at its own target, and not the one below it.
         let steps = found.steps.iter().filter(|step| step.kind != StepKind::Prefix);
@@ -139,8 +142,9 @@ fn filters<'a>(
     catalog: &'a Catalog,
     collection: &'a Collection,
     locale: &Locale,
-    pairs: &[(String, String)],
+    request: &ListRequest<'_>,
 ) -> Result<Vec<Filter<'a>>> {
+    let pairs = request.filters;
     let mut filters: Vec<(&str, Filter<'a>)> = Vec::new();
     for (name, value) in pairs {
         let unknown = || Error::invalid(name, "is not a known parameter or filter");
@@ -157,7 +161,12 @@ fn filters<'a>(
             continue;
         }
         if let Some(relation) = relation {
-            filter.through = Some(through(catalog, collection, locale, relation).ok_or_else(unknown)?);
+            let (target, through) = through(catalog, collection, locale, relation).ok_or_else(unknown)?;
+            // The filter would give away the paths of the target's drafts.
+            if let Some(grant) = request.grant.filter(|_| request.view.visibility == Visibility::Any) {
+                rights::require_collection(grant, &target.name)?;
+            }
+            filter.through = Some(through);
         }
         filters.push((name, filter));
         if filters.len() > MAX_FILTERS || pairs.len() > BATCH_ITEMS {
@@ -168,25 +177,21 @@ fn filters<'a>(
     Ok(filters.into_iter().map(|(_, filter)| filter).collect())
 }
 
-/// The relation field with this dotted name, which may lie inside groups.
+/// The relation field with this dotted name, which may lie inside groups, after the collection that it points at.
 fn through<'a>(
     catalog: &'a Catalog,
     collection: &'a Collection,
     locale: &Locale,
     name: &str,
-) -> Option<Through<'a>> {
+) -> Option<(&'a Collection, Through<'a>)> {
     let keys: Vec<String> = name.split('.').map(str::to_owned).collect();
     let top = collection.field(&keys[0])?;
     let field = keys[1..].iter().try_fold(top, |group: &Field, key| {
         group.fields.iter().find(|field| group.kind == FieldType::Group && field.name == *key)
     })?;
     let target = catalog.collection(field.collection.as_deref()?).ok()?;
-    Some(Through {
-        keys,
-        value_chain: value_chain(collection, top, locale),
-        path_chain: target.layout.path_chain(locale),
-        collection: target.id,
-    })
+    let (value_chain, path_chain) = (value_chain(collection, top, locale), target.layout.path_chain(locale));
+    Some((target, Through { keys, value_chain, path_chain, collection: target.id }))
 }
 
 /// Reads `path[_not][_contains|_starts_with|_ends_with][_i]` and `path[_not]_in`.

@@ -9,7 +9,7 @@ use docpath_routing::resolve::{Candidates, Facts, PathQuery, Resolution, Trimmed
 use super::documents::View;
 use super::freshness::{CacheDependencies, Trust};
 use super::links::{Ancestor, Lineage};
-use super::resolver::{Source, Watch, resolve_each};
+use super::resolver::{DatabaseResolver, Watch, resolve_each};
 use super::state::Service;
 use crate::catalog::Catalog;
 use crate::error::{Error, Result};
@@ -101,7 +101,7 @@ pub async fn resolve(
     read(service, visibility, |reader, dependencies| async move {
         // Taken after the dependencies, so that an answer by a replaced configuration is never kept.
         let (catalog, rules) = (service.catalog(), service.rule_index());
-        let resolver = Source::new(reader, &catalog, &rules).seeing(visibility).resolver;
+        let resolver = DatabaseResolver::new(reader, &catalog, &rules).seeing(visibility).resolver;
         let jobs: Vec<_> = urls.iter().map(|url| (resolver, *url)).collect();
         let mut watch = Watch { dependencies, known_keys, has_asked_database: false };
         let found = resolve_each(reader, &jobs, Some(&mut watch)).await?;

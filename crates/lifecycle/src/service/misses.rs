@@ -5,7 +5,7 @@ use docpath_core::url::RequestUrl;
 use docpath_routing::resolve::{Resolution, Verdict};
 
 use super::counters::is_ignored;
-use super::resolver::Source;
+use super::resolver::DatabaseResolver;
 use super::search::Typed;
 use super::state::Service;
 use crate::error::Result;
@@ -87,7 +87,7 @@ pub async fn list(service: &Service, request: MissRequest<'_>) -> Result<Page<Mi
             None => miss.url.clone(),
         };
         let urls: Vec<_> = stored.iter().map(whole).collect();
-        let now = Source::new(service.store.primary(), &catalog, &rules).resolve(&urls).await?;
+        let now = DatabaseResolver::new(service.store.primary(), &catalog, &rules).resolve(&urls).await?;
         let still = stored
             .into_iter()
             .zip(query.offset + 1..)

@@ -1,7 +1,9 @@
 //! Load, plan, commit and retry, and all that reads. Each topic is a module of functions on a [`Service`].
 
 mod attempts;
+pub mod authenticator;
 pub mod background;
+pub mod batches;
 mod bulk;
 pub mod changes;
 pub mod configuration;
@@ -9,7 +11,6 @@ mod counters;
 pub mod documents;
 pub mod edits;
 pub mod export;
-pub mod feed;
 pub mod freshness;
 pub mod import;
 pub mod key_scan;

@@ -14,12 +14,12 @@ use crate::store::{Reader, StoreResult};
 
 /// Where URLs are resolved, and by what.
 #[derive(Clone, Copy)]
-pub(crate) struct Source<'a> {
+pub(crate) struct DatabaseResolver<'a> {
     pub reader: &'a dyn Reader,
     pub resolver: Resolver<'a>,
 }
 
-impl<'a> Source<'a> {
+impl<'a> DatabaseResolver<'a> {
     /// As the public finds URLs now.
     pub fn new(reader: &'a dyn Reader, catalog: &'a Catalog, rules: &'a RuleIndex) -> Self {
         let (router, visibility) = (&catalog.router, Visibility::Published);

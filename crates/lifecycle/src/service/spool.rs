@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::feed::{BATCH_BYTES, BATCH_ROWS};
+use super::batches::{BATCH_BYTES, BATCH_ROWS};
 use crate::error::{Cause, Error, Result};
 
 /// A queue on disk. The file has no name, so not even a killed import leaves it behind.

@@ -6,10 +6,10 @@ use arc_swap::ArcSwap;
 use docpath_routing::rules::RuleIndex;
 use tokio::sync::Mutex;
 
+use super::authenticator::Authenticator;
 use super::counters::Counts;
 use super::freshness::Freshness;
 use super::session::Session;
-use super::tokens::Authenticator;
 use crate::catalog::Catalog;
 use crate::error::{Cause, Error, Result};
 use crate::hooks::Hooks;

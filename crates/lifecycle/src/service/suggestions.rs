@@ -9,7 +9,7 @@ use docpath_suggest::{Index, IndexBuilder};
 use foldhash::HashMap;
 
 use super::redirects::reading::refresh;
-use super::resolver::Source;
+use super::resolver::DatabaseResolver;
 use super::scan::{DocumentScan, PathScan};
 use super::session::Session;
 use super::state::Service;
@@ -30,7 +30,7 @@ pub async fn index(service: &Service, site: Option<&str>) -> Result<Index> {
         |url: PublicUrl<'_>| if url.base == site.config.base_url.as_ref() { url.path } else { url.fullest() };
     let (session, mut builder) = (Session::new(&*service.store, Purpose::Export), IndexBuilder::new());
     let gathered = async {
-        let source = Source::new(session.tx().await?, &catalog, &rules);
+        let source = DatabaseResolver::new(session.tx().await?, &catalog, &rules);
         let mut scan = DocumentScan::new(collections.clone(), Selection::Published, Detail::Values, PAGE);
         while let Some(page) = scan.next(source.reader).await? {
             for stored in &page {

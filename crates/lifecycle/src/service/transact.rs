@@ -48,7 +48,7 @@ impl Attempt<'_> {
             warnings.extend(displaced);
             if !self.dry_run && changes.has_edits() {
                 self.session.tx().await?.apply(&changes).await?;
-                // One more than can be invalidated one by one says enough.
+                // One past the limit is enough to have the whole cache invalidated.
                 self.logged.extend(changes.changes);
                 self.logged.truncate(MAX_CHANGES_AT_ONCE + 1);
             }

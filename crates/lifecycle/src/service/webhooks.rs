@@ -106,7 +106,7 @@ struct Delivery<C> {
     courier: C,
     id: Uuid,
     stop: watch::Receiver<()>,
-    /// Whether the batch before was full, so that a full one after it is no news to any server.
+    /// Whether the last batch was full. A backlog need not wait for the other servers' caches.
     is_behind: bool,
 }
 

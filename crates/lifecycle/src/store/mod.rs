@@ -1,6 +1,5 @@
 //! What the service asks of a database. The traits decide nothing: they fetch and they write.
 
-pub mod budget;
 mod change_log;
 mod database;
 mod lists;

@@ -1,12 +1,15 @@
 //! Removing old versions and changes, a batch at a time.
 
 use docpath_core::id::DocumentId;
+use docpath_lifecycle::model::change::Action;
 use sqlx::PgConnection;
 
 use super::{bigint, webhooks};
 use crate::failure::SqlResult;
 
 /// A version is as old as the one that replaced it, so that a recent edit can always be taken back.
+///
+/// Publishing a draft or withdrawing makes no version, so the change log tells when the last public one ended.
 pub async fn prune_versions(
     db: &mut PgConnection,
     days: u16,
@@ -15,7 +18,7 @@ pub async fn prune_versions(
 ) -> SqlResult<Option<(DocumentId, i32)>> {
     let query = sqlx::query!(
         "WITH batch AS MATERIALIZED (
-            SELECT document_id, version, ctid AS address FROM docpath_versions WHERE (document_id, version) > ($1, $2)
+            SELECT document_id, version, published, ctid AS address FROM docpath_versions WHERE (document_id, version) > ($1, $2)
             ORDER BY document_id, version LIMIT $3
         ), removed AS (
             DELETE FROM docpath_versions WHERE ctid = ANY(ARRAY(
@@ -25,14 +28,21 @@ pub async fn prune_versions(
                 WHERE version IS DISTINCT FROM published_version AND now() - make_interval(days => $4) > coalesce((
                     SELECT created_at FROM docpath_versions next
                     WHERE next.document_id = batch.document_id AND next.version > batch.version ORDER BY next.version LIMIT 1
-                ), updated_at)
+                ), updated_at) AND NOT (published AND NOT EXISTS (
+                    SELECT FROM docpath_versions later WHERE later.document_id = batch.document_id AND later.published
+                        AND later.version > batch.version AND later.version IS DISTINCT FROM published_version
+                ) AND EXISTS (
+                    SELECT FROM docpath_changes WHERE document_id = batch.document_id AND action = ANY($5)
+                        AND at > now() - make_interval(days => $4)
+                ))
             ))
         )
         SELECT document_id, version FROM batch ORDER BY document_id DESC, version DESC LIMIT 1",
         document.0,
         version,
         bigint(limit),
-        i32::from(days)
+        i32::from(days),
+        &[Action::Published as i16, Action::Unpublished as i16]
     );
     Ok(query.fetch_optional(db).await?.map(|last| (DocumentId(last.document_id), last.version)))
 }

@@ -22,12 +22,12 @@ const REPLICA_DEADLINE: Duration = Duration::from_secs(1);
 
 /// A Postgres database, and optionally its standby.
 pub struct Postgres {
-    pub(super) primary: Server,
-    replica: Option<Server>,
+    pub(super) primary: Pools,
+    replica: Option<Pools>,
     pub(super) follower: Follower,
 }
 
-pub(super) struct Server {
+pub(super) struct Pools {
     pub pool: Pool,
     /// Half of the pool, so that reads of any cost leave writes the other half.
     pub reads: Pool,
@@ -36,7 +36,7 @@ pub(super) struct Server {
     lookups: Lookups,
 }
 
-impl Server {
+impl Pools {
     fn new(endpoint: &Arc<Endpoint>, size: usize, deadline: Duration) -> Self {
         let pool = Pool::new(endpoint, size, deadline);
         let reads = pool.share(size / 2);
@@ -58,8 +58,8 @@ impl Postgres {
         connect::prepare(&primary, settings.read_only).await?;
         let size = settings.pool_size as usize;
         Ok(Self {
-            primary: Server::new(&primary, size, DEADLINE),
-            replica: replica.map(|replica| Server::new(&replica, size, REPLICA_DEADLINE)),
+            primary: Pools::new(&primary, size, DEADLINE),
+            replica: replica.map(|replica| Pools::new(&replica, size, REPLICA_DEADLINE)),
             follower: Follower::new(&primary),
         })
     }

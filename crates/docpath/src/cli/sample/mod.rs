@@ -6,7 +6,7 @@ use docpath_formats::{ReadOptions, read_documents, read_redirects};
 use docpath_lifecycle::error::Code;
 use docpath_lifecycle::model::import::{ConflictPolicy, ImportOptions};
 use docpath_lifecycle::model::token::Caller;
-use docpath_lifecycle::service::feed::Feed;
+use docpath_lifecycle::service::batches::RowBatches;
 use docpath_lifecycle::service::import::{import_documents, import_redirects};
 use docpath_lifecycle::service::report::Report;
 use docpath_lifecycle::service::{Service, changes, lookups};
@@ -37,9 +37,9 @@ pub async fn load(service: &Service) -> Result<()> {
     }
     let config = service.catalog().config.clone();
     let documents =
-        Feed::spawn(move |emit| read_documents(DOCUMENTS, &config, &ReadOptions::default(), emit));
+        RowBatches::spawn(move |emit| read_documents(DOCUMENTS, &config, &ReadOptions::default(), emit));
     check(&import_documents(service, &caller(), documents, &options()).await)?;
-    let redirects = Feed::spawn(|emit| read_redirects(REDIRECTS, &ReadOptions::default(), emit));
+    let redirects = RowBatches::spawn(|emit| read_redirects(REDIRECTS, &ReadOptions::default(), emit));
     check(&import_redirects(service, &caller(), redirects, &options()).await)?;
     tracing::info!("loaded the sample");
     Ok(())

@@ -11,7 +11,7 @@ use docpath_core::rows::Status;
 use docpath_routing::paths::{LocalizedPaths, Origin};
 use foldhash::{HashMap, HashSet};
 
-use super::statement::{Parent, PathWish, Statement, Subject};
+use super::statement::{Parent, PathIntent, Pins, Statement, Subject};
 use crate::catalog::Collection;
 use crate::error::Error;
 use crate::model::document::DocumentState;
@@ -27,11 +27,12 @@ pub struct Unplaced<'a> {
     pub subject: Subject<'a>,
     pub id: DocumentId,
     pub statement: Option<Statement<'a>>,
+    pub pins: Pins<'a>,
 }
 
 /// Takes these documents and their descendants off their paths. Returns the descendants that are none of them.
 pub fn lift<'a>(set: &mut WorkingSet<'_>, subjects: &[&Subject<'a>]) -> Planned<Vec<Unplaced<'a>>> {
-    set.require_documents(subjects.iter().map(|subject| subject.id))?;
+    set.require_states(subjects.iter().map(|subject| subject.id))?;
     let is_placed = |subject: &&&Subject<'_>| set.find(subject.id).is_some_and(|entry| !entry.state.deleted);
     let placed: Vec<_> = subjects.iter().filter(is_placed).copied().collect();
     for collection in set.catalog.collections() {
@@ -48,7 +49,12 @@ pub fn lift<'a>(set: &mut WorkingSet<'_>, subjects: &[&Subject<'a>]) -> Planned<
         while let Some(id) = stack.pop() {
             states.push(DocumentState { deleted: true, ..set.state(subject.collection, id)?.clone() });
             for child in set.children(id).filter(|child| !stated.contains(child)) {
-                followers.push(Unplaced { subject: subject.clone(), id: child, statement: None });
+                followers.push(Unplaced {
+                    subject: subject.clone(),
+                    id: child,
+                    statement: None,
+                    pins: Pins::default(),
+                });
                 stack.push(child);
             }
         }
@@ -58,11 +64,19 @@ pub fn lift<'a>(set: &mut WorkingSet<'_>, subjects: &[&Subject<'a>]) -> Planned<
 
 impl<'a> Unplaced<'a> {
     pub fn stated(statement: Statement<'a>) -> Self {
-        Self { subject: statement.subject.clone(), id: statement.subject.id, statement: Some(statement) }
+        let (subject, pins) = (statement.subject.clone(), statement.pins.clone());
+        Self { id: subject.id, subject, statement: Some(statement), pins }
     }
 
     fn parent(&self, set: &WorkingSet<'_>) -> Parent {
-        let stored = || set.find(self.id)?.state.parent.map(|id| Parent::Named(id, id.into()));
+        let stored = || {
+            let state = &set.find(self.id)?.state;
+            if !self.pins.names_parent {
+                return state.parent.map(|id| Parent::Named(id, id.into()));
+            }
+            let own = state.paths.own(self.subject.collection.default_locale())?;
+            Some(Parent::At(Path::unchecked(own.path.directory()?)))
+        };
         self.statement.as_ref().and_then(|own| own.parent.clone()).or_else(stored).unwrap_or(Parent::Root)
     }
 
@@ -82,10 +96,10 @@ impl<'a> Unplaced<'a> {
     pub fn rank(&self, set: &WorkingSet<'_>) -> u8 {
         let Some(statement) = &self.statement else { return 0 };
         let default = self.subject.collection.default_locale();
-        match statement.wishes.iter().find(|(locale, _)| *locale == default) {
+        match statement.intents.iter().find(|(locale, _)| *locale == default) {
             None if set.find(self.id).is_none() => 4,
             None => u8::from(statement.parent.is_some()),
-            Some((_, PathWish::Explicit(_))) => 2,
+            Some((_, PathIntent::Explicit(_))) => 2,
             Some(_) => 3,
         }
     }
@@ -99,21 +113,26 @@ impl<'a> Unplaced<'a> {
         let collection = self.subject.collection;
         let stored = set.find(self.id);
         let mut base = stored.map(|entry| entry.state.paths.clone()).unwrap_or_default();
+        for locale in self.pins.locales.iter().copied() {
+            let Some(own) = base.own(locale) else { continue };
+            tree::require_under(&own.path, tree::directory(collection, above, locale))
+                .map_err(|refusal| self.subject.blame(refusal, Some(locale)))?;
+        }
         let Some(statement) = &self.statement else { return Ok((base, Vec::new())) };
         let was_deleted = stored.and_then(|entry| entry.before.as_ref()).is_some_and(|old| old.deleted);
         let (is_new, mut claims) = (stored.is_none(), Vec::new());
         for locale in &collection.locales.available {
             let directory = tree::directory(collection, above, locale);
-            match statement.wishes.iter().find_map(|(own, wish)| (*own == locale).then_some(wish)) {
-                Some(PathWish::Removed) => base.remove(locale),
-                Some(PathWish::Explicit(explicit)) => {
+            match statement.intents.iter().find_map(|(own, intent)| (*own == locale).then_some(intent)) {
+                Some(PathIntent::Removed) => base.remove(locale),
+                Some(PathIntent::Explicit(explicit)) => {
                     if let (Explicit::Path(path), true) = (explicit, collection.nested) {
                         tree::require_under(path, directory)
                             .map_err(|own| self.subject.blame(own, Some(locale)))?;
                     }
                     claims.push(explicit.claim(set, collection, locale, directory));
                 }
-                Some(PathWish::Derived(slug)) => {
+                Some(PathIntent::Derived(slug)) => {
                     let own = if collection.nested { slug.segment() } else { slug };
                     let path = tree::path_under(collection, above, locale, own);
                     claims.push(PathClaim::new(set, collection, locale, path, Origin::Derived));

@@ -66,10 +66,19 @@ pub enum Parent {
 }
 
 /// How the own path of one locale changes.
-pub enum PathWish {
+pub enum PathIntent {
     Explicit(Explicit),
     Derived(Path),
     Removed,
+}
+
+/// Whole paths that a document has already and states again. They stay if an ancestor moves.
+#[derive(Clone, Default)]
+pub struct Pins<'a> {
+    /// The locales of those paths.
+    pub locales: Vec<&'a Locale>,
+    /// Whether its parent is named only by such a path.
+    pub names_parent: bool,
 }
 
 /// How a document that is not deleted should be.
@@ -83,7 +92,8 @@ pub struct Statement<'a> {
     withheld: Vec<Locale>,
     /// None if it stays under the parent that it has.
     pub parent: Option<Parent>,
-    pub wishes: Vec<(&'a Locale, PathWish)>,
+    pub intents: Vec<(&'a Locale, PathIntent)>,
+    pub pins: Pins<'a>,
     pub references: Vec<Reference>,
 }
 
@@ -99,9 +109,18 @@ impl<'a> Statement<'a> {
         let given = given_locales(&subject, document)?;
         let content =
             set.document(collection, subject.id).map(|(_, content)| content.clone()).unwrap_or_default();
-        let (released, withheld, wishes, references) = Default::default();
-        let mut statement =
-            Self { subject, content, written_in: None, released, withheld, parent: None, wishes, references };
+        let (released, withheld, intents, pins, references) = Default::default();
+        let mut statement = Self {
+            subject,
+            content,
+            written_in: None,
+            released,
+            withheld,
+            parent: None,
+            intents,
+            pins,
+            references,
+        };
         let default = collection.default_locale();
         let others = collection.locales.available.iter().filter(|locale| *locale != default);
         let locales: Vec<_> = [default].into_iter().chain(others).collect();
@@ -207,18 +226,18 @@ impl<'a> Statement<'a> {
         let has_directories = || derived_directory().is_ok_and(|directory| directory.is_some());
         let is_free = !collection.nested || (is_default && parent.is_none() && has_directories());
 
-        let wish = match &explicit {
+        let intent = match &explicit {
             Some(explicit) if own.is_some_and(|own| explicit.gave(own)) => None,
             Some(Explicit::Slug(slug)) if is_free => {
                 let kept = own.map(|own| Ok(own.path.directory().map(Path::unchecked)));
                 let directory = kept.unwrap_or_else(derived_directory)?;
-                Some(PathWish::Explicit(Explicit::Path(Path::join(
+                Some(PathIntent::Explicit(Explicit::Path(Path::join(
                     directory.as_ref().map(Path::as_str),
                     slug,
                 ))))
             }
-            Some(explicit) => Some(PathWish::Explicit(explicit.clone())),
-            None if given.is_none() && !is_default => own.map(|_| PathWish::Removed),
+            Some(explicit) => Some(PathIntent::Explicit(explicit.clone())),
+            None if given.is_none() && !is_default => own.map(|_| PathIntent::Removed),
             None => match stored {
                 Some(stored) => sticky::slug_to_follow(collection, stored, &self.content, locale, true)?,
                 None if is_default
@@ -229,12 +248,19 @@ impl<'a> Statement<'a> {
                 }
                 None => None,
             }
-            .map(PathWish::Derived),
+            .map(PathIntent::Derived),
         };
+        if collection.nested
+            && intent.is_none()
+            && matches!(&explicit, Some(Explicit::Path(path)) if path.directory().is_some())
+        {
+            self.pins.locales.push(locale);
+            self.pins.names_parent |= is_default && parent.is_none();
+        }
         if is_default {
-            let whole = match &wish {
-                Some(PathWish::Explicit(Explicit::Path(path))) => Some(path),
-                Some(PathWish::Derived(path)) if is_free => Some(path),
+            let whole = match &intent {
+                Some(PathIntent::Explicit(Explicit::Path(path))) => Some(path),
+                Some(PathIntent::Derived(path)) if is_free => Some(path),
                 _ => None,
             };
             let keeps_parent = is_free || matches!(explicit, Some(Explicit::Path(_)));
@@ -256,14 +282,14 @@ impl<'a> Statement<'a> {
                 Parent::At(_) => false,
             });
         }
-        self.wishes.extend(wish.map(|wish| (locale, wish)));
+        self.intents.extend(intent.map(|intent| (locale, intent)));
         Ok(())
     }
 
     /// Whether the document needs another place than it has.
     pub fn moves(&self, set: &WorkingSet<'_>) -> bool {
         let is_placed = set.find(self.subject.id).is_some_and(|entry| !entry.state.deleted);
-        !is_placed || self.parent.is_some() || !self.wishes.is_empty()
+        !is_placed || self.parent.is_some() || !self.intents.is_empty()
     }
 
     /// Gives a document that has its place all the rest. Returns whether that is a change.

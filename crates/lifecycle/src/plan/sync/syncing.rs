@@ -8,14 +8,14 @@ use docpath_core::sync::SyncDocument;
 use foldhash::{HashMap, HashSet};
 
 use super::placing::{self, Unplaced};
-use super::statement::{Statement, Subject, blame, is_outdated};
+use super::statement::{Pins, Statement, Subject, blame, is_outdated};
 use crate::catalog::{Catalog, Collection};
 use crate::error::{Conflict, Error, Warning};
 use crate::model::need::Lock;
 use crate::model::sync::{self, SourceVersion, SourceVersionRow, SyncResult, Synced};
 use crate::plan::edit::check_id;
 use crate::plan::moves::public_url;
-use crate::plan::shadows::{Shadows, require_rivals_of};
+use crate::plan::shadows::{Shadows, require_shadowing_of};
 use crate::rules::validation::{self, Reference};
 use crate::rules::{home, identity, tree};
 use crate::working_set::{Interrupt, Planned, WorkingSet};
@@ -36,6 +36,8 @@ pub struct SyncPlan<'a> {
     /// New documents that have a place already, which nothing later can change.
     created: HashSet<DocumentId>,
     deletions: Vec<Subject<'a>>,
+    /// Those of the documents that are finished, unless an ancestor moves.
+    pins: HashMap<DocumentId, Pins<'a>>,
     waiting: Vec<Unplaced<'a>>,
     waiting_bytes: usize,
     is_lifted: bool,
@@ -54,7 +56,7 @@ impl<'a> SyncPlan<'a> {
     pub fn new(catalog: &'a Catalog, status: Status) -> Self {
         let (unread, lines, created, deletions, waiting, ready, warnings, references, source_versions, done) =
             Default::default();
-        let (is_loaded, is_lifted, waiting_bytes) = (false, false, 0);
+        let (is_loaded, is_lifted, waiting_bytes, pins) = (false, false, 0, HashMap::default());
         Self {
             catalog,
             status,
@@ -63,6 +65,7 @@ impl<'a> SyncPlan<'a> {
             lines,
             created,
             deletions,
+            pins,
             waiting,
             waiting_bytes,
             is_lifted,
@@ -122,6 +125,10 @@ impl<'a> SyncPlan<'a> {
         let of = |collection: &'a Collection| {
             self.unread.iter().map(|(_, own)| own).filter(move |own| own.collection == collection.name)
         };
+        // A set forgets these between the batches of a file, and they are not stored yet.
+        for Subject { collection, key, id, .. } in self.waiting.iter().map(|own| &own.subject) {
+            set.bind_key(collection, key, *id);
+        }
         let named: Vec<_> = self.catalog.collections().filter(|own| of(own).next().is_some()).collect();
         for collection in named.iter().filter(|own| own.nested && set.options.locks_tree) {
             set.require_lock(Lock::Tree { collection: collection.id, exclusive: true })?;
@@ -192,7 +199,9 @@ impl<'a> SyncPlan<'a> {
     ) -> Planned<()> {
         let id = statement.subject.id;
         if !statement.moves(set) {
-            return self.write(set, &statement, SyncResult::Unchanged);
+            self.write(set, &statement, SyncResult::Unchanged)?;
+            self.pins.extend((!statement.pins.locales.is_empty()).then_some((id, statement.pins)));
+            return Ok(());
         }
         let unplaced = Unplaced::stated(statement);
         if streams
@@ -241,7 +250,14 @@ impl<'a> SyncPlan<'a> {
         may_suffix: bool,
     ) -> Planned<()> {
         unplaced.place(set, parent, may_suffix)?;
-        let Some(statement) = &unplaced.statement else { return Ok(()) };
+        let Some(statement) = &unplaced.statement else {
+            let before = set.find(unplaced.id).and_then(|entry| entry.before.as_ref());
+            if before.is_some_and(|before| before.parent != parent) {
+                let finished = self.done.iter_mut().filter(|synced| synced.id == Some(unplaced.id));
+                finished.for_each(|synced| synced.result = SyncResult::Updated);
+            }
+            return Ok(());
+        };
         let result = match set.find(unplaced.id) {
             Some(entry) if entry.before.is_none() => SyncResult::Created,
             Some(entry) if entry.has_changed() => SyncResult::Updated,
@@ -261,12 +277,21 @@ impl<'a> SyncPlan<'a> {
     /// Moves, places and deletes all that waits. Nothing can be added afterwards.
     pub fn settle(&mut self, set: &mut WorkingSet<'_>) -> Planned<()> {
         if !self.is_lifted {
+            set.require_documents(self.waiting.iter().map(|own| own.id))?;
             let movers: Vec<_> = self.waiting.iter().map(|own| &own.subject).chain(&self.deletions).collect();
             let followers = placing::lift(set, &movers)?;
             for subject in &self.deletions {
                 identity::give_key(set, subject.collection, subject.id, &subject.key)?;
             }
-            self.waiting.extend(followers);
+            for mut follower in followers {
+                let key = set.find(follower.id).and_then(|entry| entry.state.key.clone());
+                if let (Some(pins), Some(key)) = (self.pins.get(&follower.id), key) {
+                    let (id, line) = (follower.id, self.lines[&follower.id]);
+                    (follower.pins, follower.subject) =
+                        (pins.clone(), Subject { line, key, id, ..follower.subject });
+                }
+                self.waiting.push(follower);
+            }
             for subject in std::mem::take(&mut self.deletions) {
                 self.finish(set, &subject, SyncResult::Deleted);
             }
@@ -337,7 +362,7 @@ impl<'a> SyncPlan<'a> {
         for collection in self.catalog.collections() {
             let own = |synced: &Synced| synced.id.filter(|_| synced.collection == collection.name);
             let ids: Vec<_> = self.done.iter().filter_map(own).collect();
-            require_rivals_of(set, collection, &ids)?;
+            require_shadowing_of(set, collection, &ids)?;
             set.require_states(ids.iter().filter_map(|id| set.find(*id)?.state.parent))?;
             for (id, synced) in described.iter_mut().filter_map(|synced| Some((own(synced)?, synced))) {
                 tree::warn_of_hidden_parent(set, collection, id)?;

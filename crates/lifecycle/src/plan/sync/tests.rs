@@ -138,3 +138,19 @@ fn any_tree_becomes_any_other_in_any_order_and_a_repeat_changes_nothing() {
         assert_eq!(site.documents, before);
     }
 }
+
+#[test]
+fn a_path_that_is_stated_again_stays_when_its_parent_moves() {
+    let mut site = Memory::new(TREE);
+    let at = |key: &str, path: &str| json!({"collection": "pages", "key": key, "locales": {"en": {"path": path, "status": "published"}}});
+    results(&mut site, &[at("a", "a"), at("b", "b"), at("c", "a/c")]);
+    assert_eq!(refusal(&mut site, &[at("a", "x"), at("c", "a/c")]), (Code::Validation, "c".into()));
+    let mut under_a = at("c", "a/c");
+    under_a["parent"] = json!("key:a");
+    assert_eq!(refusal(&mut site, &[at("a", "x"), under_a]), (Code::Validation, "c".into()));
+
+    let swap = [at("a", "b"), at("b", "a"), at("c", "a/c")];
+    assert_eq!(results(&mut site, &swap), [Updated; 3]);
+    assert_eq!(["/a/c", "/b/c"].map(|url| site.resolve(url)), ["200 a/c", "404"]);
+    assert_eq!(results(&mut site, &swap), [Unchanged; 3]);
+}

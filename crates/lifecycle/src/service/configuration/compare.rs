@@ -20,7 +20,7 @@ use crate::error::Result;
 use crate::model::registry::{Effect, Impact};
 use crate::plan::impact;
 use crate::plan::transition::Transition;
-use crate::service::resolver::Source;
+use crate::service::resolver::DatabaseResolver;
 use crate::service::scan::{DocumentScan, PathScan};
 use crate::store::{Detail, DocumentQuery, Reader, RuleQuery, Selection};
 
@@ -112,8 +112,8 @@ impl Comparison<'_> {
     async fn resolve(&mut self, mut urls: Vec<String>) -> Result<()> {
         urls.retain(|url| self.resolved.insert(hash(url)));
         for urls in urls.chunks(BATCH_ITEMS) {
-            let was = Source::new(self.reader, self.before, self.rules).resolve(urls).await?;
-            let is = Source::new(self.reader, self.after, self.rules).resolve(urls).await?;
+            let was = DatabaseResolver::new(self.reader, self.before, self.rules).resolve(urls).await?;
+            let is = DatabaseResolver::new(self.reader, self.after, self.rules).resolve(urls).await?;
             let replaced = was.iter().zip(&is).filter(|(was, is)| was.reached != is.reached);
             let deliberate = self
                 .deliberately_replaced(

@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::model::document::StoredVersion;
 use crate::rules::{cascade, fallback, validation};
 use crate::service::bulk::Bulk;
-use crate::service::resolver::Source;
+use crate::service::resolver::DatabaseResolver;
 use crate::service::scan::DocumentScan;
 use crate::service::session::Session;
 use crate::service::state::Service;
@@ -42,7 +42,7 @@ pub async fn export_documents(
     };
     let session = Session::new(&*service.store, Purpose::Export);
     let exported = async {
-        let source = Source::new(session.tx().await?, &catalog, &index);
+        let source = DatabaseResolver::new(session.tx().await?, &catalog, &index);
         let mut scan = DocumentScan::new(collections, Selection::Existing, Detail::Values, PAGE);
         while let Some(page) = scan.next(source.reader).await? {
             let known = page
@@ -124,7 +124,11 @@ fn rows(collection: &Collection, stored: &StoredVersion, aliases: &mut Aliases) 
 }
 
 /// Adds the URLs of former paths and layouts, as far as they lead to the document or would if it were published.
-async fn add_former_urls(source: Source<'_>, documents: &ById<'_>, aliases: &mut Aliases) -> Result<()> {
+async fn add_former_urls(
+    source: DatabaseResolver<'_>,
+    documents: &ById<'_>,
+    aliases: &mut Aliases,
+) -> Result<()> {
     let router = source.resolver.router;
     let former = source
         .reader
@@ -163,7 +167,7 @@ async fn add_former_urls(source: Source<'_>, documents: &ById<'_>, aliases: &mut
 }
 
 /// Adds the rules that an alias can express.
-async fn add_rules(source: Source<'_>, documents: &ById<'_>, aliases: &mut Aliases) -> Result<()> {
+async fn add_rules(source: DatabaseResolver<'_>, documents: &ById<'_>, aliases: &mut Aliases) -> Result<()> {
     let ids = Vec::from_iter(documents.keys().copied());
     for rule in source.reader.rules(&RuleQuery::Following(&ids, usize::MAX)).await?.0 {
         let Some((id, locale)) = rule.follows.clone().filter(|_| rule.hidden_by.is_none()) else { continue };

@@ -13,7 +13,7 @@ use foldhash::HashSet;
 
 use crate::error::Result;
 use crate::service::redirects::reading::refresh;
-use crate::service::resolver::Source;
+use crate::service::resolver::DatabaseResolver;
 use crate::service::scan::{DocumentScan, PathScan};
 use crate::service::session::Session;
 use crate::service::state::Service;
@@ -40,7 +40,7 @@ pub async fn export_redirects(
     let session = Session::new(&*service.store, Purpose::Export);
     let exported = async {
         let index = service.rules_in(session.tx().await?).await?;
-        let source = Source::new(session.tx().await?, &catalog, &index);
+        let source = DatabaseResolver::new(session.tx().await?, &catalog, &index);
         let site = only.map(|site| site.config.name.as_str());
         Export { source, site, flatten: scope.flatten, emit, is_open: true, written: HashSet::default() }
             .run()
@@ -50,7 +50,7 @@ pub async fn export_redirects(
 }
 
 struct Export<'a> {
-    source: Source<'a>,
+    source: DatabaseResolver<'a>,
     site: Option<&'a str>,
     flatten: bool,
     emit: &'a mut (dyn FnMut(RedirectRow) -> bool + Send),

@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::model::need::Lock;
 use crate::service::bulk::Bulk;
 use crate::service::redirects::saving::Effect;
-use crate::service::resolver::Source;
+use crate::service::resolver::DatabaseResolver;
 use crate::service::session::plan_options;
 use crate::service::spool::Spool;
 use crate::store::{Detail, DocumentQuery, PathListing};
@@ -85,7 +85,7 @@ async fn needless(
     rules: &[(u64, Rule)],
 ) -> Result<HashSet<RedirectId>> {
     let (tx, index) = (bulk.session.tx().await?, bulk.service.rule_index());
-    let source = Source::new(tx, catalog, &index);
+    let source = DatabaseResolver::new(tx, catalog, &index);
     let former = tx.paths(&PathListing::FormerOf(&Vec::from_iter(documents.keys().copied()), 1)).await?;
     let moved: HashSet<_> = former.iter().map(|path| path.document).collect();
     let followed = |rule: &Rule| documents.get(&rule.follows.as_ref()?.0);

@@ -29,8 +29,8 @@ use crate::model::token::Caller;
 use crate::plan::import::{self, Prepared, RowOutcome, RowPlan};
 use crate::rules::validation::{self, Reference};
 use crate::rules::{cascade, fallback, identity, removal, rights, tree};
+use crate::service::batches::RowBatches;
 use crate::service::bulk::Bulk;
-use crate::service::feed::Feed;
 use crate::service::report::Report;
 use crate::service::spool::Spool;
 use crate::service::state::Service;
@@ -41,7 +41,7 @@ use crate::working_set::WorkingSet;
 pub async fn import_documents(
     service: &Service,
     caller: &Caller,
-    mut feed: Feed<DocumentRow>,
+    mut file: RowBatches<DocumentRow>,
     options: &ImportOptions,
 ) -> Report {
     let mut bulk = Bulk::new(service, caller, options.dry_run);
@@ -53,14 +53,14 @@ pub async fn import_documents(
                 "would delete the documents of bad rows, so it cannot skip them",
             ));
         }
-        let (catalog, first) = (bulk.begin().await?, feed.next().await?.unwrap_or_default());
+        let (catalog, first) = (bulk.begin().await?, file.next().await?.unwrap_or_default());
         let kind = first
             .iter()
             .map(|entry| &entry.finding)
             .find(|own| matches!(own, Finding::Row(_) | Finding::Sync(_)));
         match kind {
-            Some(Finding::Sync(_)) => synced::load(&mut bulk, &catalog, options, first, feed).await,
-            _ => Loader::new(&mut bulk, &catalog, options).load(first, feed).await,
+            Some(Finding::Sync(_)) => synced::load(&mut bulk, &catalog, options, first, file).await,
+            _ => Loader::new(&mut bulk, &catalog, options).load(first, file).await,
         }
     };
     let outcome = outcome.await;
@@ -75,6 +75,8 @@ struct Loader<'a, 'b> {
     ledger: Ledger,
     /// The collections that a row has named so far.
     opened: HashSet<CollectionId>,
+    /// Those of which a row has had a key or an id.
+    identified: HashSet<CollectionId>,
     /// By whether they are translations, and then by depth.
     waiting: BTreeMap<(bool, usize), Spool<Row>>,
     last: Spool<Row>,
@@ -86,14 +88,14 @@ impl<'a, 'b> Loader<'a, 'b> {
     fn new(bulk: &'a mut Bulk<'b>, catalog: &'a Catalog, options: &'a ImportOptions) -> Self {
         let mut set = Bulk::working_set(catalog);
         set.options.on_conflict = options.on_conflict.map(OnConflict::from);
-        let (ledger, opened, waiting, last, aliases, references) = Default::default();
-        Self { bulk, catalog, options, set, ledger, opened, waiting, last, aliases, references }
+        let (ledger, opened, identified, waiting, last, aliases, references) = Default::default();
+        Self { bulk, catalog, options, set, ledger, opened, identified, waiting, last, aliases, references }
     }
 
     async fn load(
         mut self,
         first: Vec<Entry<(DocumentRow, Fields)>>,
-        mut feed: Feed<DocumentRow>,
+        mut file: RowBatches<DocumentRow>,
     ) -> Result<()> {
         let (mut count, mut batch) = (0, Some(first));
         while let Some(entries) = batch {
@@ -104,7 +106,7 @@ impl<'a, 'b> Loader<'a, 'b> {
             let rows = self.identify(rows).await?;
             count += rows.len();
             self.apply(rows, Stage::Streaming).await?;
-            batch = feed.next().await?;
+            batch = file.next().await?;
         }
         self.bulk.report.require_rows(count)?;
 
@@ -131,6 +133,9 @@ impl<'a, 'b> Loader<'a, 'b> {
         };
         if self.opened.insert(collection.id) {
             self.open(collection).await?;
+        }
+        if self.options.prune && (file.key.is_some() || file.id.is_some()) {
+            self.identified.insert(collection.id);
         }
         let id = file.id.map(DocumentId);
         Ok(Some(Row { line, collection: collection.id, locale: locale.clone(), id, fields, file }))
@@ -170,24 +175,29 @@ impl<'a, 'b> Loader<'a, 'b> {
 
     async fn deletions(&self) -> Result<Vec<SyncDocument>> {
         let named = self.opened.iter().copied().filter(|_| self.options.prune);
-        prune::deletions(self.bulk, self.catalog, named, |id| self.ledger.names(id)).await
+        let deletions = prune::deletions(self.bulk, self.catalog, named, |id| self.ledger.names(id)).await?;
+        prune::require_identified(self.catalog, &deletions, &self.identified).map(|()| deletions)
     }
 
     /// Frees the paths of pruned documents for the rows that wait. A parent must wait for its children.
     async fn prune_leaves(&mut self) -> Result<()> {
-        for document in self.deletions().await?.into_iter().rev() {
-            let (collection, Some(id)) = (self.catalog.collection(&document.collection)?, document.id) else {
-                continue;
-            };
-            let delete = |set: &mut WorkingSet<'_>| {
-                set.require_documents([id]).and_then(|()| removal::delete(set, collection, id))
-            };
-            match self.bulk.session.plan(&mut self.set, delete).await {
-                Err(Error::HasChildren) => {}
-                deleted => self.bulk.report.deleted += deleted.map(|()| 1)?,
+        for batch in self.deletions().await?.rchunks(prune::DOCUMENTS_AT_ONCE) {
+            let ids = || batch.iter().filter_map(|document| document.id);
+            self.bulk.session.plan(&mut self.set, |set| set.require_documents(ids())).await?;
+            for document in batch.iter().rev() {
+                let (collection, Some(id)) = (self.catalog.collection(&document.collection)?, document.id)
+                else {
+                    continue;
+                };
+                match self.bulk.session.plan(&mut self.set, |set| removal::delete(set, collection, id)).await
+                {
+                    Err(Error::HasChildren) => {}
+                    deleted => self.bulk.report.deleted += deleted.map(|()| 1)?,
+                }
             }
+            self.flush().await?;
         }
-        self.flush().await
+        Ok(())
     }
 
     async fn open(&mut self, collection: &Collection) -> Result<()> {
@@ -477,7 +487,11 @@ impl<'a, 'b> Loader<'a, 'b> {
 
     /// Hands what has changed to the database, unless a document is between two paths.
     async fn flush(&mut self) -> Result<()> {
-        if self.ledger.parked.is_empty() { self.bulk.flush(&mut self.set).await } else { Ok(()) }
+        if !self.ledger.parked.is_empty() {
+            return Ok(());
+        }
+        let line_of = |id| Some(self.ledger.documents.get(&id)?.line.into());
+        self.bulk.flush(&mut self.set, Vec::new(), line_of).await
     }
 
     async fn finish(mut self) -> Result<()> {

@@ -3,12 +3,33 @@
 use docpath_core::id::{CollectionId, DocumentId};
 use docpath_core::limits::BATCH_ITEMS;
 use docpath_core::sync::SyncDocument;
+use foldhash::HashSet;
 
 use crate::catalog::Catalog;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::service::bulk::Bulk;
 use crate::service::scan::DocumentScan;
 use crate::store::{Detail, Selection};
+
+/// How many are loaded together. Locking a document reads its values, which can have megabytes.
+pub(super) const DOCUMENTS_AT_ONCE: usize = 500;
+
+/// Refuses to prune a collection whose rows have no key or id, as a forgotten column would empty it.
+pub(super) fn require_identified(
+    catalog: &Catalog,
+    deletions: &[SyncDocument],
+    identified: &HashSet<CollectionId>,
+) -> Result<()> {
+    for SyncDocument { collection, .. } in deletions {
+        if !identified.contains(&catalog.collection(collection)?.id) {
+            let problem = format_args!(
+                "would delete every document with a key in {collection}: no row of it has a key or an id"
+            );
+            return Err(Error::invalid("prune", problem));
+        }
+    }
+    Ok(())
+}
 
 /// A deletion for each document of these collections that has a key and is not in the file.
 pub(super) async fn deletions(

@@ -16,12 +16,12 @@ use crate::model::import::ImportOptions;
 use crate::model::need::Lock;
 use crate::model::operation::OperationStep;
 use crate::model::token::Caller;
+use crate::service::batches::RowBatches;
 use crate::service::bulk::Bulk;
-use crate::service::feed::Feed;
 use crate::service::redirects::checking::{self, Trial};
 use crate::service::redirects::saving::{self, Effect};
 use crate::service::report::Report;
-use crate::service::resolver::Source;
+use crate::service::resolver::DatabaseResolver;
 use crate::service::session::plan_options;
 use crate::service::spool::Spool;
 use crate::service::state::Service;
@@ -30,20 +30,20 @@ use crate::service::state::Service;
 pub async fn import_redirects(
     service: &Service,
     caller: &Caller,
-    feed: Feed<RedirectRow>,
+    rows: RowBatches<RedirectRow>,
     options: &ImportOptions,
 ) -> Report {
     let mut bulk = Bulk::new(service, caller, options.dry_run);
     bulk.report.skips_bad_rows = options.skip_bad_rows;
-    let outcome = load(&mut bulk, feed, options).await;
+    let outcome = load(&mut bulk, rows, options).await;
     bulk.conclude(outcome).await
 }
 
-async fn load(bulk: &mut Bulk<'_>, mut feed: Feed<RedirectRow>, options: &ImportOptions) -> Result<()> {
+async fn load(bulk: &mut Bulk<'_>, mut file: RowBatches<RedirectRow>, options: &ImportOptions) -> Result<()> {
     // What a host means depends on whether the file has others, so it is read to its end first.
     let (mut rows, mut hosts, mut count) = (Spool::default(), HashSet::default(), 0);
     let mut is_foreign = false;
-    while let Some(entries) = feed.next().await? {
+    while let Some(entries) = file.next().await? {
         is_foreign |= entries.iter().any(|entry| entry.finding == Finding::Foreign);
         for (line, mut row) in entries.into_iter().filter_map(|entry| bulk.report.row_of(entry)) {
             hosts.extend(host_in(&row).0.filter(|_| hosts.len() < 2).map(str::to_ascii_lowercase));
@@ -87,8 +87,11 @@ async fn load(bulk: &mut Bulk<'_>, mut feed: Feed<RedirectRow>, options: &Import
             }
         }
         let (index, tx) = (bulk.service.rule_index(), bulk.session.tx().await?);
-        saving::bind(Source::new(tx, &catalog, &index), batch.iter_mut().map(|(_, rule)| rule).collect())
-            .await?;
+        saving::bind(
+            DatabaseResolver::new(tx, &catalog, &index),
+            batch.iter_mut().map(|(_, rule)| rule).collect(),
+        )
+        .await?;
         for (_, effect) in loader.save(bulk, batch).await? {
             *counter(&mut bulk.report, &effect) += 1;
         }
@@ -188,13 +191,15 @@ impl<'a> RuleLoader<'a> {
         let mut has_taken_back = false;
         while let Some(batch) = batches.next_batch()? {
             let rules: Vec<_> = batch.iter().map(|(_, rule, _)| rule).collect();
-            let trials =
-                checking::try_out(Source::new(bulk.session.tx().await?, self.catalog, &index), &rules)
-                    .await?;
+            let trials = checking::try_out(
+                DatabaseResolver::new(bulk.session.tx().await?, self.catalog, &index),
+                &rules,
+            )
+            .await?;
             // Of the rules in a loop, the last in the file is the one to leave out.
             for ((line, rule, before), mut trial) in batch.iter().zip(trials).rev() {
                 if trial.refusal.is_some() && has_taken_back {
-                    let source = Source::new(bulk.session.tx().await?, self.catalog, &index);
+                    let source = DatabaseResolver::new(bulk.session.tx().await?, self.catalog, &index);
                     trial = checking::try_out(source, &[rule]).await?.pop().unwrap_or_default();
                 }
                 let Trial { refusal, dead_end, .. } = trial;

@@ -12,8 +12,8 @@ use crate::model::import::{ConflictPolicy, ImportOptions};
 use crate::model::sync::SyncResult;
 use crate::plan::sync::SyncPlan;
 use crate::rules::rights;
+use crate::service::batches::{Batched, RowBatches};
 use crate::service::bulk::Bulk;
-use crate::service::feed::{Batched, Feed};
 use crate::service::report::MIXED;
 use crate::working_set::WorkingSet;
 
@@ -24,13 +24,13 @@ pub(super) struct Syncer<'a, 'b> {
     set: WorkingSet<'a>,
 }
 
-/// Loads `first` and the rest of the feed.
+/// Loads `first` and the rest of the file.
 pub(super) async fn load(
     bulk: &mut Bulk<'_>,
     catalog: &Catalog,
     options: &ImportOptions,
     first: Vec<Entry<<DocumentRow as Batched>::Packed>>,
-    mut feed: Feed<DocumentRow>,
+    mut file: RowBatches<DocumentRow>,
 ) -> Result<()> {
     if matches!(options.on_conflict, Some(ConflictPolicy::Skip | ConflictPolicy::Update)) {
         return Err(Error::invalid(
@@ -56,7 +56,7 @@ pub(super) async fn load(
         }
         syncer.read().await?;
         syncer.flush().await?;
-        batch = feed.next().await?;
+        batch = file.next().await?;
     }
     let named = named.into_iter().filter(|_| options.prune);
     let deletions =
@@ -93,7 +93,8 @@ impl<'a, 'b> Syncer<'a, 'b> {
             } += 1;
             synced.warnings.into_iter().for_each(|warning| report.warn(synced.line, warning));
         }
-        self.bulk.flush_with(&mut self.set, std::mem::take(&mut self.plan.source_versions)).await
+        let versions = std::mem::take(&mut self.plan.source_versions);
+        self.bulk.flush(&mut self.set, versions, |id| self.plan.lines.get(&id).copied()).await
     }
 
     /// Places all that waits, together with these deletions.
@@ -102,7 +103,13 @@ impl<'a, 'b> Syncer<'a, 'b> {
         if self.bulk.report.failure().is_some() {
             return Ok(());
         }
-        deletions.into_iter().for_each(|document| self.plan.add(0, document));
+        for (count, document) in (1..).zip(deletions) {
+            self.plan.add(0, document);
+            if count % prune::DOCUMENTS_AT_ONCE == 0 {
+                self.read().await?;
+                self.set.forget_values();
+            }
+        }
         self.read().await?;
         match self.bulk.session.plan(&mut self.set, |set| self.plan.settle(set)).await {
             Ok(()) => self.flush().await,

@@ -11,7 +11,7 @@ use foldhash::HashSet;
 
 use super::saving::local_target;
 use crate::error::{Error, Result, Warning};
-use crate::service::resolver::{Source, resolve_each};
+use crate::service::resolver::{DatabaseResolver, resolve_each};
 use crate::store::RuleQuery;
 
 /// A chain that is still going after this many steps counts as a loop.
@@ -54,7 +54,7 @@ pub fn check_count(index: &RuleIndex) -> Result<()> {
 }
 
 /// Each rule's own URL, resolved at a moment at which the rule applies.
-async fn resolve_sources(source: Source<'_>, rules: &[&Rule]) -> Result<Vec<Option<Resolution>>> {
+async fn resolve_sources(source: DatabaseResolver<'_>, rules: &[&Rule]) -> Result<Vec<Option<Resolution>>> {
     let urls: Vec<_> = rules
         .iter()
         .map(|rule| rule.sample_url(&source.resolver.router.current).filter(|_| rule.enabled))
@@ -68,7 +68,7 @@ async fn resolve_sources(source: Source<'_>, rules: &[&Rule]) -> Result<Vec<Opti
 }
 
 /// Tries rules that the transaction of `source` has stored.
-pub async fn try_out(source: Source<'_>, rules: &[&Rule]) -> Result<Vec<Trial>> {
+pub async fn try_out(source: DatabaseResolver<'_>, rules: &[&Rule]) -> Result<Vec<Trial>> {
     let own = resolve_sources(source.following(LOOP_STEPS), rules).await?;
     let (overlong, destinations) = (on_overlong_chains(source, rules).await?, leads_to(source, rules).await?);
     let trials = rules.iter().zip(own).zip(destinations).map(|((rule, own), destination)| {
@@ -99,7 +99,7 @@ pub async fn try_out(source: Source<'_>, rules: &[&Rule]) -> Result<Vec<Trial>> 
 }
 
 /// The rules that lie on a chain which starts before them, and is longer than a resolve follows.
-async fn on_overlong_chains(source: Source<'_>, rules: &[&Rule]) -> Result<HashSet<RedirectId>> {
+async fn on_overlong_chains(source: DatabaseResolver<'_>, rules: &[&Rule]) -> Result<HashSet<RedirectId>> {
     let mut keys: BTreeSet<_> =
         rules.iter().filter(|rule| rule.kind == MatchKind::Exact).map(|rule| target_key(&rule.key)).collect();
     let (mut seen, mut overlong) =
@@ -127,7 +127,7 @@ async fn on_overlong_chains(source: Source<'_>, rules: &[&Rule]) -> Result<HashS
 }
 
 /// What each rule's target gives today. The `to` of one that follows a document is that document's URL.
-pub async fn leads_to(source: Source<'_>, rules: &[&Rule]) -> Result<Vec<LeadsTo>> {
+pub async fn leads_to(source: DatabaseResolver<'_>, rules: &[&Rule]) -> Result<Vec<LeadsTo>> {
     let asked = rules.iter().map(|rule| match &rule.to {
         None => Err(LeadsTo::Gone),
         Some(_) if rule.target_varies() => Err(LeadsTo::Varies),

@@ -17,7 +17,7 @@ use crate::model::change_set::ChangeSet;
 use crate::model::need::Lock;
 use crate::service::attempts::{Attempts, to_the_end};
 use crate::service::lookups::{self, Resolved};
-use crate::service::resolver::Source;
+use crate::service::resolver::DatabaseResolver;
 use crate::service::session::{Session, plan_options};
 use crate::service::state::Service;
 use crate::store::{RuleQuery, Transaction};
@@ -66,7 +66,7 @@ pub async fn preview(
         let mut changes = ChangeSet::new("", catalog.generation);
         let saved = attempt(service, &session, &catalog, id, Some(row), &mut changes).await?;
         let (saved, index) = saved.ok_or_else(|| no_rule(id.unwrap_or_default()))?;
-        let source = Source::new(session.tx().await?, &catalog, &index);
+        let source = DatabaseResolver::new(session.tx().await?, &catalog, &index);
         Ok::<_, Error>((saved, source.resolve(sample.map(String::from).as_slice()).await?.pop()))
     };
     let previewed = previewed.await;
@@ -144,7 +144,7 @@ async fn attempt(
         old.iter().for_each(|old| saving::remove(catalog, old, changes));
         return Ok(tx.apply(changes).await.map(|()| None)?);
     };
-    saving::bind(Source::new(tx, catalog, &service.rule_index()), vec![&mut rule]).await?;
+    saving::bind(DatabaseResolver::new(tx, catalog, &service.rule_index()), vec![&mut rule]).await?;
     let effect = match old {
         Some(old) => replace(service, tx, catalog, old, &mut rule, changes).await?,
         None => {
@@ -155,7 +155,7 @@ async fn attempt(
 
     let index = service.rules_in(tx).await?;
     check_count(&index)?;
-    let source = Source::new(tx, catalog, &index);
+    let source = DatabaseResolver::new(tx, catalog, &index);
     let trial = try_out(source, &[&rule]).await?.pop().unwrap_or_default();
     if let Some(refusal) = trial.refusal {
         return Err(refusal);

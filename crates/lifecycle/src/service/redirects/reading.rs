@@ -11,7 +11,7 @@ use super::checking::{LeadsTo, leads_to};
 use crate::error::{Error, Result};
 use crate::model::page::{Page, bad_cursor, page_size};
 use crate::service::misses;
-use crate::service::resolver::Source;
+use crate::service::resolver::DatabaseResolver;
 use crate::service::search::Typed;
 use crate::service::state::Service;
 use crate::store::{Detail, DocumentQuery, RuleOrder, RuleQuery, RuleRank, RuleSearch, ShownTarget};
@@ -44,7 +44,7 @@ pub struct RuleRequest<'a> {
 pub async fn list(service: &Service, request: RuleRequest<'_>) -> Result<(Page<RuleView>, i64)> {
     let (catalog, index, limit) = (service.catalog(), service.rule_index(), page_size(request.limit, 100)?);
     let (site, order) = (catalog.site(request.site)?, request.order);
-    let source = Source::new(service.store.primary(), &catalog, &index);
+    let source = DatabaseResolver::new(service.store.primary(), &catalog, &index);
     let parse = |text: &str| {
         let (rank, id) = if order.rank == RuleRank::Age { ("0", text) } else { text.split_once('.')? };
         Some((rank.parse().ok()?, id.parse().ok()?))
@@ -68,7 +68,11 @@ pub async fn list(service: &Service, request: RuleRequest<'_>) -> Result<(Page<R
 }
 
 /// A URL also finds the rule that takes it, and the rules that follow the document at it.
-async fn search<'a>(source: Source<'a>, site: &SiteLayout, typed: &Typed<'_>) -> Result<RuleSearch<'a>> {
+async fn search<'a>(
+    source: DatabaseResolver<'a>,
+    site: &SiteLayout,
+    typed: &Typed<'_>,
+) -> Result<RuleSearch<'a>> {
     let resolution = source.resolve(typed.url.as_slice()).await?.pop();
     let first = resolution.and_then(|resolution| resolution.steps.into_iter().next());
     let root = site.config.base_url.as_ref().map(ToString::to_string).unwrap_or_default();
@@ -93,7 +97,7 @@ pub async fn get(service: &Service, id: RedirectId) -> Result<RuleView> {
     let (catalog, index) = (service.catalog(), service.rule_index());
     misses::flush(service).await;
     let (rules, _) = service.store.primary().rules(&RuleQuery::ById(&[id])).await?;
-    views(Source::new(service.store.primary(), &catalog, &index), rules)
+    views(DatabaseResolver::new(service.store.primary(), &catalog, &index), rules)
         .await?
         .pop()
         .ok_or_else(|| no_rule(id))
@@ -103,7 +107,7 @@ pub(super) fn no_rule(id: RedirectId) -> Error {
     Error::NotFound(format!("there is no redirect {id}"))
 }
 
-pub(super) async fn views(source: Source<'_>, mut rules: Vec<Rule>) -> Result<Vec<RuleView>> {
+pub(super) async fn views(source: DatabaseResolver<'_>, mut rules: Vec<Rule>) -> Result<Vec<RuleView>> {
     let documents = refresh(source, &mut rules).await?;
     let destinations = leads_to(source, &Vec::from_iter(&rules)).await?;
     let views = rules.into_iter().zip(destinations).map(|(rule, by_url)| {
@@ -124,7 +128,10 @@ pub(super) async fn views(source: Source<'_>, mut rules: Vec<Rule>) -> Result<Ve
 }
 
 /// Sets each `to` to where its document is now, forgets hiders that are not public, and returns the documents.
-pub(crate) async fn refresh(source: Source<'_>, rules: &mut [Rule]) -> Result<HashMap<DocumentId, Outline>> {
+pub(crate) async fn refresh(
+    source: DatabaseResolver<'_>,
+    rules: &mut [Rule],
+) -> Result<HashMap<DocumentId, Outline>> {
     let router = source.resolver.router;
     let ids: Vec<_> = rules
         .iter()

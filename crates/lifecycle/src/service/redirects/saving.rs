@@ -10,7 +10,7 @@ use crate::catalog::Catalog;
 use crate::error::{Result, Warning};
 use crate::model::change::NewChange;
 use crate::model::change_set::ChangeSet;
-use crate::service::resolver::Source;
+use crate::service::resolver::DatabaseResolver;
 use crate::service::state::Service;
 use crate::store::{RuleQuery, Transaction};
 
@@ -30,7 +30,7 @@ impl Effect {
 }
 
 /// The URL of this site that a rule's `to` names, without its query and fragment.
-pub fn local_target(source: Source<'_>, rule: &Rule) -> Option<String> {
+pub fn local_target(source: DatabaseResolver<'_>, rule: &Rule) -> Option<String> {
     let router = source.resolver.router;
     let target = Target::parse(&rule.absolute(&router.current, rule.to.as_deref()?)?).ok()?;
     let url = target.request()?;
@@ -41,7 +41,7 @@ pub fn local_target(source: Source<'_>, rule: &Rule) -> Option<String> {
 /// Makes each exact or prefix rule whose `to` is a document's URL follow that document.
 ///
 /// A draft counts only where the URL means nothing to the public.
-pub async fn bind(source: Source<'_>, rules: Vec<&mut Rule>) -> Result<()> {
+pub async fn bind(source: DatabaseResolver<'_>, rules: Vec<&mut Rule>) -> Result<()> {
     let literal = rules.into_iter().filter(|rule| rule.syntax().is_none());
     let (mut urls, mut open): (Vec<_>, Vec<_>) =
         literal.filter_map(|rule| Some((local_target(source, rule)?, rule))).unzip();

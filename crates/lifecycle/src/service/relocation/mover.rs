@@ -9,8 +9,8 @@ use crate::model::operation::OperationStep;
 use crate::plan::import::require_for_claims;
 use crate::plan::relocation::Relocation;
 use crate::rules::tree;
+use crate::service::batches::BATCH_ROWS;
 use crate::service::bulk::Bulk;
-use crate::service::feed::BATCH_ROWS;
 use crate::working_set::{Planned, WorkingSet};
 
 pub(super) struct Mover<'a> {
@@ -115,7 +115,7 @@ impl<'a> Mover<'a> {
                 bulk.note(steps.into_iter().map(OperationStep::Moved).collect()).await?;
             }
         }
-        bulk.flush(&mut self.set).await
+        bulk.flush(&mut self.set, Vec::new(), |_| None).await
     }
 }
 

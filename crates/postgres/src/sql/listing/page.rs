@@ -7,7 +7,7 @@ use futures_util::TryStreamExt;
 use sqlx::postgres::PgRow;
 use sqlx::{Executor, PgConnection, Row};
 
-use super::statement::{self, Source, Window};
+use super::statement::{self, AccessPath, Window};
 use crate::failure::SqlResult;
 use crate::sql::reading::{ByteBudget, VersionRow};
 use crate::sql::{bigint, column};
@@ -15,11 +15,11 @@ use crate::sql::{bigint, column};
 /// Documents are read this many at a time, so that a page that is full by its bytes reads few in vain.
 const READ_AT_ONCE: usize = 100;
 
-/// A pass reads about this much of a table in the time of one lookup by an index.
+/// A sequential scan reads about this much of a table in the time of one lookup by an index.
 const BYTES_PER_LOOKUP: usize = 16 << 10;
 
 const FOR_RELATIONS: &str = "SET LOCAL enable_bitmapscan = on; SET LOCAL work_mem = '32MB'";
-/// Without their costs, a large table gets helpers whatever its statistics say.
+/// Without their costs, a large table gets parallel workers whatever its statistics say.
 const FOR_A_PASS: &str = "SET LOCAL enable_bitmapscan = on; SET LOCAL enable_seqscan = on;
     SET LOCAL max_parallel_workers_per_gather = 2; SET LOCAL parallel_setup_cost = 0; SET LOCAL parallel_tuple_cost = 0";
 /// An index is read in its order, however few rows the statistics promise.
@@ -49,7 +49,7 @@ struct Finder<'a, 'q> {
     query: &'a ListQuery<'q>,
     settings: &'static str,
     /// The cheapest that has every match, once that is known.
-    source: Option<Source>,
+    source: Option<AccessPath>,
     /// How many match, if a page has told.
     total: Option<i64>,
 }
@@ -60,7 +60,7 @@ impl Finder<'_, '_> {
         let query = self.query;
         self.source = self.few_related().await?;
         if self.source.is_none() && query.order.key == SortKey::Path && query.state != Some(State::Deleted) {
-            let window = Source::Window(Window { rows: statement::few(query), from_cursor: true });
+            let window = AccessPath::Window(Window { rows: statement::few(query), from_cursor: true });
             let positions = self.page(window, false).await?;
             if positions.len() > query.limit || self.is_small(window).await? {
                 return Ok(positions);
@@ -81,26 +81,26 @@ impl Finder<'_, '_> {
         Ok(sql.build_query_scalar().persistent(false).fetch_one(&mut *self.db).await?)
     }
 
-    async fn source_of_all(&mut self) -> SqlResult<Source> {
+    async fn source_of_all(&mut self) -> SqlResult<AccessPath> {
         if let Some(source) = self.source {
             return Ok(source);
         }
-        let mut source = Source::of_all(self.query);
+        let mut source = AccessPath::of_all(self.query);
         if self.query.state != Some(State::Deleted) {
             let mut rows = statement::few(self.query);
-            if source == Source::Documents {
+            if source == AccessPath::Documents {
                 let size = sqlx::query_scalar!(r#"SELECT pg_relation_size('docpath_documents') AS "bytes!""#);
                 rows =
                     rows.max(size.fetch_one(&mut *self.db).await?.unsigned_abs() as usize / BYTES_PER_LOOKUP);
             }
-            let window = Source::Window(Window { rows, from_cursor: false });
+            let window = AccessPath::Window(Window { rows, from_cursor: false });
             source = if self.is_small(window).await? { window } else { source };
         }
         Ok(*self.source.insert(source))
     }
 
-    async fn few_related(&mut self) -> SqlResult<Option<Source>> {
-        for related in Source::relations(self.query) {
+    async fn few_related(&mut self) -> SqlResult<Option<AccessPath>> {
+        for related in AccessPath::relations(self.query) {
             if self.is_small(related).await? {
                 return Ok(Some(related));
             }
@@ -108,13 +108,13 @@ impl Finder<'_, '_> {
         Ok(None)
     }
 
-    async fn is_small(&mut self, source: Source) -> SqlResult<bool> {
+    async fn is_small(&mut self, source: AccessPath) -> SqlResult<bool> {
         self.set_for(source).await?;
         let mut sql = statement::is_small(self.query, source);
         Ok(sql.build().persistent(false).fetch_optional(&mut *self.db).await?.is_some())
     }
 
-    async fn page(&mut self, source: Source, counts: bool) -> SqlResult<Vec<Position>> {
+    async fn page(&mut self, source: AccessPath, counts: bool) -> SqlResult<Vec<Position>> {
         self.set_for(source).await?;
         let mut sql = statement::page(self.query, source, counts);
         let rows = sql.build().persistent(false).fetch_all(&mut *self.db).await?;
@@ -129,11 +129,11 @@ impl Finder<'_, '_> {
         rows.iter().map(position).collect()
     }
 
-    async fn set_for(&mut self, source: Source) -> SqlResult<()> {
+    async fn set_for(&mut self, source: AccessPath) -> SqlResult<()> {
         self.set(match source {
-            Source::Window(_) => FOR_LOOKUPS,
-            Source::Related(_) => FOR_RELATIONS,
-            Source::Paths | Source::Documents => FOR_A_PASS,
+            AccessPath::Window(_) => FOR_LOOKUPS,
+            AccessPath::Related(_) => FOR_RELATIONS,
+            AccessPath::Paths | AccessPath::Documents => FOR_A_PASS,
         })
         .await
     }

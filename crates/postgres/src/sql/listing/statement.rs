@@ -15,14 +15,14 @@ const HAS_AN_ID: &str = r#"data::text LIKE '%"________-____-____-____-__________
 
 /// Where the candidates of a list come from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Source {
+pub enum AccessPath {
     /// The first paths in the order of their index.
     Window(Window),
     /// The documents that have the id of a target of the filter with this position.
     Related(usize),
-    /// A pass over the paths.
+    /// A sequential scan of the paths.
     Paths,
-    /// A pass over the documents.
+    /// A sequential scan of the documents.
     Documents,
 }
 
@@ -35,7 +35,7 @@ pub struct Window {
     pub from_cursor: bool,
 }
 
-impl Source {
+impl AccessPath {
     /// One for each relation that a match must have.
     pub fn relations(query: &ListQuery<'_>) -> Vec<Self> {
         let filters = query.filters.iter().enumerate();
@@ -64,16 +64,16 @@ fn is_range(filter: &Filter<'_>) -> bool {
         && matches!(filter.comparison, Comparison::OneOf(_) | Comparison::StartsWith(_))
 }
 
-/// How many candidates are looked at one by one. That takes less than starting a pass does.
+/// How many candidates are looked at one by one. That takes less than starting a scan does.
 pub fn few(query: &ListQuery<'_>) -> usize {
     (10 * query.limit).max(2000)
 }
 
 /// Selects the `key` and the `id` of the page's documents and of one more, and the `total` if it `counts`.
-pub fn page(query: &ListQuery<'_>, source: Source, counts: bool) -> Sql {
+pub fn page(query: &ListQuery<'_>, source: AccessPath, counts: bool) -> Sql {
     let (conditions, mut sql) = (Conditions::new(query), Sql::new("SELECT * FROM (SELECT "));
     sql.push(if counts { "count(*) OVER () AS total, " } else { "NULL::bigint AS total, " });
-    let by_paths = matches!(source, Source::Window(_) | Source::Paths);
+    let by_paths = matches!(source, AccessPath::Window(_) | AccessPath::Paths);
     sql.push(if by_paths { "p.document_id AS id, " } else { "d.id, " });
     match query.order.key {
         SortKey::Path if by_paths => drop(sql.push("p.path")),
@@ -103,43 +103,43 @@ pub fn page(query: &ListQuery<'_>, source: Source, counts: bool) -> Sql {
     sql
 }
 
-pub fn count(query: &ListQuery<'_>, source: Source) -> Sql {
+pub fn count(query: &ListQuery<'_>, source: AccessPath) -> Sql {
     let mut sql = Sql::new("SELECT count(*)");
     push_matches(&mut sql, query, source);
     sql
 }
 
 /// Selects a row if a window has all the paths that there are, or a relation has few documents.
-pub fn is_small(query: &ListQuery<'_>, source: Source) -> Sql {
+pub fn is_small(query: &ListQuery<'_>, source: AccessPath) -> Sql {
     let mut sql = Sql::new("SELECT count(*) FROM (SELECT FROM (");
     let rows = match source {
-        Source::Window(window) => {
+        AccessPath::Window(window) => {
             push_window(&mut sql, query, window);
             window.rows
         }
-        Source::Related(filter) => {
+        AccessPath::Related(filter) => {
             push_related(&mut sql, query, &query.filters[filter]);
             few(query)
         }
-        Source::Paths | Source::Documents => return Sql::new("SELECT WHERE false"),
+        AccessPath::Paths | AccessPath::Documents => return Sql::new("SELECT WHERE false"),
     };
     sql.push(format_args!(") candidates LIMIT {rows}) few HAVING count(*) < {rows}"));
     sql
 }
 
-/// `FROM` and `WHERE`. A subquery would keep a pass from its helpers, so `OFFSET 0` keeps those outside.
-fn push_matches(sql: &mut Sql, query: &ListQuery<'_>, source: Source) {
+/// `FROM` and `WHERE`. A subquery would keep a scan from running in parallel, so `OFFSET 0` keeps those outside.
+fn push_matches(sql: &mut Sql, query: &ListQuery<'_>, source: AccessPath) {
     let conditions = Conditions::new(query);
     sql.push(" FROM (");
     match source {
-        Source::Window(window) => push_window(sql, query, window),
-        Source::Paths => push_paths(sql, query),
-        Source::Documents => {
+        AccessPath::Window(window) => push_window(sql, query, window),
+        AccessPath::Paths => push_paths(sql, query),
+        AccessPath::Documents => {
             sql.push("SELECT * FROM docpath_documents d WHERE ");
             conditions.push_on_row(sql);
             sql.push(if conditions.need_version() { " OFFSET 0" } else { "" });
         }
-        Source::Related(filter) => {
+        AccessPath::Related(filter) => {
             sql.push("SELECT d.*, targets FROM (SELECT id, array_agg(pattern) AS targets FROM (");
             push_related(sql, query, &query.filters[filter]);
             sql.push(
@@ -149,7 +149,7 @@ fn push_matches(sql: &mut Sql, query: &ListQuery<'_>, source: Source) {
             sql.push(" OFFSET 0) d");
         }
     }
-    if matches!(source, Source::Window(_) | Source::Paths) {
+    if matches!(source, AccessPath::Window(_) | AccessPath::Paths) {
         let needs_row = conditions.need_row() || !matches!(query.order.key, SortKey::Path);
         sql.push(") p");
         if needs_row {
@@ -172,7 +172,7 @@ fn push_matches(sql: &mut Sql, query: &ListQuery<'_>, source: Source) {
     conditions.push_search_of_version(sql);
     for (position, filter) in query.filters.iter().enumerate() {
         let Some(through) = &filter.through else { continue };
-        if source == Source::Related(position) {
+        if source == AccessPath::Related(position) {
             sql.push(" AND lower(");
             conditions.push_relation_value(sql, through);
             sql.push(r#" COLLATE "C") LIKE ANY(d.targets)"#);
