@@ -118,3 +118,26 @@ fn a_storm_of_writes_gives_no_server_error_and_breaks_no_url() {
         assert_ne!(verdict["kind"], "not_found", "{url}");
     }
 }
+
+#[test]
+fn creates_at_one_moment_each_get_their_own_answer() {
+    let server = serve();
+    for round in 0..5 {
+        let path = |writer: usize| format!("{round}-{}", writer.min(9));
+        server.redirect(&format!("/posts/{}", path(0)), "https://other.example/");
+        // Writers from 9 on want one path, which fails any group that has two of them.
+        let writers = if round % 2 == 0 { 16 } else { 9 };
+        let replies = concurrently(writers, |writer| {
+            let body = json!({"path": path(writer), "status": "published", "data": {"title": path(writer)}});
+            server.try_create("posts", body)
+        });
+        let (created, refused): (Vec<_>, Vec<_>) = replies.into_iter().partition(|reply| reply.status == 201);
+        assert_eq!(created.len(), writers.min(10));
+        refused.into_iter().for_each(|reply| drop(reply.fails("ERR_PATH_CONFLICT")));
+        for (writer, reply) in created.iter().enumerate() {
+            assert_eq!(list(&reply.json["warnings"]).len(), usize::from(writer == 0));
+            let found = server.by_path("posts", &path(writer), "").ok();
+            assert_eq!((&found["id"], &found["data"]), (&reply.json["id"], &reply.json["data"]));
+        }
+    }
+}

@@ -3,6 +3,7 @@
 //! This crate is internal: only what `docpath` re-exports is stable.
 
 mod connect;
+mod creates;
 mod cursor;
 mod endpoint;
 mod failure;

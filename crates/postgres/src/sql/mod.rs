@@ -6,6 +6,7 @@
 pub mod changes;
 mod copy;
 pub mod counters;
+pub mod creating;
 pub mod feed;
 pub mod grants;
 pub mod listing;

@@ -2,11 +2,10 @@
 
 use docpath_core::id::DocumentId;
 use docpath_core::locale::Locale;
-use docpath_core::path::fold;
 use docpath_lifecycle::error::StoreError;
 use docpath_lifecycle::model::change_set::{ChangeSet, PathRow};
 use docpath_lifecycle::model::document::DocumentState;
-use docpath_routing::resolve::{CandidateQuery, FormerPath};
+use docpath_routing::resolve::FormerPath;
 use sqlx::PgConnection;
 use sqlx::types::Json;
 use uuid::Uuid;
@@ -15,62 +14,6 @@ use super::copy::{Columns, copy};
 use super::titles::{search_paths, sort_titles};
 use super::{changes, column, folded, operations, rules, session, sources, tags};
 use crate::failure::SqlResult;
-
-/// One statement, and so one round trip and its own transaction.
-///
-/// It writes nothing if the path has a rule, a former holder or a twin in another case, all of which are rare.
-pub async fn create(
-    db: &mut PgConnection,
-    changes: &ChangeSet,
-    displaced: &CandidateQuery,
-) -> SqlResult<bool> {
-    let ([(state, content, digest)], [path], []) =
-        (&changes.created[..], &changes.claimed[..], &changes.updated[..])
-    else {
-        return Ok(false);
-    };
-    let titles = changes.titles.get(&(state.id, state.version));
-    let created = sqlx::query!(
-        r#"WITH clear AS MATERIALIZED (
-            SELECT docpath_require_generation($14) AS generation
-            WHERE NOT EXISTS (SELECT FROM docpath_redirects WHERE coalesce(lookup_key, lower(key)) = ANY($13) AND NOT prefix)
-                AND NOT EXISTS (SELECT FROM docpath_former_paths WHERE collection_id = $2 AND locale = $9 AND path = $10)
-                AND NOT EXISTS (SELECT FROM byline_document_paths WHERE folded = $11 AND collection_id = $2 AND locale = $9)
-                AND ($10 = $11 OR NOT EXISTS (SELECT FROM byline_document_paths WHERE collection_id = $2 AND locale = $9 AND path = $11))
-        ), document AS (
-            INSERT INTO docpath_documents (id, collection_id, revision, digest, given, created_at, updated_at,
-                version, published_version, ever_published, deleted, published_locales, places, data, key,
-                search_titles, sort_titles, search_paths)
-            SELECT $1, $2, 1, $3, $4, $5, $5, 1, $6, $6::int IS NOT NULL, false, $15, $7::text::json, $8::text::json, $16,
-                $17, $18::text::jsonb, $19 FROM clear
-        ), path AS (
-            INSERT INTO byline_document_paths (document_id, collection_id, locale, path, folded)
-            SELECT $1, $2, $9::text, $10::text, nullif($11::text, $10) FROM clear
-        )
-        INSERT INTO docpath_changes (action, collection_id, document_id, actor, locale, to_path, generation, is_public)
-        SELECT 1, $2, $1, $12, $9, $10, generation, $6::int IS NOT NULL FROM clear"#,
-        state.id.0,
-        state.collection.0,
-        digest.data,
-        digest.path,
-        state.created_at,
-        state.published_version,
-        serde_json::to_string(&state.paths)?,
-        serde_json::to_string(content)?,
-        path.locale.as_str(),
-        path.path.as_str(),
-        fold(&path.path),
-        changes.actor,
-        &displaced.exact,
-        changes.generation,
-        &tags(&state.drafting.published_locales) as &[&str],
-        state.key.as_deref(),
-        titles.map(|titles| titles.searched.as_str()),
-        titles.and_then(sort_titles),
-        search_paths(&state.paths)
-    );
-    Ok(created.execute(db).await?.rows_affected() > 0)
-}
 
 /// A unique index is checked row by row, so every path is freed before any is claimed.
 pub async fn apply(db: &mut PgConnection, changes: &ChangeSet) -> SqlResult<()> {

@@ -11,10 +11,12 @@ use docpath_routing::resolve::CandidateQuery;
 
 use super::follower::Follower;
 use crate::connect::{self, ConnectError, Settings};
+use crate::creates::Creates;
 use crate::endpoint::Endpoint;
 use crate::lookups::Lookups;
 use crate::pool::{DEADLINE, Pool, pooled};
-use crate::sql::{replication, writing};
+use crate::sql::creating::NewDocument;
+use crate::sql::replication;
 use crate::transaction::PgTransaction;
 
 /// Short, as a lookup that a replica fails still has to go to the primary.
@@ -25,6 +27,7 @@ pub struct Postgres {
     pub(super) primary: Pools,
     replica: Option<Pools>,
     pub(super) follower: Follower,
+    creates: Creates,
 }
 
 pub(super) struct Pools {
@@ -57,8 +60,10 @@ impl Postgres {
         let replica = settings.replica_url.as_ref().map(|url| endpoint(url, "replica")).transpose()?;
         connect::prepare(&primary, settings.read_only).await?;
         let size = settings.pool_size as usize;
+        let pools = Pools::new(&primary, size, DEADLINE);
         Ok(Self {
-            primary: Pools::new(&primary, size, DEADLINE),
+            creates: Creates::new(&pools.pool),
+            primary: pools,
             replica: replica.map(|replica| Pools::new(&replica, size, REPLICA_DEADLINE)),
             follower: Follower::new(&primary),
         })
@@ -99,6 +104,9 @@ impl Store for Postgres {
     }
 
     async fn create(&self, changes: &ChangeSet, displaced: &CandidateQuery) -> StoreResult<bool> {
-        pooled!(self.primary.pool, |db| writing::create(db, changes, displaced))
+        match NewDocument::of(changes, displaced)? {
+            Some(document) => self.creates.create(document).await,
+            None => Ok(false),
+        }
     }
 }
