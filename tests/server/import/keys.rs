@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{counts, errors, load, ndjson, serve, serve_usual};
-use crate::support::CONFIG;
+use crate::support::{CONFIG, text};
 
 fn page(key: &str, parent: Option<&str>, slug: &str) -> Value {
     let en = json!({"data": {"title": key}, "slug": slug});
@@ -48,6 +48,14 @@ fn a_file_has_rows_or_synced_documents_and_each_fault_has_its_line() {
         errors(&load(&server.site, "import --skip-bad-rows --prune", ndjson(&file))),
         [(0, "ERR_VALIDATION")]
     );
+}
+
+#[test]
+fn a_member_of_the_wrong_type_is_named() {
+    let mut document = page("1", None, "a");
+    document["sourceVersion"] = json!("3");
+    let report = load(&serve_usual().site, "import", ndjson(&[document]));
+    assert!(text(&report["errors"][0]["message"]).contains("sourceVersion: invalid type"), "{report}");
 }
 
 #[test]

@@ -21,7 +21,7 @@ pub fn read(mut object: Data, target: Target<'_>) -> Result<Finding<DocumentRow>
     let name = collection()?.name.clone();
     object.insert("collection".to_owned(), name.into());
     object.retain(|name, _| !target.options.ignores(name));
-    let document = serde_json::from_value(object.into());
+    let document = serde_path_to_error::deserialize(Value::from(object));
     Ok(Finding::Sync(document.map_err(|error| format!("the document is invalid: {error}"))?))
 }
 

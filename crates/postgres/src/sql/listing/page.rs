@@ -20,7 +20,7 @@ const BYTES_PER_LOOKUP: usize = 16 << 10;
 
 const FOR_RELATIONS: &str = "SET LOCAL enable_bitmapscan = on; SET LOCAL work_mem = '32MB'";
 /// Without their costs, a large table gets parallel workers whatever its statistics say.
-const FOR_A_PASS: &str = "SET LOCAL enable_bitmapscan = on; SET LOCAL enable_seqscan = on;
+const FOR_A_SCAN: &str = "SET LOCAL enable_bitmapscan = on; SET LOCAL enable_seqscan = on;
     SET LOCAL max_parallel_workers_per_gather = 2; SET LOCAL parallel_setup_cost = 0; SET LOCAL parallel_tuple_cost = 0";
 /// An index is read in its order, however few rows the statistics promise.
 const FOR_LOOKUPS: &str = "SET LOCAL enable_bitmapscan = off; SET LOCAL enable_seqscan = off;
@@ -133,7 +133,7 @@ impl Finder<'_, '_> {
         self.set(match source {
             AccessPath::Window(_) => FOR_LOOKUPS,
             AccessPath::Related(_) => FOR_RELATIONS,
-            AccessPath::Paths | AccessPath::Documents => FOR_A_PASS,
+            AccessPath::Paths | AccessPath::Documents => FOR_A_SCAN,
         })
         .await
     }
