@@ -317,6 +317,9 @@ pub struct Warning {
     pub message: String,
 }
 
+/// A warning, after the document that it is about.
+pub(crate) type DocumentWarning = (DocumentId, Warning);
+
 impl From<Notice> for Warning {
     fn from(Notice { code, message }: Notice) -> Self {
         Self { code, message }

@@ -22,7 +22,7 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 
 use crate::catalog::{Catalog, Collection};
-use crate::error::{Result, Warning};
+use crate::error::{DocumentWarning, Result};
 use crate::hooks::Hooks;
 use crate::model::change_set::{ChangeSet, PathRow};
 use crate::model::content::Content;
@@ -200,7 +200,7 @@ impl Memory {
     }
 
     /// In the smallest parts, so that the order between parts is put to the test.
-    fn complete(&self, set: &mut WorkingSet<'_>) -> Vec<(ChangeSet, Vec<(DocumentId, Warning)>)> {
+    fn complete(&self, set: &mut WorkingSet<'_>) -> Vec<(ChangeSet, Vec<DocumentWarning>)> {
         let mut diffs = Diffs::take(set, "test", true);
         diffs.paths_in_a_part = 1;
         let found =

@@ -4,7 +4,7 @@ use docpath_core::Data;
 use docpath_core::rows::{DocumentRow, Finding};
 use serde_json::Value;
 
-use super::row::{self, FIELD_PREFIX, Key, Target};
+use super::row::{self, FIELD_PREFIX, RowMember, Target};
 use crate::report::{Fault, quoted};
 
 /// The keys that only a document of a sync has.
@@ -31,7 +31,7 @@ fn row(object: Data, target: Target<'_>) -> Result<DocumentRow, Fault> {
     let is_given = |data: &Value| !data.is_null() && data != "";
     let has_data = object.get("data").is_some_and(is_given) && !target.options.ignores("data");
     for (name, value) in object {
-        match Key::find(|key| key == name) {
+        match RowMember::find(|key| key == name) {
             _ if target.options.ignores(&name) => {}
             Some(key) => set(key, value, &mut row).map_err(|cause| format!("{name}: {cause}"))?,
             None => fields.push((name, value)),
@@ -40,7 +40,7 @@ fn row(object: Data, target: Target<'_>) -> Result<DocumentRow, Fault> {
     let own = Some(row.collection.as_str()).filter(|name| !name.is_empty());
     let collection = target.collection(own)?;
     for (name, value) in fields.extract_if(.., |(name, _)| row::is_key_column(collection, name)) {
-        set(Key::Key, value, &mut row).map_err(|cause| format!("{name}: {cause}"))?;
+        set(RowMember::Key, value, &mut row).map_err(|cause| format!("{name}: {cause}"))?;
     }
     if !has_data && fields.is_empty() {
         row.kept_fields = row::kept_fields(collection, |_| false);
@@ -64,15 +64,15 @@ fn row(object: Data, target: Target<'_>) -> Result<DocumentRow, Fault> {
     row::finish(row, collection)
 }
 
-fn set(key: Key, value: Value, row: &mut DocumentRow) -> Result<(), String> {
+fn set(key: RowMember, value: Value, row: &mut DocumentRow) -> Result<(), String> {
     match (key, value) {
         (_, Value::Null) => {}
         (_, Value::String(text)) if text.is_empty() => {}
         (_, Value::String(text)) => key.set(row, text)?,
-        (Key::Id | Key::Key, Value::Number(number)) => key.set(row, number.to_string())?,
-        (Key::Data, Value::Object(data)) => row.data = data,
-        (Key::Data, _) => return Err("must be an object".into()),
-        (Key::Aliases, list) => {
+        (RowMember::Id | RowMember::Key, Value::Number(number)) => key.set(row, number.to_string())?,
+        (RowMember::Data, Value::Object(data)) => row.data = data,
+        (RowMember::Data, _) => return Err("must be an object".into()),
+        (RowMember::Aliases, list) => {
             row.aliases = serde_json::from_value(list).map_err(|_| "must be a list of URLs")?;
         }
         _ => return Err("must be a string".into()),

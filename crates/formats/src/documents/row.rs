@@ -9,12 +9,12 @@ use crate::options::ReadOptions;
 use crate::report::{Fault, listed, quoted};
 use crate::source::columns::same_name;
 
-/// Before a field's name, keeps it apart from a [`Key`] of that name.
+/// Before a field's name, keeps it apart from a [`RowMember`] of that name.
 pub const FIELD_PREFIX: &str = "data.";
 
 /// What a row may hold besides fields.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Key {
+pub enum RowMember {
     Collection,
     Id,
     /// It is not among the named ones, because a field of its name comes first.
@@ -26,7 +26,7 @@ pub enum Key {
     Data,
 }
 
-impl Key {
+impl RowMember {
     pub const NAMED: [(&str, Self); 7] = [
         ("collection", Self::Collection),
         ("id", Self::Id),

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use docpath_core::config::Collection;
 use docpath_core::rows::DocumentRow;
 
-use super::row::{self, FIELD_PREFIX, KEY_COLUMNS, Key, Target};
+use super::row::{self, FIELD_PREFIX, KEY_COLUMNS, RowMember, Target};
 use crate::cell::{self, Dialect};
 use crate::report::{Fault, Halt, Report, listed};
 use crate::source::columns::{Columns, same_name};
@@ -13,7 +13,7 @@ use crate::source::table::{Record, Table};
 
 #[derive(PartialEq)]
 enum Meaning<'a> {
-    Key(Key),
+    Key(RowMember),
     Field(&'a str),
 }
 
@@ -23,10 +23,10 @@ fn meaning<'a>(column: &str, fields: &[&'a str]) -> Option<Meaning<'a>> {
     let prefixed = prefixed.filter(|(prefix, _)| prefix.eq_ignore_ascii_case(FIELD_PREFIX));
     let name = prefixed.map_or(column, |(_, name)| name);
     let find = |same: fn(&str, &str) -> bool| {
-        let key = Key::find(|key| prefixed.is_none() && same(key, name)).map(Meaning::Key);
+        let key = RowMember::find(|key| prefixed.is_none() && same(key, name)).map(Meaning::Key);
         key.or_else(|| fields.iter().find(|field| same(field, name)).map(|f| Meaning::Field(f)))
     };
-    let key = || KEY_COLUMNS.iter().any(|key| same_name(key, column)).then_some(Meaning::Key(Key::Key));
+    let key = || KEY_COLUMNS.iter().any(|key| same_name(key, column)).then_some(Meaning::Key(RowMember::Key));
     find(|left, right| left == right).or_else(|| find(same_name)).or_else(key)
 }
 
@@ -66,15 +66,15 @@ pub fn read(
     } else {
         field_names([target.collection(None).map_err(|cause| Halt::invalid(header.line, cause))?])
     };
-    let expected = listed(Key::NAMED.iter().map(|(name, _)| *name).chain(fields.iter().copied()));
+    let expected = listed(RowMember::NAMED.iter().map(|(name, _)| *name).chain(fields.iter().copied()));
     let columns = Columns::new(&header, target.options, |name| meaning(name, &fields), &expected)?;
     let has_column = |name: &str| {
-        [Meaning::Key(Key::Data), Meaning::Field(name)].iter().any(|it| columns.position(it).is_some())
+        [Meaning::Key(RowMember::Data), Meaning::Field(name)].iter().any(|it| columns.position(it).is_some())
     };
     let collections = target.config.collections.values();
     let layout = Layout {
         kept_fields: collections.map(|it| (it.name.as_str(), row::kept_fields(it, has_column))).collect(),
-        collection: columns.position(&Meaning::Key(Key::Collection)),
+        collection: columns.position(&Meaning::Key(RowMember::Collection)),
         columns,
         dialect: Dialect {
             date_order: target.options.date_order,
@@ -104,7 +104,7 @@ impl Layout<'_> {
         self.columns.each(record, |meaning, text| match meaning {
             Meaning::Key(key) => key.set(&mut row, cell::text(text)?.into_owned()),
             Meaning::Field(name) if row::is_key_column(collection, name) => {
-                Key::Key.set(&mut row, cell::text(text)?.into_owned())
+                RowMember::Key.set(&mut row, cell::text(text)?.into_owned())
             }
             Meaning::Field(name) => {
                 let field = collection.field(name);

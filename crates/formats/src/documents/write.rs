@@ -11,7 +11,7 @@ use serde::Serialize;
 use uuid::Uuid;
 
 use super::aliases;
-use super::row::{FIELD_PREFIX, KEY_COLUMNS, Key, is_key_column, status_word};
+use super::row::{FIELD_PREFIX, KEY_COLUMNS, RowMember, is_key_column, status_word};
 use crate::cell;
 use crate::csv_writer::CsvWriter;
 use crate::report::quoted;
@@ -172,7 +172,7 @@ impl<W: Write> CsvOutput<W> {
 
 fn column_name(field: &str) -> String {
     let is_plain = field.starts_with(char::is_alphabetic);
-    if is_plain && Key::find(|key| key.eq_ignore_ascii_case(field)).is_none() {
+    if is_plain && RowMember::find(|key| key.eq_ignore_ascii_case(field)).is_none() {
         field.to_owned()
     } else {
         format!("{FIELD_PREFIX}{field}")

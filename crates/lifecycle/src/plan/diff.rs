@@ -12,7 +12,7 @@ use docpath_routing::resolve::{Candidates, FormerPath};
 use foldhash::HashSet;
 
 use crate::catalog::{Catalog, Collection};
-use crate::error::Warning;
+use crate::error::DocumentWarning;
 use crate::model::change::{Action, NewChange};
 use crate::model::change_set::{ChangeSet, PathRow};
 use crate::model::content::RowDigest;
@@ -117,7 +117,7 @@ impl<'a> Diff<'a> {
     }
 
     /// The change set, which also hides the rules among what the arrivals' query has `found`.
-    pub fn complete(mut self, found: &Candidates) -> (ChangeSet, Vec<(DocumentId, Warning)>) {
+    pub fn complete(mut self, found: &Candidates) -> (ChangeSet, Vec<DocumentWarning>) {
         let (hidden, warnings) = self.arrivals.displace(found, |id| self.moving.contains(&id));
         self.changes.hidden_rules = hidden;
         (self.changes, warnings)

@@ -11,7 +11,7 @@ use docpath_routing::rules::lookup_keys;
 use foldhash::HashMap;
 
 use crate::catalog::Collection;
-use crate::error::Warning;
+use crate::error::{DocumentWarning, Warning};
 
 const MAX_NAMED: usize = 20;
 
@@ -45,7 +45,7 @@ impl Arrivals<'_> {
         &self,
         found: &Candidates,
         is_moving: impl Fn(DocumentId) -> bool,
-    ) -> (Vec<(RedirectId, DocumentId)>, Vec<(DocumentId, Warning)>) {
+    ) -> (Vec<(RedirectId, DocumentId)>, Vec<DocumentWarning>) {
         let by_key: HashMap<_, _> =
             self.urls.iter().map(|(own, key, id)| ((own.site.as_str(), key), *id)).collect();
         let (mut hidden, mut displaced, mut alike) = (Vec::new(), Vec::new(), Vec::new());
@@ -106,7 +106,7 @@ impl Arrivals<'_> {
 fn first_few(
     code: &'static str,
     mut messages: Vec<(String, DocumentId)>,
-) -> impl Iterator<Item = (DocumentId, Warning)> {
+) -> impl Iterator<Item = DocumentWarning> {
     messages.sort_unstable();
     messages.dedup_by(|one, other| one.0 == other.0);
     let more = messages.get(MAX_NAMED);

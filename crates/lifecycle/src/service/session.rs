@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use chrono::{SubsecRound, Utc};
-use docpath_core::id::DocumentId;
 use tokio::sync::{Mutex, OnceCell};
 use tokio::task::JoinHandle;
 
-use crate::error::{Cause, Error, Result, StoreError, Warning};
+use crate::error::{Cause, DocumentWarning, Error, Result, StoreError};
 use crate::model::change_set::ChangeSet;
 use crate::model::need::{Loaded, Lock, Need};
 use crate::plan::diff::Diff;
@@ -123,7 +122,7 @@ impl<'a> Session<'a> {
     }
 
     /// Looks up what a difference displaces.
-    pub async fn complete(&self, diff: Diff<'_>) -> StoreResult<(ChangeSet, Vec<(DocumentId, Warning)>)> {
+    pub async fn complete(&self, diff: Diff<'_>) -> StoreResult<(ChangeSet, Vec<DocumentWarning>)> {
         let found = match diff.arrivals.query() {
             Some(query) => self.tx().await?.candidates(vec![query]).await?.pop(),
             None => None,

@@ -1,6 +1,5 @@
 //! One request's write: load, plan, commit, and again if another write came first.
 
-use docpath_core::id::DocumentId;
 use docpath_routing::outline::Visibility;
 
 use super::attempts::Attempts;
@@ -8,7 +7,7 @@ use super::freshness::MAX_CHANGES_AT_ONCE;
 use super::session::Session;
 use super::state::Service;
 use crate::catalog::Catalog;
-use crate::error::{Conflict, Error, Result, StoreError, Warning};
+use crate::error::{Conflict, DocumentWarning, Error, Result, StoreError};
 use crate::model::change::NewChange;
 use crate::model::token::{Caller, Grant};
 use crate::plan::diff::{Diff, Diffs};
@@ -41,7 +40,7 @@ impl Attempt<'_> {
         &mut self,
         first: Option<Diff<'c>>,
         rest: Diffs<'c>,
-    ) -> Result<Vec<(DocumentId, Warning)>> {
+    ) -> Result<Vec<DocumentWarning>> {
         let mut warnings = Vec::new();
         for diff in first.into_iter().chain(rest) {
             let (changes, displaced) = self.session.complete(diff).await?;
