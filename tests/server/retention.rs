@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use crate::faults::rig::Cluster;
 use crate::support::{CONFIG, Receiver, Server, Site, each, encode, list, wait_until};
 
 const RETENTION: &str = "\n[retention]\nversion_days = 30\nchange_days = 7\n";
@@ -22,7 +23,8 @@ fn log_old_change(site: &Site, to: &str) {
     ));
 }
 
-/// A transaction of another test that began before a change would keep it from being pruned.
+/// A transaction that began before a change keeps it from being pruned, in whichever database it is.
+/// So these tests have a Postgres of their own, where no other test's import can be open.
 fn wait_for_earlier_transactions(site: &Site) {
     let ended = "select bool_and(xid < pg_snapshot_xmin(pg_current_snapshot())) from docpath_changes";
     wait_until("earlier transactions end", || site.sql(ended) == "t");
@@ -65,7 +67,8 @@ fn old_versions_go_but_not_the_published_one_nor_one_just_replaced_nor_any_redir
 
 #[test]
 fn a_cursor_behind_the_retention_is_refused_and_one_that_kept_up_goes_on() {
-    let site = Site::new(&format!("{CONFIG}{RETENTION}"));
+    let postgres = Cluster::new();
+    let site = Site::on(&format!("{CONFIG}{RETENTION}"), &postgres.url);
     let server = site.serve();
     let (mut behind, mut current) = (String::new(), String::new());
     log_old_change(&site, "/a");
@@ -94,7 +97,8 @@ fn a_cursor_behind_the_retention_is_refused_and_one_that_kept_up_goes_on() {
 fn a_change_is_kept_until_every_webhook_has_taken_it() {
     let receiver = Receiver::start();
     let config = format!("{CONFIG}{RETENTION}");
-    let site = Receiver::site(&receiver.added_to(&config));
+    let postgres = Cluster::new();
+    let site = Receiver::with_secret(Site::on(&receiver.added_to(&config), &postgres.url));
     let server = site.serve();
     log_old_change(&site, "/delivered");
     receiver.wait_for(1);
