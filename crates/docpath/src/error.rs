@@ -1,6 +1,7 @@
 //! The library's one error.
 
 use std::fmt::{self, Display};
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use docpath_lifecycle::error::{Cause, Code, Conflict, Error as ServiceError};
 use uuid::Uuid;
@@ -78,3 +79,9 @@ impl fmt::Debug for Error {
         Display::fmt(self, f)
     }
 }
+
+/// Callers may rely on these, so losing one must not compile.
+const _: fn() = || {
+    fn has_auto_traits<T: Send + Sync + Unpin + UnwindSafe + RefUnwindSafe>() {}
+    has_auto_traits::<Error>();
+};

@@ -1,6 +1,7 @@
 //! What can go wrong, and what is worth a warning.
 
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use docpath_core::id::DocumentId;
@@ -103,6 +104,10 @@ impl Cause {
         Self(cause.into().into())
     }
 }
+
+// It is only ever read, and the public `docpath::Error` that holds it has these traits.
+impl UnwindSafe for Cause {}
+impl RefUnwindSafe for Cause {}
 
 impl fmt::Display for Cause {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
