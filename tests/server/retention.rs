@@ -26,7 +26,7 @@ fn log_old_change(site: &Site, to: &str) {
 /// A transaction that began before a change keeps it from being pruned, in whichever database it is.
 /// So these tests have a Postgres of their own, where no other test's import can be open.
 fn wait_for_earlier_transactions(site: &Site) {
-    let ended = "select bool_and(xid < pg_snapshot_xmin(pg_current_snapshot())) from docpath_changes";
+    let ended = "select not exists (select from docpath_changes where xid >= pg_snapshot_xmin(pg_current_snapshot()))";
     wait_until("earlier transactions end", || site.sql(ended) == "t");
 }
 
@@ -71,13 +71,16 @@ fn a_cursor_behind_the_retention_is_refused_and_one_that_kept_up_goes_on() {
     let site = Site::on(&format!("{CONFIG}{RETENTION}"), &postgres.url);
     let server = site.serve();
     let (mut behind, mut current) = (String::new(), String::new());
-    log_old_change(&site, "/a");
+    // They are aged only later, as this server's own first pruning may still be to come.
+    server.redirect("/1", "/a");
     server.changes(&mut behind, 10);
-    ["/b", "/c"].iter().for_each(|to| log_old_change(&site, to));
+    [("/2", "/b"), ("/3", "/c")].iter().for_each(|(from, to)| drop(server.redirect(from, to)));
     let mid_page = server.get("/v1/changes?limit=1").ok()["next"].as_str().unwrap().to_owned();
     wait_for_earlier_transactions(&site);
     server.changes(&mut current, 10);
+    server.stop();
 
+    let_a_year_pass(&site);
     let server = prune_until(&site, "");
     let mut now = server.get("/v1/changes?after=now").ok()["next"].as_str().unwrap().to_owned();
     let page = server.publish("posts", "later");
@@ -88,7 +91,7 @@ fn a_cursor_behind_the_retention_is_refused_and_one_that_kept_up_goes_on() {
         assert_eq!(each(&Value::from(server.changes(cursor, 1)), "to"), ["later"]);
     }
 
-    site.sql("update docpath_changes set at = at - interval '1 year'");
+    let_a_year_pass(&site);
     let server = prune_until(&site, "");
     assert!(list(&server.doc(page.json).get("history")["items"]).is_empty());
 }
