@@ -2428,7 +2428,7 @@ export interface operations {
             query?: {
                 /** @description The locale to read; the default locale if absent. */
                 locale?: string;
-                /** @description `any` also sees drafts, and needs a token that may. */
+                /** @description `any` also sees drafts, and needs a token that reads them. */
                 status?: "published" | "any";
             };
             header?: {
@@ -2542,7 +2542,7 @@ export interface operations {
             query?: {
                 /** @description The locale to read; the default locale if absent. */
                 locale?: string;
-                /** @description `any` also sees drafts, and needs a token that may. */
+                /** @description `any` also sees drafts, and needs a token that reads them. */
                 status?: "published" | "any";
                 /** @description Only the children of the document with this id or `key:…`, or with `null` only the roots. */
                 parent?: string;
@@ -2909,7 +2909,7 @@ export interface operations {
             query?: {
                 /** @description The locale to read; the default locale if absent. */
                 locale?: string;
-                /** @description `any` also sees drafts, and needs a token that may. */
+                /** @description `any` also sees drafts, and needs a token that reads them. */
                 status?: "published" | "any";
                 /** @description With `false`, `data` holds that locale's own values alone. */
                 fallback?: boolean;
@@ -5904,7 +5904,7 @@ export interface operations {
                  * @example /about
                  */
                 url: string;
-                /** @description `any` also sees drafts, and needs a token that may. */
+                /** @description `any` also sees drafts, and needs a token that reads them. */
                 status?: "published" | "any";
                 /** @description `ancestors` adds the documents above a document. */
                 include?: "ancestors";

@@ -42,7 +42,7 @@ pub enum Include {
 #[serde(deny_unknown_fields, rename_all = "camelCase")]
 #[into_params(parameter_in = Query)]
 pub struct ResolveQuery {
-    /// `any` also sees drafts, and needs a token that may.
+    /// `any` also sees drafts, and needs a token that reads them.
     #[param(inline)]
     status: Option<Visibility>,
     /// `ancestors` adds the documents above a document.

@@ -36,7 +36,7 @@ pub struct NoQuery {}
 pub struct ViewQuery {
     /// The locale to read; the default locale if absent.
     pub locale: Option<String>,
-    /// `any` also sees drafts, and needs a token that may.
+    /// `any` also sees drafts, and needs a token that reads them.
     #[param(inline)]
     pub status: Option<Visibility>,
 }

@@ -35,7 +35,7 @@ use crate::wire::page::Page;
 pub struct GetQuery {
     /// The locale to read; the default locale if absent.
     locale: Option<String>,
-    /// `any` also sees drafts, and needs a token that may.
+    /// `any` also sees drafts, and needs a token that reads them.
     #[param(inline)]
     status: Option<Visibility>,
     /// With `false`, `data` holds that locale's own values alone.
@@ -75,7 +75,7 @@ pub async fn get(
 struct ListQuery {
     /// The locale to read; the default locale if absent.
     locale: Option<String>,
-    /// `any` also sees drafts, and needs a token that may.
+    /// `any` also sees drafts, and needs a token that reads them.
     #[param(inline)]
     status: Option<Visibility>,
     /// Only the children of the document with this id or `key:…`, or with `null` only the roots.

@@ -85,7 +85,7 @@ pub struct ResolveRequest {
     /// URLs or their paths, as a browser sends them.
     #[schema(max_items = 1000)]
     urls: Vec<String>,
-    /// `any` also sees drafts, and needs a token that may.
+    /// `any` also sees drafts, and needs a token that reads them.
     status: Option<Visibility>,
     /// `ancestors` adds the documents above each document.
     #[schema(inline)]

@@ -21,7 +21,7 @@ pub fn require_shadowing(set: &WorkingSet<'_>, collection: &Collection) -> Plann
     if changed.iter().all(|entry| states(entry).all(|state| !state.is_public())) {
         return Ok(());
     }
-    // Below a path that has no rival, there are none but the descendants, which are loaded.
+    // Below a path that nothing shadows, there are none but the descendants, which are loaded.
     if load_shadowing(set, collection, changed.iter().copied().filter(|entry| !went_along(entry)))? {
         load_shadowing(set, collection, changed.into_iter().filter(went_along))?;
     }
