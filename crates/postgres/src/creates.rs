@@ -1,7 +1,7 @@
 //! Group commit: creates that are waiting at the same moment go to the database as one statement.
 //!
-//! Postgres spends most of a single create on preparing its indexes and on the commit. There is no timer and
-//! no task: a caller waits for the statement before its own, and then writes for all who are waiting.
+//! Postgres spends most of a single create on preparing its indexes and on the commit. A create that is alone
+//! goes at once. Otherwise its caller waits for the statement in progress, and then writes for all who wait.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
@@ -20,7 +20,7 @@ const MAX_WAIT: Duration = Duration::from_millis(10);
 const MAX_GROUPED_BYTES: usize = 16 << 10;
 
 /// It is sent `None` if the group was refused, so that each of it has to try alone.
-type Reply = oneshot::Sender<Option<StoreResult<bool>>>;
+type Reply = oneshot::Sender<StoreResult<Option<bool>>>;
 
 pub(crate) struct Creates {
     pool: Pool,
@@ -38,22 +38,22 @@ impl Creates {
     pub async fn create(&self, document: NewDocument) -> StoreResult<bool> {
         let document = Arc::new(document);
         if document.bytes() <= MAX_GROUPED_BYTES
-            && let Some(outcome) = self.in_group(document.clone()).await?
+            && let Some(is_written) = self.in_group(document.clone()).await?
         {
-            return outcome;
+            return Ok(is_written);
         }
         Ok(self.write(&[&document]).await? == [true])
     }
 
-    async fn in_group(&self, document: Arc<NewDocument>) -> StoreResult<Option<StoreResult<bool>>> {
+    async fn in_group(&self, document: Arc<NewDocument>) -> StoreResult<Option<bool>> {
         let (reply, mut answer) = oneshot::channel();
         self.waiting.lock().unwrap_or_else(PoisonError::into_inner).push((document.clone(), reply));
         tokio::select! {
             biased;
-            answer = &mut answer => return Ok(answer.map_err(|_| closed())?),
+            answer = &mut answer => return answer.map_err(|_| closed())?,
             _turn = timeout(MAX_WAIT, self.turn.lock()) => self.write_waiting_with(&document).await,
         }
-        Ok(answer.await.map_err(|_| closed())?)
+        answer.await.map_err(|_| closed())?
     }
 
     /// Does nothing if another caller has taken `own` already.
@@ -69,11 +69,10 @@ impl Creates {
         let (outcome, is_alone) = (self.write(&documents).await, group.len() == 1);
         for (position, (_, reply)) in group.into_iter().enumerate() {
             let own = match &outcome {
-                Ok(written) => Some(Ok(written[position])),
+                Ok(written) => Ok(Some(written[position])),
                 // Only when the database is unavailable may something have been written.
-                Err(error) => {
-                    (is_alone || matches!(error, StoreError::Unavailable(_))).then(|| Err(error.clone()))
-                }
+                Err(error) if is_alone || matches!(error, StoreError::Unavailable(_)) => Err(error.clone()),
+                Err(_) => Ok(None),
             };
             reply.send(own).ok();
         }
